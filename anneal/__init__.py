@@ -1,0 +1,1 @@
+"""Make better LDPC codes, and keep every candidate in HDF5."""

@@ -1,0 +1,65 @@
+"""The `anneal` command. Each public module here is one subcommand, loaded only when it is run."""
+
+import importlib
+import os
+import pkgutil
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from anneal.cli._printing import INTERRUPTED, note
+from objectives import InputError, InputWarning
+
+BAD_INPUT = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [found.name for found in pkgutil.iter_modules(__path__) if found.name[0] != "_"]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="ldpc-anneal")
+def group() -> None:
+    """List the small stopping and trapping sets of LDPC codes, and anneal them away."""
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run one command. Whatever the user can mend ends as one line on stderr."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: note(str(message))
+            status = group.main(arguments, "anneal", standalone_mode=False)
+        sys.stdout.flush()
+    except click.exceptions.NoArgsIsHelpError as request:
+        click.echo(request.format_message())
+        status = 0
+    except (click.Abort, KeyboardInterrupt):
+        status = INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 1
+    except click.ClickException as error:
+        status = _refuse(error.format_message())
+    except InputError as error:
+        status = _refuse(str(error))
+    except OSError as error:
+        status = _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        status = _refuse("out of memory")
+    sys.exit(status or 0)
+
+
+def _refuse(cause: str) -> int:
+    click.echo(f"anneal: {' '.join(cause.split())}", err=True)
+    return BAD_INPUT

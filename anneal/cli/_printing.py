@@ -1,0 +1,39 @@
+"""Results go to stdout; notes and progress go to stderr."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NoReturn
+
+import click
+from tqdm import tqdm
+
+INTERRUPTED = 130
+PROGRESS_DELAY_SECONDS = 1.0
+
+
+def note(text: str) -> None:
+    tqdm.write(f"note: {text}", file=sys.stderr)
+
+
+def print_json(result: Mapping[str, object]) -> None:
+    click.echo(json.dumps(result, allow_nan=False))
+
+
+def print_facts(facts: Mapping[str, object]) -> None:
+    """One name and value on each line."""
+    width = max(map(len, facts))
+    for name, value in facts.items():
+        click.echo(f"{name:{width}}  {value}")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    lines = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        click.echo("  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))
+
+
+def progress_bar(**settings: Any) -> "tqdm[NoReturn]":
+    """A tqdm bar that shows only on a terminal, and only once the work has taken a while."""
+    return tqdm(disable=None, delay=PROGRESS_DELAY_SECONDS, leave=False, miniters=0, **settings)

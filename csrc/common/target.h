@@ -1,0 +1,14 @@
+/* Vector code is compiled per function, never by a global flag, so one binary runs on any CPU. */
+#ifndef LA_TARGET_H
+#define LA_TARGET_H
+
+#if defined(__x86_64__)
+#define LA_X86 1
+#define LA_AVX2 __attribute__((target("avx2,fma,bmi,bmi2,popcnt")))
+#else
+#define LA_X86 0
+#endif
+
+#define LA_INLINE static inline __attribute__((always_inline))
+
+#endif

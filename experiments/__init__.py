@@ -1,0 +1,1 @@
+"""Benchmarks, checks and experiments that are too slow for the tests."""

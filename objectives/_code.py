@@ -1,0 +1,141 @@
+"""A binary parity-check matrix, with its lift and its punctured and shortened bits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from objectives._errors import InputError
+from objectives._limits import bit_tuple, check_dimensions, whole_number
+
+
+class Code:
+    """An immutable m × n parity-check matrix H: rows are checks, columns are variables (bits).
+
+    `lift` states that H is made of `lift` × `lift` circulant blocks, and is checked. A punctured
+    bit is always erased; a shortened bit is always known.
+
+    >>> Code([[1, 1, 0], [0, 1, 1]])
+    Code(n=3, m=2, edges=4)
+    """
+
+    def __init__(
+        self,
+        H: ArrayLike | sparse.sparray[Any, Any] | sparse.spmatrix[Any],
+        *,
+        lift: int = 1,
+        punctured: Iterable[int] = (),
+        shortened: Iterable[int] = (),
+    ) -> None:
+        self._matrix = _binary_matrix(H)
+        self._lift = whole_number(lift, "the lift", 1)
+        self._punctured = bit_tuple(punctured, self.n, "punctured bit")
+        self._shortened = bit_tuple(shortened, self.n, "shortened bit")
+        if both := set(self._punctured) & set(self._shortened):
+            raise InputError(f"bit {min(both)} is both punctured and shortened")
+        if self.n % self._lift or self.m % self._lift:
+            raise InputError(f"the lift {lift} does not divide n = {self.n} and m = {self.m}")
+        if not is_lifted(self._matrix, self._lift):
+            raise InputError(f"the matrix is not made of {lift} × {lift} circulant blocks")
+
+    @property
+    def n(self) -> int:
+        return int(self._matrix.shape[1])
+
+    @property
+    def m(self) -> int:
+        return int(self._matrix.shape[0])
+
+    @property
+    def edges(self) -> int:
+        return int(self._matrix.nnz)
+
+    @property
+    def lift(self) -> int:
+        return self._lift
+
+    @property
+    def punctured(self) -> tuple[int, ...]:
+        return self._punctured
+
+    @property
+    def shortened(self) -> tuple[int, ...]:
+        return self._shortened
+
+    @property
+    def H(self) -> sparse.csr_array[np.uint8]:
+        """A copy of the matrix."""
+        return self._matrix.tocsr()
+
+    @cached_property
+    def _columns(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """(starts, checks): variable v has checks[starts[v]:starts[v + 1]], in rising order."""
+        return self._matrix.indptr.astype(np.int32), self._matrix.indices.astype(np.int32)
+
+    def _identity(self) -> tuple[object, ...]:
+        starts, checks = self._columns
+        return self.m, starts.tobytes(), checks.tobytes(), self.lift, self.punctured, self.shortened
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Code) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        facts = [f"n={self.n}", f"m={self.m}", f"edges={self.edges}"]
+        if self.lift > 1:
+            facts.append(f"lift={self.lift}")
+        for name, bits in (("punctured", self.punctured), ("shortened", self.shortened)):
+            if bits:
+                facts.append(f"{len(bits)} {name}")
+        return f"Code({', '.join(facts)})"
+
+
+def is_lifted(matrix: sparse.csc_array[np.uint8], lift: int) -> bool:
+    """Whether rotating every block of `lift` rows and columns by one leaves the matrix as it is."""
+    if lift == 1:
+        return True
+    rows, columns = (np.roll(np.arange(size).reshape(-1, lift), 1, 1) for size in matrix.shape)
+    return not (matrix[:, columns.ravel()][rows.ravel()] != matrix).nnz
+
+
+def _binary_matrix(H: Any) -> sparse.csc_array[np.uint8]:
+    if not sparse.issparse(H):
+        try:
+            H = np.asarray(H)
+        except ValueError:
+            raise InputError("the matrix's rows differ in length") from None
+    if H.dtype.kind not in "biuf":
+        raise InputError(f"a matrix holds the numbers 0 and 1, not {H.dtype.name} values")
+    if H.ndim != 2:
+        raise InputError(f"a matrix has 2 dimensions, not {H.ndim}")
+    m, n = H.shape
+    if not m or not n:
+        raise InputError(f"the matrix is empty: {m} rows and {n} columns")
+    if sparse.issparse(H):
+        check_dimensions(n, m)
+        entries = H.tocoo()
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        check_dimensions(n, m, int(np.count_nonzero(H)))
+        rows, columns = np.nonzero(H)
+        values = H[rows, columns]
+    # Repeated entries are summed as floats, so that they cannot wrap round to 0 or 1.
+    matrix = sparse.csc_array((values.astype(np.float64), (rows, columns)), shape=(m, n))
+    matrix.eliminate_zeros()
+    check_dimensions(n, m, matrix.nnz)
+    if (wrong := np.flatnonzero(matrix.data != 1)).size:
+        at = wrong[0]
+        column = np.searchsorted(matrix.indptr, at, side="right") - 1
+        raise InputError(
+            f"the matrix is not binary: row {matrix.indices[at]}, column {column}"
+            f" holds {matrix.data[at]:g}"
+        )
+    matrix.sort_indices()
+    return matrix.astype(np.uint8)

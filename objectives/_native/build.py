@@ -1,0 +1,40 @@
+"""Describes the extension `objectives._native._kernel`: all of csrc/, seen through csrc/include/.
+
+Run by setup.py from the project's root. Each header in csrc/include/ is plain declarations, so
+that it serves cffi as it stands once its preprocessor lines are dropped.
+"""
+
+import re
+from pathlib import Path
+
+from cffi import FFI
+
+ROOT = Path("csrc")
+
+
+def declarations(name: str, seen: set[str]) -> str:
+    """Return a public header's text, with the public headers it includes spliced in once."""
+    if name in seen:
+        return ""
+    seen.add(name)
+    text = (ROOT / "include" / name).read_text(encoding="utf-8")
+    included = [declarations(other, seen) for other in re.findall(r'#include "(.+)"', text)]
+    return "\n".join([*included, re.sub(r"(?m)^#.*$", "", text)])
+
+
+headers = sorted(path.name for path in (ROOT / "include").glob("*.h"))
+spliced: set[str] = set()
+
+builder = FFI()
+builder.cdef("\n".join(declarations(name, spliced) for name in headers))
+builder.set_source(
+    "objectives._native._kernel",
+    "\n".join(f'#include "{name}"' for name in headers),
+    sources=sorted(map(str, ROOT.rglob("*.c"))),
+    depends=sorted(map(str, ROOT.rglob("*.h"))),
+    include_dirs=[str(ROOT / "include"), str(ROOT)],
+    define_macros=[("_POSIX_C_SOURCE", "200809L")],
+    libraries=["m"],
+    extra_compile_args=["-std=c11", "-O3", "-pthread", "-fvisibility=hidden", "-Wall", "-Wextra"],
+    extra_link_args=["-pthread"],
+)
