@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -102,7 +102,7 @@ def is_lifted(matrix: sparse.csc_array[np.uint8], lift: int) -> bool:
     if lift == 1:
         return True
     rows, columns = (np.roll(np.arange(size).reshape(-1, lift), 1, 1) for size in matrix.shape)
-    return not (matrix[:, columns.ravel()][rows.ravel()] != matrix).nnz
+    return not (matrix[:, columns.ravel()][rows.ravel(), :] - matrix).count_nonzero()
 
 
 def _binary_matrix(H: Any) -> sparse.csc_array[np.uint8]:
@@ -120,7 +120,7 @@ def _binary_matrix(H: Any) -> sparse.csc_array[np.uint8]:
         raise InputError(f"the matrix is empty: {m} rows and {n} columns")
     if sparse.issparse(H):
         check_dimensions(n, m)
-        entries = H.tocoo()
+        entries = sparse.coo_array(cast(Any, H))
         rows, columns, values = entries.row, entries.col, entries.data
     else:
         check_dimensions(n, m, int(np.count_nonzero(H)))
@@ -138,4 +138,4 @@ def _binary_matrix(H: Any) -> sparse.csc_array[np.uint8]:
             f" holds {matrix.data[at]:g}"
         )
     matrix.sort_indices()
-    return matrix.astype(np.uint8)
+    return sparse.csc_array(matrix, dtype=np.uint8)
