@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from functools import cached_property
+from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from objectives import _formats
 from objectives._errors import InputError
+from objectives._input import blaming
 from objectives._limits import bit_tuple, check_dimensions, whole_number
+from objectives._named import NAMES, named
 
 
 class Code:
@@ -42,6 +47,49 @@ class Code:
             raise InputError(f"the lift {lift} does not divide n = {self.n} and m = {self.m}")
         if not is_lifted(self._matrix, self._lift):
             raise InputError(f"the matrix is not made of {lift} × {lift} circulant blocks")
+
+    @classmethod
+    def load(
+        cls,
+        source: str | os.PathLike[str],
+        *,
+        format: str | None = None,
+        matrix: str | None = None,
+        lift: int | None = None,
+        punctured: Iterable[int] | None = None,
+        shortened: Iterable[int] | None = None,
+    ) -> Code:
+        """Read a matrix file, or make `golay`, `tanner155`, `margulis:P` or `ramanujan:Q`.
+
+        >>> Code.load("tanner155")
+        Code(n=155, m=93, edges=465, lift=31)
+        """
+        with blaming(source):
+            if Path(source).is_file() or (parsed := named(os.fspath(source))) is None:
+                if not Path(source).exists():
+                    raise InputError(f"no such file, and no built-in code ({NAMES})")
+                parsed = _formats.read(source, format)
+            return cls(
+                parsed.matrix,
+                lift=parsed.lift if lift is None else lift,
+                punctured=parsed.punctured if punctured is None else punctured,
+                shortened=parsed.shortened if shortened is None else shortened,
+            )
+
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write the format that the extension names. Only `force` replaces a file."""
+        _formats.write(self, path, force)
+
+    def rank(self) -> int:
+        """The rank of H over GF(2)."""
+        return _rank(self._matrix)
+
+    def rate(self) -> float:
+        """Information bits per transmitted bit."""
+        free = np.setdiff1d(np.arange(self.n), self.shortened)
+        hidden = len(self.punctured) - _rank(self._matrix[:, list(self.punctured)])
+        information = len(free) - _rank(self._matrix[:, free]) - hidden
+        return information / max(len(free) - len(self.punctured), 1)
 
     @property
     def n(self) -> int:
@@ -139,3 +187,12 @@ def _binary_matrix(H: Any) -> sparse.csc_array[np.uint8]:
         )
     matrix.sort_indices()
     return sparse.csc_array(matrix, dtype=np.uint8)
+
+
+def _rank(matrix: sparse.csc_array[np.uint8]) -> int:
+    basis: dict[int, int] = {}
+    for checks in matrix.T.tolil().rows:
+        column = sum(1 << int(check) for check in checks)
+        while column and (column := column ^ basis.setdefault(column.bit_length(), column)):
+            pass
+    return len(basis)
