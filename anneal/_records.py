@@ -47,7 +47,8 @@ class Graph:
 
 @dataclass(frozen=True, eq=False)
 class Sets:
-    """Sets end to end, in any order. A lifted code has any one member of each cyclic orbit."""
+    """Sets end to end, in any order. A lifted code has any one member of each cyclic orbit,
+    unless its punctured or shortened bits fill only part of a block: then every set is there."""
 
     sizes: Integers
     members: Integers

@@ -1,0 +1,82 @@
+"""The names and types of format version 1.
+
+An archive is its file followed by the parts beside it, if its writer is still at work or was
+killed. Each of these segments has the same columns, which join end to end, and its own copy of the
+head (settings, trials and the state to resume from), of which the last counts.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+FORMAT = "ldpc-anneal archive"
+FORMAT_VERSION = 1
+
+Array = NDArray[Any]
+Columns = dict[str, Array]
+
+TRANSMITTED, PUNCTURED, SHORTENED = 0, 1, 2
+
+
+def _record(names: str) -> np.dtype[Any]:
+    return np.dtype([(name, "<i8") for name in names.split()])
+
+
+# Where a batch's rows begin in each column, and the snapshot from which they are rebuilt.
+BATCH = _record("candidate trial number edit set member snapshot")
+# A whole candidate: the batch from which moves apply to it, and where its own rows begin.
+SNAPSHOT = _record("candidate batch n m lift origin_trial origin_number variable edge set member")
+
+# Indices are stored in the narrowest unsigned type that holds them.
+INDEX = np.dtype("u1")
+PER_K = -1
+
+# name: (type, width), where a width of 0 is a plain vector.
+COLUMNS: dict[str, tuple[np.dtype[Any], int]] = {
+    "candidates/trial": (np.dtype("<i4"), 0),
+    "candidates/parent": (np.dtype("<i8"), 0),
+    "candidates/accepted": (np.dtype(bool), 0),
+    "candidates/auxiliary": (np.dtype(bool), 0),
+    "candidates/objective": (np.dtype("<f8"), 0),
+    "candidates/seconds": (np.dtype("<f4"), 0),
+    "candidates/edit_count": (np.dtype("<i4"), 0),
+    "candidates/exhausted_to": (np.dtype("i1"), PER_K),
+    "candidates/distance": (np.dtype("i1"), PER_K),
+    "candidates/multiplicity": (np.dtype("<i8"), PER_K),
+    "candidates/whole": (np.dtype(bool), PER_K),
+    "candidates/added_count": (np.dtype("<i4"), PER_K),
+    "edits": (INDEX, 3),
+    "added/sizes": (INDEX, 0),
+    "added/members": (INDEX, 0),
+    "batches": (BATCH, 0),
+    "snapshots/index": (SNAPSHOT, 0),
+    "snapshots/set_count": (np.dtype("<i4"), PER_K),
+    "snapshots/degrees": (INDEX, 0),
+    "snapshots/roles": (INDEX, 0),
+    "snapshots/checks": (INDEX, 0),
+    "snapshots/sizes": (INDEX, 0),
+    "snapshots/members": (INDEX, 0),
+}
+
+
+def row_shape(name: str, lists: int) -> tuple[int, ...]:
+    width = COLUMNS[name][1]
+    return () if width == 0 else (lists if width == PER_K else width,)
+
+
+def stored(name: str, values: Array) -> Array:
+    """The values in the type of their column."""
+    dtype = COLUMNS[name][0]
+    if dtype == INDEX and values.size:
+        dtype = np.min_scalar_type(values.max())
+    return values.astype(dtype, copy=False)
+
+
+def parts_folder(path: Path) -> Path:
+    return path.with_name(f"{path.name}.parts")
+
+
+def part_path(path: Path, run: str, serial: int) -> Path:
+    return parts_folder(path) / f"{run}-{serial:08}.h5"

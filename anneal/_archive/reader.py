@@ -1,0 +1,203 @@
+"""The public reader."""
+
+from __future__ import annotations
+
+import operator
+import os
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anneal._archive import hdf5
+from anneal._archive.candidate import Candidate, chosen_k
+from anneal._archive.head import Chain
+from anneal._archive.layout import parts_folder
+from anneal._archive.replay import Replay
+from anneal._archive.segments import Segments
+from objectives import InputError, InputWarning
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History:
+    """One entry for each candidate. `parent` is −1 for a start, `distance` −1 where it is past
+    `exhausted_to`, and `seconds` is how long the trial had run when it handed the candidate in."""
+
+    trial: NDArray[np.int32]
+    parent: NDArray[np.int64]
+    accepted: NDArray[np.bool_]
+    auxiliary: NDArray[np.bool_]
+    objective: NDArray[np.float64]
+    seconds: NDArray[np.float32]
+    exhausted_to: NDArray[np.int8]
+    distance: NDArray[np.int8]
+    multiplicity: NDArray[np.int64]
+
+    def __len__(self) -> int:
+        return len(self.trial)
+
+    def __repr__(self) -> str:
+        return f"History({len(self)} candidates: {', '.join(f.name for f in fields(self))})"
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One trial of a study. `state` is "running", "complete", "pruned" or "failed", `values` are
+    what Optuna was told (higher is better), and `best` is the index of its best candidate."""
+
+    number: int
+    state: str
+    parameters: dict[str, Any]
+    values: tuple[float, ...] | None
+    candidates: int
+    seconds: float
+    best: int | None
+
+
+class Archive:
+    """The archive of a run or a study, as it stood when opened. `archive[i]` is a `Candidate`.
+
+    It may be opened while the run goes on, or after the run was killed.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self._segments = Segments(self.path)
+        self._head = self._segments.head
+        self._replay = Replay(self._segments)
+        if not self._head.finished and not parts_folder(self.path.resolve()).is_dir():
+            warnings.warn(
+                f"{self.path}: its run had not ended, and {parts_folder(self.path).name} is not"
+                " beside it, so the latest candidates may be missing",
+                InputWarning,
+                stacklevel=2,
+            )
+
+    def close(self) -> None:
+        self._segments.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Archive({str(self.path)!r}, candidates={len(self)})"
+
+    def __len__(self) -> int:
+        return self._segments.length("candidates/trial")
+
+    def __iter__(self) -> Iterator[Candidate]:
+        return (self[index] for index in range(len(self)))
+
+    def __getitem__(self, index: int) -> Candidate:
+        index = operator.index(index)
+        if not -len(self) <= index < len(self):
+            raise IndexError(
+                f"{self.path}: has {len(self):,} candidates, so none is number {index}"
+            )
+        with self._reading():
+            return self._replay.candidate(index % len(self))
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The run's settings, with its seed."""
+        return self._head.settings
+
+    @property
+    def version(self) -> str:
+        """The version of ldpc-anneal that began the run."""
+        return self._head.version
+
+    @property
+    def ks(self) -> tuple[int, ...]:
+        """The values of k for which each candidate has a list of k-out sets."""
+        return self._head.ks
+
+    @property
+    def finished(self) -> bool:
+        """False if the run is still going, or was killed."""
+        return self._head.finished
+
+    @cached_property
+    def start(self) -> Candidate | None:
+        """The first candidate that is not auxiliary. None if there is none yet."""
+        with self._reading():
+            index = self._replay.first_real()
+        return None if index is None else self[index]
+
+    @cached_property
+    def best(self) -> Candidate | None:
+        """The best candidate of all trials. None if there is none yet."""
+        with self._reading():
+            ranked = [(c.best.key, self._best_of(c)) for c in self._head.chains.values() if c.best]
+            index = min(ranked)[1] if ranked else None
+            return None if index is None else self._replay.candidate(index)
+
+    @cached_property
+    def trials(self) -> tuple[Trial, ...]:
+        """The trials of a study. A plain run has none."""
+        with self._reading():
+            return tuple(
+                Trial(
+                    number,
+                    str(chain.study["state"]),
+                    dict(chain.study["parameters"]),
+                    tuple(chain.study["values"]) if chain.study.get("values") else None,
+                    chain.candidates,
+                    chain.seconds,
+                    self._best_of(chain),
+                )
+                for number, chain in self._head.chains.items()
+                if chain.study
+            )
+
+    def history(self, *, k: int | None = None, start: int = 0, stop: int | None = None) -> History:
+        """The facts of the candidates `start:stop` as arrays, with the lists' figures for one k."""
+        place = self.ks.index(chosen_k(k, self.ks))
+        start, stop, _ = slice(start, stop).indices(len(self))
+        with self._reading():
+            columns = [
+                self._segments.read(f"candidates/{field.name}", start, max(start, stop))
+                for field in fields(History)
+            ]
+        return History(*(each if each.ndim == 1 else each[:, place].copy() for each in columns))
+
+    def find(self, trial: int, number: int) -> int:
+        """The index of a trial's candidate `number`, where each trial counts its own from 0."""
+        if trial not in self._head.chains or not 0 <= number < self._head.chains[trial].candidates:
+            raise IndexError(f"{self.path}: trial {trial} has no candidate {number}")
+        with self._reading():
+            return self._replay.find(trial, number)
+
+    def summary(self) -> dict[str, Any]:
+        """What `anneal show --json` prints."""
+        facts: dict[str, Any] = {"candidates": len(self), "best": None, "finished": self.finished}
+        if best := self.best:
+            facts["best"] = {"candidate": best.index, **figures(best, min(self.ks))}
+            facts["best"]["lists"] = [{"k": k, **figures(best, k)} for k in self.ks]
+        if self.trials:
+            facts["trials"] = len(self.trials)
+        return facts
+
+    def _best_of(self, chain: Chain) -> int | None:
+        return self._replay.find(chain.trial, chain.best.candidate) if chain.best else None
+
+    def _reading(self) -> Any:
+        if not self._segments.files:
+            raise InputError(f"{self.path}: the archive has been closed")
+        return hdf5.reading(self.path)
+
+
+def figures(candidate: Candidate, k: int) -> dict[str, int | None]:
+    return {
+        "distance": candidate.distance(k),
+        "multiplicity": candidate.multiplicity(k),
+        "exhausted_to": candidate.exhausted_to(k),
+    }

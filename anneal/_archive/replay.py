@@ -1,0 +1,191 @@
+"""Rebuilding a candidate from a snapshot and the moves accepted since, all moves in one pass."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from anneal._archive.candidate import Candidate, StoredList
+from anneal._archive.layout import COLUMNS, PUNCTURED, SHORTENED, Array
+from anneal._archive.segments import Segments
+from anneal._records import Graph, Sets
+from objectives._limits import MAX_FILE_BYTES, MAX_SET_SIZE, check_dimensions
+
+
+class Replay:
+    """Random access to the candidates. Damage shows as ValueError or IndexError."""
+
+    def __init__(self, segments: Segments) -> None:
+        self._segments = segments
+        self._window: _Window | None = None
+
+    @cached_property
+    def batches(self) -> Array:
+        return self._segments.read("batches")
+
+    def find(self, trial: int, number: int) -> int:
+        """The archive's number for a candidate that its trial calls `number`."""
+        own = self.batches[self.batches["trial"] == trial]
+        batch = own[np.searchsorted(own["number"], number, side="right") - 1]
+        return int(batch["candidate"] + number - batch["number"])
+
+    def first_real(self) -> int | None:
+        """The first candidate that is not auxiliary."""
+        snapshots = self._segments.read("snapshots/index")
+        own = snapshots["candidate"] == self.batches["candidate"][snapshots["batch"]]
+        for index in snapshots["candidate"][own].tolist():
+            if not self._segments.read("candidates/auxiliary", index, index + 1)[0]:
+                return int(index)
+        return None
+
+    def candidate(self, index: int) -> Candidate:
+        batch = int(np.searchsorted(self.batches["candidate"], index, side="right")) - 1
+        if self._window is None or self._window.batch != batch:
+            self._window = _Window(self._segments, self.batches, batch)
+        window = self._window
+        row = index - window.first
+        facts = {name: column[row] for name, column in window.rows.items()}
+        lineage = window.rows["accepted"][:row] & (window.rows["trial"][:row] == facts["trial"])
+        steps = np.append(np.flatnonzero(lineage), row)
+        edits, edit_steps = window.edits_of(steps)
+        graph = _edited(window.graph, edits)
+        last_edit = np.full(graph.n // graph.lift, -1)
+        np.maximum.at(last_edit, edits[:, 0] // graph.lift, edit_steps)
+        lists = {
+            k: StoredList(
+                int(facts["exhausted_to"][place]),
+                int(facts["distance"][place]),
+                int(facts["multiplicity"][place]),
+                window.surviving_sets(place, steps, np.repeat(last_edit, graph.lift)),
+            )
+            for place, k in enumerate(self._segments.head.ks)
+        }
+        start, origin = facts["parent"] < 0, window.origin
+        return Candidate(
+            index=index,
+            trial=int(facts["trial"]),
+            parent=None if start else int(facts["parent"]),
+            accepted=bool(facts["accepted"]),
+            objective=float(facts["objective"]),
+            origin=self.find(*origin) if start and origin[0] >= 0 else None,
+            auxiliary=bool(facts["auxiliary"]),
+            move=tuple(map(tuple, edits[edit_steps == len(steps) - 1].tolist())),
+            _graph=graph,
+            _lists=lists,
+        )
+
+
+class _Window:
+    """A batch's snapshot, and the rows of every trial from there to the batch's end."""
+
+    def __init__(self, segments: Segments, batches: Array, batch: int) -> None:
+        self.batch = batch
+        self._segments = segments
+        begin = batches[self._read_snapshot(int(batches["snapshot"][batch]))]
+        self.first = int(begin["candidate"])
+        end = segments.length("candidates/trial")
+        if batch + 1 < len(batches):
+            end = int(batches["candidate"][batch + 1])
+        self.rows = {
+            name.removeprefix("candidates/"): self._read(name, self.first, end - self.first)
+            for name in COLUMNS
+            if name.startswith("candidates/")
+        }
+        self._edit_starts = _starts(self.rows["edit_count"])
+        self._edits = self._read("edits", begin["edit"], self._edit_starts[-1]).astype(np.int64)
+        self._set_starts = _starts(self.rows["added_count"].ravel())
+        self._added = self._read_sets("added", begin, self._set_starts[-1])
+        self._member_starts = _starts(self._added.sizes)
+
+    def edits_of(self, steps: Array) -> tuple[Array, Array]:
+        """The edits of the given rows, and for each the place of its row in `steps`."""
+        counts = self.rows["edit_count"][steps]
+        edits = self._edits[_ranges(self._edit_starts[steps], counts)]
+        return edits, np.repeat(np.arange(len(steps)), counts)
+
+    def surviving_sets(self, place: int, steps: Array, last_edit: Array) -> Sets:
+        """A set lasts from the step that adds it until one edits a member or drops its size."""
+        counts = self.rows["added_count"][steps, place]
+        chosen = _ranges(self._set_starts[steps * len(self._lists) + place], counts)
+        old, new_sizes = self._lists[place], self._added.sizes[chosen]
+        new_members = self._added.members[_ranges(self._member_starts[chosen], new_sizes)]
+        sizes = np.concatenate((old.sizes, new_sizes)).astype(np.int64)
+        members = np.concatenate((old.members, new_members))
+        born = np.repeat(np.arange(-1, len(steps)), np.append(len(old.sizes), counts))
+
+        kept_to = self.rows["exhausted_to"][steps, place]
+        kept_to = np.append(np.where(self.rows["whole"][steps, place], -1, kept_to), MAX_SET_SIZE)
+        alive = sizes <= np.minimum.accumulate(kept_to[::-1])[::-1][born + 1]
+        owner = np.repeat(np.arange(len(sizes)), sizes)
+        alive[owner[last_edit[members] > born[owner]]] = False
+        return Sets(sizes[alive], members[alive[owner]])
+
+    def _read_snapshot(self, number: int) -> int:
+        entry = self._read("snapshots/index", number, 1)[0]
+        n, m, lift = (int(entry[name]) for name in ("n", "m", "lift"))
+        check_dimensions(n, m)
+        if min(n, m, lift) < 1 or n % lift or m % lift:
+            raise ValueError(f"a matrix has n = {n}, m = {m} and a lift of {lift}")
+        starts = _starts(self._read("snapshots/degrees", entry["variable"], n))
+        check_dimensions(n, m, int(starts[-1]))
+        roles = self._read("snapshots/roles", entry["variable"], n)
+        checks = self._read("snapshots/checks", entry["edge"], starts[-1])
+        bits = (tuple(np.flatnonzero(roles == role).tolist()) for role in (PUNCTURED, SHORTENED))
+        self.graph = Graph(m, starts, checks, lift, *bits)
+        self.origin = int(entry["origin_trial"]), int(entry["origin_number"])
+
+        ends = _starts(self._read("snapshots/set_count", number, 1)[0])
+        sets = self._read_sets("snapshots", entry, ends[-1])
+        sizes = np.split(sets.sizes, ends[1:-1])
+        members = np.split(sets.members, _starts(sets.sizes)[ends[1:-1]])
+        self._lists = [Sets(*pair) for pair in zip(sizes, members, strict=True)]
+        return int(entry["batch"])
+
+    def _read_sets(self, group: str, offsets: Array, count: int) -> Sets:
+        sizes = self._read(f"{group}/sizes", offsets["set"], count)
+        if sizes.max(initial=0) > MAX_SET_SIZE:
+            raise ValueError(f"a set has more than {MAX_SET_SIZE} members")
+        return Sets(sizes, self._read(f"{group}/members", offsets["member"], sizes.sum()))
+
+    def _read(self, name: str, start: int | Array, count: int) -> Array:
+        if count > MAX_FILE_BYTES // 2:
+            raise ValueError(f"one candidate needs {count:,} rows of {name}")
+        return self._segments.read(name, int(start), int(start) + int(count))
+
+
+def _edited(graph: Graph, edits: Array) -> Graph:
+    """Tally each edge as +1 when it comes and −1 when it goes, on the first column of its block."""
+    lift, m = graph.lift, graph.m
+    if graph.checks.max(initial=0) >= m or edits[:, 1:].max(initial=0) >= m:
+        raise ValueError("an edge ends outside its matrix")
+    owners = np.repeat(np.arange(graph.n), np.diff(graph.starts))
+    leading = owners % lift == 0
+    variables = np.concatenate((owners[leading], edits[:, 0], edits[:, 0]))
+    checks = np.concatenate((graph.checks[leading], edits[:, 2], edits[:, 1]))
+    keys = variables // lift * m + _turned(checks, -variables, lift)
+    edges, which = np.unique(keys, return_inverse=True)
+    tally = np.bincount(which, np.repeat([1, -1], [len(keys) - len(edits), len(edits)]))
+    if not ((tally == 0) | (tally == 1)).all():
+        raise ValueError("a move does not fit its parent")
+    blocks, checks = np.divmod(edges[tally == 1], m)
+    shifts = np.arange(lift)[:, None]
+    keys = np.sort(((blocks * lift + shifts) * m + _turned(checks, shifts, lift)).ravel())
+    starts = _starts(np.bincount(keys // m, minlength=graph.n))
+    return Graph(m, starts, keys % m, lift, graph.punctured, graph.shortened)
+
+
+def _turned(nodes: Array, shifts: Array, lift: int) -> Array:
+    return np.asarray(nodes - nodes % lift + (nodes + shifts) % lift)
+
+
+def _starts(counts: Array) -> Array:
+    if counts.min(initial=0) < 0:
+        raise ValueError("a count is negative")
+    return np.concatenate(([0], np.cumsum(counts, dtype=np.int64)))
+
+
+def _ranges(starts: Array, counts: Array) -> Array:
+    """The ranges start, start + 1, ... of the given lengths, end to end."""
+    offsets = _starts(counts)
+    return np.asarray(np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1]))

@@ -1,0 +1,139 @@
+"""An archive's file and the parts beside it, read as one set of long columns."""
+
+from __future__ import annotations
+
+import stat
+from bisect import bisect_right
+from itertools import accumulate
+from pathlib import Path
+
+import numpy as np
+
+from anneal._archive import hdf5
+from anneal._archive.head import Head, identity
+from anneal._archive.layout import (
+    COLUMNS,
+    FORMAT,
+    FORMAT_VERSION,
+    INDEX,
+    Array,
+    part_path,
+    parts_folder,
+    row_shape,
+)
+from objectives import InputError
+from objectives._limits import MAX_FILE_BYTES
+
+# An archive may have any size, but a real one never unpacks to this many times its own.
+MAX_PACKING = 100
+
+
+class Segments:
+    """The archive as it stood when opened. No file is ever changed, so this view stays whole."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.files: list[hdf5.Group] = []
+        try:
+            while not self._open_files():
+                self.close()
+            with hdf5.reading(path):
+                self.head = Head.read(self.files[-1])
+                self._datasets = {name: self._column(name) for name in COLUMNS}
+                self._starts = {
+                    name: [0, *accumulate(map(len, datasets))]
+                    for name, datasets in self._datasets.items()
+                }
+                self._check_sizes()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        while self.files:
+            self.files.pop().close()
+
+    def length(self, name: str) -> int:
+        return self._starts[name][-1]
+
+    def read(self, name: str, start: int = 0, stop: int | None = None) -> Array:
+        starts, datasets = self._starts[name], self._datasets[name]
+        stop = starts[-1] if stop is None else stop
+        if not 0 <= start <= stop <= starts[-1]:
+            raise ValueError(f"{name} has no rows {start} to {stop}")
+        pieces = []
+        for at in range(min(bisect_right(starts, start), len(datasets)) - 1, len(datasets)):
+            pieces.append(datasets[at][max(start - starts[at], 0) : stop - starts[at]])
+            if starts[at + 1] >= stop:
+                break
+        return np.concatenate(pieces)
+
+    def _open_files(self) -> bool:
+        """False if a writer merged the parts meanwhile, so that some may have been missed."""
+        before = self.path.stat()
+        self.files.append(_open_archive(self.path))
+        with hdf5.reading(self.path):
+            run, serial = identity(self.files[0])
+            file = self.path.resolve()
+            latest = max(parts_folder(file).glob(f"{run}-????????.h5"), default=None)
+            while (part := part_path(file, run, serial)).exists():
+                try:
+                    self.files.append(hdf5.open_for_reading(part))
+                except FileNotFoundError:
+                    break
+                serial += 1
+                if identity(self.files[-1]) != (run, serial):
+                    raise ValueError(f"{part} belongs elsewhere")
+        after = self.path.stat()
+        if (before.st_ino, before.st_mtime_ns) != (after.st_ino, after.st_mtime_ns):
+            return False
+        if latest and latest > part:
+            raise hdf5.DamageError(f"{self.path}: the archive is damaged: {part} is missing")
+        return True
+
+    def _column(self, name: str) -> list[hdf5.Dataset]:
+        dtype, row = COLUMNS[name][0], row_shape(name, len(self.head.ks))
+        datasets = [hdf5.member(file, name) for file in self.files]
+        for dataset in datasets:
+            fits = dataset.dtype in ("u1", "u2", "u4") if dtype == INDEX else dataset.dtype == dtype
+            if not fits or not dataset.ndim or dataset.shape[1:] != row:
+                raise ValueError(f"{name} has the wrong type or shape")
+        return datasets
+
+    def _check_sizes(self) -> None:
+        packed = sum(file.id.get_filesize() for file in self.files)
+        unpacked = sum(each.nbytes for column in self._datasets.values() for each in column)
+        if unpacked > max(MAX_FILE_BYTES // 8, MAX_PACKING * packed):
+            raise ValueError(f"its {packed:,} bytes claim to unpack to {unpacked:,}")
+        count = sum(chain.candidates for chain in self.head.chains.values())
+        for name in COLUMNS:
+            if name.startswith("candidates/") and self.length(name) != count:
+                raise ValueError(f"{name} has {self.length(name):,} rows, not {count:,}")
+
+
+def _open_archive(path: Path) -> hdf5.Group:
+    if not stat.S_ISREG(path.stat().st_mode):
+        raise InputError(f"{path}: is not an archive: it is not a regular file")
+    with path.open("rb") as file:
+        if file.read(8) != b"\x89HDF\r\n\x1a\n":
+            raise InputError(f"{path}: is not an archive: it is not an HDF5 file")
+    try:
+        root = hdf5.open_for_reading(path)
+    except BlockingIOError:
+        raise InputError(f"{path}: another program has it open for writing") from None
+    except OSError as error:
+        raise hdf5.DamageError(f"{path}: the archive is damaged: {error}") from error
+    try:
+        with hdf5.reading(path):
+            ours = np.array_equal(root.attrs.get("format"), hdf5.text(FORMAT))
+            found = int(root.attrs["format_version"]) if ours else None
+        if not ours:
+            raise InputError(f"{path}: is not an archive: it is HDF5, but not from a run or study")
+        if found != FORMAT_VERSION:
+            raise InputError(
+                f"{path}: has format version {found}, and this ldpc-anneal reads {FORMAT_VERSION}"
+            )
+    except BaseException:
+        root.close()
+        raise
+    return root

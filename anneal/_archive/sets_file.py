@@ -1,0 +1,57 @@
+"""Lists of sets in the plainest HDF5 form: for each size, a table with one set on each row."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from anneal._archive import hdf5
+from anneal._archive.candidate import Candidate
+from anneal._archive.layout import Columns
+from objectives._output import new_file
+
+
+def write_sets(
+    path: str | os.PathLike[str],
+    lists: Mapping[str, Iterable[Sequence[int]]],
+    facts: Mapping[str, int | float | str | Sequence[int]],
+    *,
+    force: bool = False,
+) -> None:
+    """Write each list as the datasets /<name>/<size>, and `facts` as the file's attributes."""
+    with new_file(path, force) as scratch, hdf5.drafted(scratch) as root:
+        root.attrs.update(facts)
+        for name, sets in lists.items():
+            group = root.create_group(name)
+            for size, rows in groupby(sorted(sets, key=len), len):
+                hdf5.put(group, str(size), np.array(list(rows), np.int32), compress=True)
+
+
+def whole_form(candidate: Candidate) -> tuple[Columns, dict[str, dict[str, int]]]:
+    """A candidate written out, as /start and /best hold it: (datasets, attributes by group)."""
+    graph = candidate._graph
+    datasets: Columns = {
+        "rows": graph.checks,
+        "columns": np.repeat(np.arange(graph.n), np.diff(graph.starts)),
+        "punctured": np.array(graph.punctured),
+        "shortened": np.array(graph.shortened),
+    }
+    attributes = {".": {"candidate": candidate.index, "n": graph.n, "m": graph.m}}
+    attributes["."]["lift"] = graph.lift
+    for k, found in candidate._lists.items():
+        attributes[f"k{k}"] = {
+            "exhausted_to": found.exhausted_to,
+            "distance": found.distance,
+            "multiplicity": found.multiplicity,
+        }
+        datasets |= {f"k{k}/{table.shape[1]}": table for table in candidate._tables(k)}
+    return {name: values.astype(np.int32) for name, values in datasets.items()}, attributes
+
+
+def write_whole(group: hdf5.Group, candidate: Candidate) -> None:
+    datasets, attributes = whole_form(candidate)
+    for name, values in datasets.items():
+        hdf5.put(group, name, values, compress=True)
+    for name, facts in attributes.items():
+        (group if name == "." else group.require_group(name)).attrs.update(facts)

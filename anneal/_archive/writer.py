@@ -1,0 +1,305 @@
+"""Recording a run, so that neither a kill nor a full disk loses more than its last moments.
+
+A thread turns batches into rows and writes them out as small immutable parts; a `Merger` joins the
+parts to the file. Ctrl-C reaches neither thread, so it cannot tear a write.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import queue
+import secrets
+import threading
+import time
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import wait
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+from anneal._archive import hdf5
+from anneal._archive.encoder import Encoder, progress_after
+from anneal._archive.head import Chain, Head, read_resume, write_resume
+from anneal._archive.layout import COLUMNS, part_path, parts_folder
+from anneal._archive.lock import Lock
+from anneal._archive.merger import Merger, growing_column, install
+from anneal._archive.segments import Segments
+from anneal._records import Batch, Progress
+from objectives import InputError, InputWarning
+from objectives._output import check_output
+
+PART_SECONDS = 1.5
+PART_BYTES = 2**23
+QUEUED_BATCHES = 8
+# After Ctrl-C, a merge that needs longer than this is left for --resume.
+HURRIED_MERGE_SECONDS = 0.6
+
+
+class Writer:
+    """Make one with `create` or `resume`, and use it as a context manager."""
+
+    def __init__(self, path: Path, lock: Lock, encoder: Encoder, *, fresh: bool) -> None:
+        head = encoder.head
+        self.path, self.ks = path, head.ks
+        self.settings = head.settings
+        self.candidates = sum(chain.candidates for chain in head.chains.values())
+        self.chains_at_start = {key: Chain(**vars(chain)) for key, chain in head.chains.items()}
+        self.interrupted = False  # set it after catching Ctrl-C, to close in a hurry
+        self._progress = dict(encoder.progress)
+        self._file, self._lock, self._encoder, self._fresh = path.resolve(), lock, encoder, fresh
+        self._merger = Merger(self._file, head.run)
+        self._failure: BaseException | None = None
+        self._closed = False
+        self._dirty = False
+        self._due = 0.0
+        self._tasks: queue.Queue[Callable[[], None] | None] = queue.Queue(QUEUED_BATCHES)
+        self._thread = threading.Thread(target=self._work, name="archive-writer", daemon=True)
+        self._ended = threading.Event()  # Ctrl-C can make Thread.join lie
+        head.finished = False
+        # A file that --force replaces stays until there is something to put in its place.
+        self._file_is_ours = not fresh
+        if fresh and not self._file.exists():
+            self._begin_file()
+            if any(parts_folder(self._file).glob("*.h5")):
+                warnings.warn(
+                    f"{parts_folder(path)}: holds parts of an earlier run, which are left alone",
+                    InputWarning,
+                    stacklevel=3,
+                )
+
+    @classmethod
+    def create(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        settings: Mapping[str, Any],
+        ks: Sequence[int],
+        force: bool = False,
+    ) -> Self:
+        target = check_output(path, force=True)
+        lock = Lock(target)
+        try:
+            if target.exists() and not force:
+                raise InputError(
+                    f"{target}: exists already; --resume goes on with it and --force replaces it"
+                )
+            head = Head(secrets.token_hex(8), tuple(ks), _plain(settings))
+            writer = cls(target, lock, Encoder(head, {}, dict.fromkeys(COLUMNS, 0)), fresh=True)
+        except BaseException as error:
+            lock.release()
+            raise _named(error, target) from None
+        writer._thread.start()
+        return writer
+
+    @classmethod
+    def resume(cls, path: str | os.PathLike[str]) -> Self:
+        target = check_output(path, force=True)
+        if not target.exists():
+            raise InputError(f"{target}: does not exist, so there is nothing to resume")
+        lock = Lock(target)
+        try:
+            segments = Segments(target)
+            try:
+                with hdf5.reading(target):
+                    progress = read_resume(segments.files[-1], segments.head)
+                lengths = {name: segments.length(name) for name in COLUMNS}
+                merged = segments.head.next_part - len(segments.files) + 1
+            finally:
+                segments.close()
+            _remove_parts(target.resolve(), segments.head, merged)
+            writer = cls(target, lock, Encoder(segments.head, progress, lengths), fresh=False)
+        except BaseException:
+            lock.release()
+            raise
+        writer._merger.follow(segments.head.next_part)
+        writer._thread.start()
+        return writer
+
+    def progress(self, chain: int) -> Progress | None:
+        """Where a chain stands. None if it has no candidate yet, or has been retired."""
+        return self._progress.get(chain)
+
+    def append(self, batch: Batch) -> None:
+        before = self._progress.get(batch.chain)
+        expected = before.candidates if before else 0
+        if batch.first != expected or not len(batch) or not (before or batch.start):
+            raise ValueError(f"chain {batch.chain} must go on at {expected}, not at {batch.first}")
+        self._submit(partial(self._encoder.add, batch))
+        self._progress[batch.chain] = progress_after(batch)
+        self.candidates += len(batch)
+
+    def update_settings(self, settings: Mapping[str, Any]) -> None:
+        self.settings = self.settings | _plain(settings)
+        self._submit(partial(setattr, self._encoder.head, "settings", self.settings))
+
+    def describe(self, chain: int, study: Mapping[str, Any], *, retire: bool = False) -> None:
+        """Record a trial's standing in its study. A retired chain cannot go on."""
+        facts = _plain(study)
+
+        def record() -> None:
+            self._encoder.chain(chain).study = facts
+            if retire:
+                self._encoder.progress.pop(chain, None)
+
+        self._submit(record)
+        if retire:
+            self._progress.pop(chain, None)
+
+    def flush(self) -> None:
+        """Return once all that was given so far is on disk, where an `Archive` sees it."""
+        self._submit(partial(setattr, self, "_due", 0.0))
+        self._tasks.join()
+        self._raise_failure()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self.interrupted |= kind is KeyboardInterrupt
+        self.close(failed=kind is not None and kind is not KeyboardInterrupt)
+
+    def close(self, *, failed: bool = False) -> None:
+        """Leave one whole file. A new run that `failed` before its first candidate leaves none."""
+        if self._closed:
+            return
+        self._closed = True
+        self._insist(partial(self._tasks.put, None))
+        self._insist(self._ended.wait)
+        try:
+            if self._fresh and not self.candidates and (failed or not self._file_is_ours):
+                self._insist(self._merger.abandon)
+                if self._file_is_ours:
+                    self._file.unlink(missing_ok=True)
+                    _remove_parts(self._file, self._encoder.head, self._encoder.head.next_part)
+            else:
+                self._finish()
+        finally:
+            self._insist(self._merger.abandon)
+            self._lock.release()
+        if not failed:
+            self._raise_failure()
+
+    def _finish(self) -> None:
+        if self._failure or self._merger.failure:
+            return
+        merge = self._merger.follow(self._encoder.head.next_part, publish=True)
+        while not merge.done() and not self.interrupted:
+            self._insist(partial(wait, [merge], 0.05))
+        self._insist(partial(wait, [merge], HURRIED_MERGE_SECONDS))
+        self._insist(self._merger.abandon)
+        if part_path(self._file, self._encoder.head.run, self._encoder.head.next_part - 1).exists():
+            warnings.warn(
+                f"{self.path}: keep {parts_folder(self.path).name} beside it until --resume has"
+                " joined them",
+                InputWarning,
+                stacklevel=2,
+            )
+
+    def _write_last_part(self) -> None:
+        """After a full disk this may yet succeed, since the merger has given up its draft."""
+        wanted = self._file_is_ours or self.candidates
+        if wanted and (self._failure is None or isinstance(self._failure, OSError)):
+            self._encoder.head.finished = not (self._failure or self._merger.failure)
+            self._attempt(self._write_part)
+
+    def _insist(self, step: Callable[[], object]) -> None:
+        """Take a short step to its end, whatever the user presses."""
+        while True:
+            try:
+                step()
+                return
+            except KeyboardInterrupt:
+                self.interrupted = True
+
+    def _submit(self, task: Callable[[], None]) -> None:
+        self._raise_failure()
+        self._tasks.put(task)
+
+    def _raise_failure(self) -> None:
+        if failure := self._failure or self._merger.failure:
+            raise _named(failure, self.path)
+
+    def _work(self) -> None:
+        while True:
+            try:
+                patience = max(self._due - time.monotonic(), 0) if self._dirty else None
+                task = self._tasks.get(timeout=patience)
+            except queue.Empty:
+                self._write_if_due()
+                continue
+            if task is None:
+                self._write_last_part()
+                self._ended.set()
+                return
+            self._attempt(task)
+            self._dirty = True
+            self._write_if_due()
+            self._tasks.task_done()
+
+    def _write_if_due(self) -> None:
+        if time.monotonic() >= self._due or self._encoder.waiting_bytes >= PART_BYTES:
+            if not self._failure:
+                self._attempt(self._write_part)
+            if not self._failure:
+                self._merger.follow(self._encoder.head.next_part)
+            self._dirty, self._due = False, time.monotonic() + PART_SECONDS
+
+    def _attempt(self, task: Callable[[], None]) -> None:
+        try:
+            task()
+        except BaseException as error:
+            self._failure = self._failure or error
+            self._merger.abandon()
+
+    def _begin_file(self) -> None:
+        head = self._encoder.head
+        empty = Head(head.run, head.ks, head.settings, head.version)
+        self._write(Encoder(empty, {}, {}), self._file, growing_column)
+        self._file_is_ours = True
+
+    def _write_part(self) -> None:
+        if not self._file_is_ours:
+            self._begin_file()
+            for part in parts_folder(self._file).glob("*-????????.h5"):
+                part.unlink()
+        head = self._encoder.head
+        head.next_part += 1
+        try:
+            self._write(
+                self._encoder, part_path(self._file, head.run, head.next_part - 1), hdf5.put
+            )
+        except BaseException:
+            head.next_part -= 1
+            raise
+        self._encoder.clear()
+
+    def _write(self, encoder: Encoder, path: Path, put: Callable[..., object]) -> None:
+        scratch = parts_folder(self._file) / "part.tmp"
+        try:
+            with hdf5.drafted(scratch) as root:
+                encoder.head.write(root)
+                write_resume(root, encoder.progress)
+                for name, rows in encoder.columns().items():
+                    put(root, name, rows)
+            install(scratch, path)
+        finally:
+            scratch.unlink(missing_ok=True)
+
+
+def _plain(facts: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy, as it will read back from the file."""
+    return dict(json.loads(json.dumps(dict(facts))))
+
+
+def _remove_parts(path: Path, head: Head, before: int) -> None:
+    for part in parts_folder(path).glob(f"{head.run}-????????.h5"):
+        if part < part_path(path, head.run, before):
+            part.unlink()
+
+
+def _named(error: BaseException, path: Path) -> BaseException:
+    if isinstance(error, OSError) and error.errno:
+        return OSError(error.errno, os.strerror(error.errno), str(path))
+    return error
