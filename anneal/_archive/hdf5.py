@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +18,8 @@ from objectives._limits import MAX_FILE_BYTES
 # The first file format whose metadata carry checksums. HDF5 reads it from 1.10 (2016) on.
 LIBRARY_VERSIONS = ("v110", "v110")
 CHUNK_BYTES = 2**17
-MAX_CHUNK_BYTES = 2**26
+MAX_CHUNK_BYTES = 2**27
+CACHE_BYTES = 3 * CHUNK_BYTES  # for each dataset
 
 Group = Any
 Dataset = Any
@@ -54,7 +56,7 @@ class Draft:
 
         self._bytes = _QuietFile(path, "r+" if extend else "w+")
         self.root: Group = h5py.File(
-            self._bytes, "r+" if extend else "w", libver=LIBRARY_VERSIONS, rdcc_nbytes=2**19
+            self._bytes, "r+" if extend else "w", libver=LIBRARY_VERSIONS, rdcc_nbytes=CACHE_BYTES
         )
 
     def sync(self) -> None:
@@ -87,7 +89,7 @@ def put(group: Group, name: str, values: Array, *, compress: bool = False) -> No
     if not values.size:
         group.create_dataset(name, data=values)
         return
-    rows = min(len(values), max(1, 8 * CHUNK_BYTES // values[:1].nbytes))
+    rows = min(len(values), max(1, 2 * CHUNK_BYTES // values[:1].nbytes))
     group.create_dataset(name, data=values, **_storage(rows, values, compress))
 
 
@@ -116,23 +118,28 @@ def text(value: str) -> np.bytes_:
 def open_for_reading(path: Path) -> Group:
     import h5py
 
-    return h5py.File(path, "r")
+    return h5py.File(path, "r", rdcc_nbytes=CACHE_BYTES)
 
 
 def member(group: Group, path: str) -> Any:
     """A dataset or group of this very file: nothing that points into another one is followed."""
     import h5py
 
-    for name in path.split("/"):
-        if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+    found = group.id
+    for name in path.encode().split(b"/"):
+        if not found.links.exists(name) or found.links.get_info(name).type != h5py.h5l.TYPE_HARD:
             raise ValueError(f"{path} is missing")
-        group = group[name]
-    if isinstance(group, h5py.Dataset):
-        if group.is_virtual or group.external or group.dtype.hasobject:
-            raise ValueError(f"{path} is not a plain dataset")
-        if group.chunks and np.prod(group.chunks) * group.dtype.itemsize > MAX_CHUNK_BYTES:
-            raise ValueError(f"{path} has oversized chunks")
-    return group
+        found = h5py.h5o.open(found, name)
+    if isinstance(found, h5py.h5g.GroupID):
+        return h5py.Group(found)
+    storage, dtype = found.get_create_plist(), found.dtype
+    layout = storage.get_layout()
+    if layout == h5py.h5d.VIRTUAL or storage.get_external_count() or dtype.hasobject:
+        raise ValueError(f"{path} is not a plain dataset")
+    chunk = storage.get_chunk() if layout == h5py.h5d.CHUNKED else ()
+    if math.prod(chunk) * dtype.itemsize > MAX_CHUNK_BYTES:
+        raise ValueError(f"{path} has oversized chunks")
+    return h5py.Dataset(found, readonly=True)
 
 
 def get(group: Group, name: str, most_bytes: int = MAX_FILE_BYTES // 4) -> Array:

@@ -189,7 +189,8 @@ class Writer:
             self._insist(partial(wait, [merge], 0.05))
         self._insist(partial(wait, [merge], HURRIED_MERGE_SECONDS))
         self._insist(self._merger.abandon)
-        if part_path(self._file, self._encoder.head.run, self._encoder.head.next_part - 1).exists():
+        last = part_path(self._file, self._encoder.head.run, self._encoder.head.next_part - 1)
+        if last.exists() and not self._merger.failure:
             warnings.warn(
                 f"{self.path}: keep {parts_folder(self.path).name} beside it until --resume has"
                 " joined them",

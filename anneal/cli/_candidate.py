@@ -1,0 +1,28 @@
+"""The RUN.h5 argument and the --candidate flag."""
+
+import click
+
+from anneal._archive import Archive, Candidate
+from objectives import InputError
+
+archive_argument = click.argument("path", metavar="RUN.h5")
+candidate_option = click.option(
+    "--candidate", metavar="I", help="A number from 0, or best, start or last."
+)
+
+
+def chosen_candidate(archive: Archive, name: str) -> Candidate:
+    if name in ("best", "start"):
+        if found := archive.best if name == "best" else archive.start:
+            return found
+        raise InputError(f"{archive.path}: holds no code yet")
+    if not len(archive):
+        raise InputError(f"{archive.path}: holds no candidate yet")
+    if name == "last":
+        return archive[-1]
+    if not (name.isascii() and name.isdigit() and len(name) < 20 and int(name) < len(archive)):
+        raise InputError(
+            f"{archive.path}: --candidate must be from 0 to {len(archive) - 1},"
+            f" or best, start or last, not {name}"
+        )
+    return archive[int(name)]

@@ -1,0 +1,26 @@
+import click
+
+from anneal._archive import Archive
+from anneal.cli._candidate import archive_argument, candidate_option, chosen_candidate
+from anneal.cli._options import force_option, json_option
+from anneal.cli._printing import note, print_facts, print_json
+from objectives._formats import check_writable
+
+
+@click.command("export")
+@archive_argument
+@candidate_option
+@click.option("-o", "--output", required=True, metavar="FILE", help="Its extension is its format.")
+@force_option
+@json_option
+def command(path: str, candidate: str | None, output: str, force: bool, as_json: bool) -> None:
+    """Write the best code of a run, or any other candidate, as a matrix file."""
+    check_writable(output, force)
+    with Archive(path) as archive:
+        chosen = chosen_candidate(archive, "best" if candidate is None else candidate)
+    code = chosen.code
+    code.save(output, force=force)
+    if chosen.auxiliary:
+        note(f"candidate {chosen.index} is an auxiliary graph, not a code of the ensemble")
+    facts = {"candidate": chosen.index, "n": code.n, "m": code.m, "lift": code.lift, "file": output}
+    (print_json if as_json else print_facts)(facts)

@@ -1,0 +1,107 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from anneal._archive import Archive, Candidate
+from anneal._archive.history_csv import write_history
+from anneal._archive.reader import figures
+from anneal.cli._candidate import archive_argument, candidate_option, chosen_candidate
+from anneal.cli._options import force_option, json_option
+from anneal.cli._printing import print_facts, print_json, print_table
+from anneal.cli._summary import describe_list, print_summary
+from objectives import InputError
+
+SETS_SHOWN = 20
+
+
+@click.command("show")
+@archive_argument
+@candidate_option
+@click.option("--list", "list_all", is_flag=True, help="Print all of the candidate's sets.")
+@click.option("--trials", is_flag=True, help="Print a study's trials.")
+@click.option("-o", "--output", metavar="FILE.csv", help="Write the history of all candidates.")
+@force_option
+@json_option
+def command(
+    path: str,
+    candidate: str | None,
+    list_all: bool,
+    trials: bool,
+    output: str | None,
+    force: bool,
+    as_json: bool,
+) -> None:
+    """Describe a run or a study, or one of its candidates."""
+    if output is not None and Path(output).suffix.lower() != ".csv":
+        raise InputError(f"{output}: the history is written as CSV, so the name must end in .csv")
+    if trials and (candidate or list_all):
+        raise InputError("--trials goes with neither --candidate nor --list")
+    with Archive(path) as archive:
+        chosen = None
+        if candidate is not None or list_all:
+            chosen = chosen_candidate(archive, "best" if candidate is None else candidate)
+        if trials and not archive.trials:
+            raise InputError(f"{path}: has no trials, since it is not from a study")
+        if output is not None:
+            write_history(archive, output, force=force)
+        if as_json:
+            facts = archive.summary() | {"settings": archive.settings, "version": archive.version}
+            if trials:
+                facts["trial_list"] = [asdict(trial) for trial in archive.trials]
+            print_json(_finite(facts | (_facts(chosen, archive.ks) if chosen else {})))
+        elif chosen:
+            _print_candidate(chosen, archive.ks, list_all)
+        elif trials:
+            _print_trials(archive)
+        else:
+            print_summary(archive, as_json=False)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, which a user's objective or a run's settings may hold."""
+    if isinstance(value, dict):
+        return {key: each if key == "sets" else _finite(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(each) for each in value]
+    return None if isinstance(value, float) and value - value != 0 else value
+
+
+def _facts(candidate: Candidate, ks: tuple[int, ...]) -> dict[str, object]:
+    names = ("trial", "parent", "origin", "move", "accepted", "auxiliary", "objective")
+    lists = {k: {"k": k, **figures(candidate, k), "sets": candidate.sets(k)} for k in ks}
+    facts = {"candidate": candidate.index} | {name: getattr(candidate, name) for name in names}
+    return facts | lists[min(ks)] | {"lists": list(lists.values())}
+
+
+def _print_candidate(candidate: Candidate, ks: tuple[int, ...], list_all: bool) -> None:
+    facts: dict[str, object] = {"candidate": candidate.index, "trial": candidate.trial}
+    facts["code"] = f"{candidate.code}{', auxiliary' if candidate.auxiliary else ''}"
+    if candidate.parent is not None:
+        facts["parent"] = candidate.parent
+        edits = (f"bit {bit} from check {old} to {new}" for bit, old, new in candidate.move)
+        facts["move"] = "; ".join(edits)
+    elif candidate.origin is not None:
+        facts["made from"] = candidate.origin
+    facts["accepted"] = "yes" if candidate.accepted else "no"
+    facts["objective"] = f"{candidate.objective:.6g}"
+    print_facts(facts)
+    for k in ks:
+        sets = candidate.sets(k)
+        reach = f"; all up to size {candidate.exhausted_to(k)}:" if sets else ""
+        click.echo(f"\n{describe_list(candidate, k)}{reach}")
+        for members in sets if list_all else sets[:SETS_SHOWN]:
+            click.echo(" ".join(map(str, members)) or "(punctured bits alone)")
+        if not list_all and len(sets) > SETS_SHOWN:
+            click.echo(f"and {len(sets) - SETS_SHOWN:,} more, which --list prints")
+
+
+def _print_trials(archive: Archive) -> None:
+    rows = []
+    for trial in archive.trials:
+        best = None if trial.best is None else archive[trial.best]
+        pairs = [f"({best.distance(k)},{best.multiplicity(k)})" for k in archive.ks] if best else []
+        standing = (f"{trial.candidates:,}", f"{trial.seconds:.1f}", trial.best if best else "-")
+        rows.append((trial.number, trial.state, *standing, " ".join(pairs) or "-"))
+    print_table(("trial", "state", "candidates", "seconds", "best", "(distance,count)"), rows)
