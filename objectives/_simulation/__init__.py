@@ -1,1 +1,6 @@
-__all__: list[str] = []
+"""Monte Carlo error rates."""
+
+from objectives._simulation.results import SimulatedPoint, Simulation
+from objectives._simulation.run import simulate
+
+__all__ = ["SimulatedPoint", "Simulation", "simulate"]

@@ -1,0 +1,85 @@
+/* The erasure decoder. Bit i of a variable's vector says that it is erased in frame i of a batch. */
+#ifndef LA_SIMULATE_PEELING_H
+#define LA_SIMULATE_PEELING_H
+
+#include <stdlib.h>
+
+#include "simulate/noise.h"
+#include "simulate/worker.h"
+
+KERNEL void erase(const la_worker *worker, int64_t batch, longs *erased) {
+    const la_simulation *settings = worker->settings;
+    generator g = generator_for(settings->seed, batch);
+    bool always = settings->noise >= 1;
+    uint64_t threshold = always ? 0 : (uint64_t)(settings->noise * 0x1p64);
+    for (int32_t v = 0, n = worker->graph->n; v < n; v++)
+        erased[v] = always || settings->punctured[v] ? ~(longs){0} : biased_bits(&g, threshold);
+}
+
+/* Sweeps the checks until nothing changes. Peeling in any order leaves the same bits: the largest
+ * stopping set among the erased. A check with no erased bit in any frame leaves the list `open`.
+ * False if it was stopped. */
+KERNEL bool peel(const la_worker *worker, longs *erased, int32_t *open) {
+    const la_graph graph = *worker->graph;
+    int32_t count = graph.m;
+    for (int32_t c = 0; c < count; c++) open[c] = c;
+    while (!la_stop_requested(worker->stop)) {
+        longs changed = {0};
+        int32_t kept = 0;
+        for (int32_t i = 0; i < count; i++) {
+            int32_t c = open[i], degree = la_check_degree(&graph, c);
+            const int32_t *variables = la_variables_of(&graph, c);
+            longs once = {0}, twice = {0};
+            for (int32_t j = 0; j < degree; j++) {
+                twice |= once & erased[variables[j]];
+                once |= erased[variables[j]];
+            }
+            for (int32_t j = 0; j < degree; j++) erased[variables[j]] &= twice;
+            changed |= once ^ twice;
+            open[kept] = c;
+            kept += any_bit(twice);
+        }
+        if (!kept || !any_bit(changed)) return true;
+        count = kept;
+    }
+    return false;
+}
+
+/* Reports the failures among the batch's frames [worker->next, end). */
+KERNEL void report_erasures(la_worker *worker, int64_t end, const longs *erased) {
+    int32_t n = worker->graph->n, bit = worker->settings->bit;
+    longs failed = {0};
+    if (bit >= 0) failed = erased[bit];
+    else
+        for (int32_t v = 0; v < n; v++) failed |= erased[v];
+    int64_t base = worker->next - worker->next % LA_ERASURE_BATCH;
+    for (int word = 0; word < LA_ERASURE_BATCH / 64; word++)
+        for (uint64_t left = failed[word]; left; left &= left - 1) {
+            int place = __builtin_ctzll(left);
+            int64_t frame = base + 64 * word + place;
+            if (frame < worker->next || frame >= end) continue;
+            int32_t size = 0, *members = worker->members;
+            for (int32_t v = 0; v < n; v++) {
+                members[size] = v;
+                size += (int32_t)(erased[v][word] >> place & 1);
+            }
+            la_worker_fail(worker, frame, size);
+        }
+}
+
+KERNEL void decode_erasures(la_worker *worker) {
+    longs *erased = la_worker_allocate(worker, (size_t)worker->graph->n, sizeof *erased);
+    int32_t *open = la_worker_allocate(worker, (size_t)worker->graph->m, sizeof *open);
+    while (erased && open && la_worker_has_frame(worker)) {
+        int64_t batch = worker->next / LA_ERASURE_BATCH, end = (batch + 1) * LA_ERASURE_BATCH;
+        if (end > worker->end) end = worker->end;
+        erase(worker, batch, erased);
+        if (!peel(worker, erased, open)) break;
+        report_erasures(worker, end, erased);
+        worker->next = end;
+    }
+    free(erased);
+    free(open);
+}
+
+#endif

@@ -1,0 +1,164 @@
+/* Deals frames out to threads, and cuts what they found down to a run without gaps. */
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "simulate/worker.h"
+
+enum { CACHE_LINE = 64, EDGES_PER_CLAIM = 1 << 15 };
+
+struct la_run {
+    int64_t first, end, claim;
+    _Atomic int64_t next;
+    atomic_bool closed; /* enough failures are in, so no later frame can matter */
+    pthread_mutex_t lock;
+    la_failure *failures;
+    size_t count, room, wanted;
+};
+
+static int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
+
+bool la_worker_has_frame(la_worker *worker) {
+    la_run *run = worker->run;
+    if (worker->next < worker->end) return true;
+    if (atomic_load(&run->closed)) return false;
+    int64_t start = atomic_fetch_add(&run->next, run->claim);
+    if (start >= run->end) return false;
+    worker->next = start < run->first ? run->first : start;
+    worker->end = least(start + run->claim, run->end);
+    return true;
+}
+
+static int32_t odd_checks(la_worker *worker, int32_t size) {
+    int32_t odd = 0;
+    for (int32_t i = 0; i < size; i++) {
+        int32_t degree = la_variable_degree(worker->graph, worker->members[i]);
+        const int32_t *checks = la_checks_of(worker->graph, worker->members[i]);
+        for (int32_t j = 0; j < degree; j++) odd += 2 * (worker->parity[checks[j]] ^= 1) - 1;
+    }
+    memset(worker->parity, 0, (size_t)worker->graph->m);
+    return odd;
+}
+
+static bool make_room(la_run *run) {
+    if (run->count < run->room) return true;
+    size_t room = 2 * run->room + LA_ERASURE_BATCH;
+    la_failure *failures = realloc(run->failures, room * sizeof *failures);
+    if (!failures) return false;
+    run->failures = failures;
+    run->room = room;
+    return true;
+}
+
+void la_worker_fail(la_worker *worker, int64_t frame, int32_t size) {
+    la_run *run = worker->run;
+    la_failure failure = {.frame = frame, .size = size, .odd = odd_checks(worker, size)};
+    memcpy(failure.bits, worker->members, (size_t)least(size, LA_FAILURE_BITS) * sizeof(int32_t));
+    pthread_mutex_lock(&run->lock);
+    if (make_room(run)) run->failures[run->count++] = failure;
+    else worker->out_of_memory = true;
+    if (run->count >= run->wanted || worker->out_of_memory) atomic_store(&run->closed, true);
+    pthread_mutex_unlock(&run->lock);
+}
+
+void *la_worker_allocate(la_worker *worker, size_t count, size_t size) {
+    size_t bytes = (count * size / CACHE_LINE + 1) * CACHE_LINE;
+    void *block = aligned_alloc(CACHE_LINE, bytes);
+    if (block) return memset(block, 0, bytes);
+    worker->out_of_memory = true;
+    atomic_store(&worker->run->closed, true);
+    return NULL;
+}
+
+static void *work(void *shared) {
+    la_worker worker = *(la_worker *)shared; /* a copy, out of the other threads' cache lines */
+    worker.members = la_worker_allocate(&worker, (size_t)worker.graph->n, sizeof(int32_t));
+    worker.parity = la_worker_allocate(&worker, (size_t)worker.graph->m, 1);
+    void (*decode)(la_worker *) = la_decode_portable;
+#if LA_X86
+    if (worker.settings->vector) decode = la_decode_avx2;
+#endif
+    if (!worker.out_of_memory) decode(&worker);
+    if (worker.next < worker.end) worker.abandoned = least(worker.abandoned, worker.next);
+    free(worker.members);
+    free(worker.parity);
+    *(la_worker *)shared = worker;
+    return NULL;
+}
+
+/* Returns the first frame that was not decoded, or -1 if memory or threads ran out. */
+static int64_t work_in_threads(la_worker model) {
+    la_run *run = model.run;
+    int32_t count = model.settings->threads, started = 1;
+    struct {
+        pthread_t id;
+        la_worker worker;
+    } *threads = calloc((size_t)count, sizeof *threads);
+    if (!threads) return -1;
+    for (int32_t t = 0; t < count; t++) threads[t].worker = model;
+    while (started < count &&
+           !pthread_create(&threads[started].id, NULL, work, &threads[started].worker))
+        started++;
+    if (started < count) atomic_store(&run->closed, true);
+    work(&threads[0].worker);
+    for (int32_t t = 1; t < started; t++) pthread_join(threads[t].id, NULL);
+
+    int64_t end = least(atomic_load(&run->next), run->end);
+    if (end < run->first) end = run->first;
+    for (int32_t t = 0; t < count; t++)
+        end = threads[t].worker.out_of_memory ? -1 : least(end, threads[t].worker.abandoned);
+    free(threads);
+    return started < count ? -1 : end;
+}
+
+static int32_t *match_edges(const la_graph *graph) {
+    int32_t edges = graph->check_start[graph->m];
+    int32_t *edge_of = calloc((size_t)edges + (size_t)graph->n, sizeof *edge_of);
+    if (!edge_of) return NULL;
+    int32_t *filled = edge_of + edges;
+    for (int32_t e = 0; e < edges; e++) {
+        int32_t v = graph->variables[e];
+        edge_of[graph->variable_start[v] + filled[v]++] = e;
+    }
+    return edge_of;
+}
+
+/* Enough work that threads seldom meet at the counter, and little enough to end together. */
+static int64_t frames_per_claim(const la_graph *graph, la_channel channel) {
+    int64_t count = 1 + EDGES_PER_CLAIM / (graph->check_start[graph->m] + graph->n + 256);
+    return channel == LA_BEC ? (count + 7) / 8 * LA_ERASURE_BATCH : count;
+}
+
+static int by_frame(const void *a, const void *b) {
+    int64_t x = ((const la_failure *)a)->frame, y = ((const la_failure *)b)->frame;
+    return (x > y) - (x < y);
+}
+
+static la_status hand_over(la_run *run, int64_t end, la_frames *frames) {
+    size_t count = 0;
+    if (run->count) qsort(run->failures, run->count, sizeof *run->failures, by_frame);
+    for (; count < run->count && count < run->wanted && run->failures[count].frame < end; count++)
+        frames->failures[count] = run->failures[count];
+    frames->count = (int32_t)count;
+    frames->end = count == run->wanted ? run->failures[count - 1].frame + 1 : end;
+    return count == run->wanted ? LA_FULL : end < run->end ? LA_STOPPED : LA_DONE;
+}
+
+la_status la_simulate(const la_graph *graph, const la_simulation *settings, la_frames *frames,
+                      const la_stop *stop) {
+    la_run run = {.first = frames->first, .end = frames->end, .wanted = (size_t)frames->count};
+    run.claim = frames_per_claim(graph, settings->channel);
+    atomic_init(&run.next, run.first - run.first % run.claim);
+    atomic_init(&run.closed, false);
+    if (pthread_mutex_init(&run.lock, NULL)) return LA_NO_MEMORY;
+    int32_t *edge_of = match_edges(graph);
+    la_worker model = {.graph = graph, .settings = settings, .stop = stop, .edge_of = edge_of,
+                       .abandoned = INT64_MAX, .run = &run};
+    int64_t end = edge_of ? work_in_threads(model) : -1;
+    la_status status = end < 0 ? LA_NO_MEMORY : hand_over(&run, end, frames);
+    free(edge_of);
+    free(run.failures);
+    pthread_mutex_destroy(&run.lock);
+    return status;
+}

@@ -1,0 +1,86 @@
+/* The simulator's failures are the same on any threads and CPU path, whole or in pieces. */
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "common/random.h"
+#include "simulate.h"
+
+enum { N = 75, M = 36, DEGREE = 3, WANTED = 40, FIRST = 100 };
+
+#define REQUIRE(condition)                                             \
+    if (!(condition)) {                                                \
+        fprintf(stderr, "%s:%d: %s\n", __FILE__, __LINE__, #condition); \
+        exit(1);                                                       \
+    }
+
+static la_graph *random_graph(void) {
+    int32_t starts[N + 1], checks[N * DEGREE];
+    la_random random = la_random_stream(1, 0);
+    for (int32_t v = 0; v <= N; v++) starts[v] = v * DEGREE;
+    for (int32_t e = 0; e < N * DEGREE; e++)
+        checks[e] = e % DEGREE * (M / DEGREE) + la_random_below(&random, M / DEGREE);
+    return la_graph_new(N, M, starts, checks);
+}
+
+static void *stop_soon(void *stop) {
+    nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
+    la_stop_request(stop);
+    return NULL;
+}
+
+static void check_repeats(const la_graph *graph, la_simulation settings) {
+    static la_failure expected[WANTED], found[WANTED];
+    la_frames whole = {FIRST, 1 << 30, expected, WANTED};
+    REQUIRE(la_simulate(graph, &settings, &whole, NULL) == LA_FULL);
+    REQUIRE(whole.count == WANTED && whole.end == expected[WANTED - 1].frame + 1);
+
+    settings.threads = 3;
+    settings.vector = la_has_avx2();
+    la_frames head = {FIRST, expected[WANTED / 2].frame, found, WANTED};
+    REQUIRE(la_simulate(graph, &settings, &head, NULL) == LA_DONE && head.count == WANTED / 2);
+    la_frames tail = {head.end, 1 << 30, found + head.count, WANTED - head.count};
+    REQUIRE(la_simulate(graph, &settings, &tail, NULL) == LA_FULL && tail.end == whole.end);
+    REQUIRE(!memcmp(expected, found, sizeof found));
+}
+
+static void check_stop(const la_graph *graph, la_simulation settings) {
+    enum { ROOM = 1 << 16 };
+    la_failure *cut = calloc(2 * ROOM, sizeof *cut), *expected = cut + ROOM;
+    la_stop *stop = la_stop_new();
+    pthread_t stopper;
+    REQUIRE(cut && stop && !pthread_create(&stopper, NULL, stop_soon, stop));
+    settings.threads = 3;
+    settings.vector = la_has_avx2();
+    la_frames frames = {FIRST, INT64_C(1) << 62, cut, ROOM};
+    la_status status = la_simulate(graph, &settings, &frames, stop);
+    pthread_join(stopper, NULL);
+    REQUIRE((status == LA_STOPPED || frames.count == ROOM) && frames.end >= FIRST);
+    if (frames.end > FIRST) {
+        la_frames again = {FIRST, frames.end, expected, ROOM};
+        la_simulate(graph, &settings, &again, NULL);
+        REQUIRE(again.count == frames.count && !memcmp(cut, expected, ROOM * sizeof *cut));
+    }
+    la_stop_free(stop);
+    free(cut);
+}
+
+int main(void) {
+    la_graph *graph = random_graph();
+    REQUIRE(graph);
+    const bool punctured[N] = {[3] = true};
+    const double noise[] = {[LA_BEC] = 0.2, [LA_BSC] = 0.03, [LA_AWGN] = 0.65};
+    for (int channel = LA_BEC; channel <= LA_AWGN; channel++)
+        for (int min_sum = 0; min_sum <= (channel != LA_BEC); min_sum++) {
+            la_simulation settings = {
+                .channel = (la_channel)channel, .noise = noise[channel], .punctured = punctured,
+                .bit = -1, .iterations = 8, .min_sum = min_sum, .scale = 0.75f, .seed = 7,
+                .threads = 1};
+            check_repeats(graph, settings);
+            check_stop(graph, settings);
+        }
+    la_graph_free(graph);
+    return 0;
+}
