@@ -17,6 +17,7 @@ from objectives._errors import InputError
 from objectives._input import blaming
 from objectives._limits import bit_tuple, check_dimensions, whole_number
 from objectives._named import NAMES, named
+from objectives._native.matrix import girth, rank
 
 
 class Code:
@@ -81,15 +82,38 @@ class Code:
         _formats.write(self, path, force)
 
     def rank(self) -> int:
-        """The rank of H over GF(2)."""
-        return _rank(self._matrix)
+        """The rank of H over GF(2).
+
+        >>> Code.load("tanner155").rank()
+        91
+        """
+        return self._rank
+
+    def girth(self) -> int | None:
+        """The length of a shortest cycle in the Tanner graph of H, or None if it has no cycle.
+
+        >>> Code.load("tanner155").girth()
+        8
+        """
+        return girth(self._matrix, self.lift)
 
     def rate(self) -> float:
-        """Information bits per transmitted bit."""
+        """Information bits per transmitted bit; 0.0 if no bit is transmitted.
+
+        Redundant checks cost nothing. Shortened bits are zero and are not sent. Codewords that
+        differ only in punctured bits count as one.
+
+        >>> Code([[1, 1, 0], [0, 1, 1]], punctured=[0]).rate()
+        0.5
+        """
         free = np.setdiff1d(np.arange(self.n), self.shortened)
-        hidden = len(self.punctured) - _rank(self._matrix[:, list(self.punctured)])
-        information = len(free) - _rank(self._matrix[:, free]) - hidden
-        return information / max(len(free) - len(self.punctured), 1)
+        dimension = len(free) - (rank(self._matrix[:, free]) if self.shortened else self._rank)
+        unseen = len(self.punctured) - rank(self._matrix[:, list(self.punctured)])
+        return (dimension - unseen) / max(len(free) - len(self.punctured), 1)
+
+    @cached_property
+    def _rank(self) -> int:
+        return rank(self._matrix)
 
     @property
     def n(self) -> int:
@@ -166,6 +190,8 @@ def _binary_matrix(H: Any) -> sparse.csc_array[np.uint8]:
     m, n = H.shape
     if not m or not n:
         raise InputError(f"the matrix is empty: {m} rows and {n} columns")
+    rows: NDArray[Any]
+    columns: NDArray[Any]
     if sparse.issparse(H):
         check_dimensions(n, m)
         entries = sparse.coo_array(cast(Any, H))
@@ -187,12 +213,3 @@ def _binary_matrix(H: Any) -> sparse.csc_array[np.uint8]:
         )
     matrix.sort_indices()
     return sparse.csc_array(matrix, dtype=np.uint8)
-
-
-def _rank(matrix: sparse.csc_array[np.uint8]) -> int:
-    basis: dict[int, int] = {}
-    for checks in matrix.T.tolil().rows:
-        column = sum(1 << int(check) for check in checks)
-        while column and (column := column ^ basis.setdefault(column.bit_length(), column)):
-            pass
-    return len(basis)

@@ -1,0 +1,34 @@
+from typing import Any
+
+import click
+
+from anneal.cli._code import code_options, load_code
+from anneal.cli._options import force_option, json_option
+from anneal.cli._printing import print_json
+from objectives import Code
+from objectives._formats import check_writable
+
+
+@click.command()
+@click.argument("code")
+@code_options
+@click.option("-o", "--output", required=True, metavar="FILE", help="The file to write.")
+@click.option("--transpose", is_flag=True, help="Exchange rows and columns.")
+@force_option
+@json_option
+def command(
+    code: str, output: str, transpose: bool, force: bool, as_json: bool, **flags: Any
+) -> None:
+    """Write a code in another format.
+
+    The extension of FILE names it: .alist, .qc, .mtx, .npz, .mat or .csv, with or without .gz.
+    """
+    check_writable(output, force)
+    loaded = load_code(code, **flags)
+    if transpose:
+        if loaded.punctured or loaded.shortened:
+            raise click.UsageError("punctured and shortened bits have no meaning once transposed")
+        loaded = Code(loaded.H.T, lift=loaded.lift)
+    loaded.save(output, force=force)
+    if as_json:
+        print_json({"output": output, "n": loaded.n, "m": loaded.m, "edges": loaded.edges})

@@ -1,0 +1,49 @@
+import click
+import numpy as np
+
+from anneal.cli._code import code_argument
+from anneal.cli._options import json_option
+from anneal.cli._printing import print_facts, print_json
+from objectives import Code
+from objectives._formats.parsed import bit_ranges
+
+
+@click.command()
+@code_argument
+@json_option
+def command(code: Code, as_json: bool) -> None:
+    """Show a code's size, rank, rate, girth and degrees."""
+    H = code.H
+    variables, checks = (
+        {str(degree): int(count) for degree, count in enumerate(np.bincount(degrees)) if count}
+        for degrees in (np.diff(H.tocsc().indptr), np.diff(H.indptr))
+    )
+    facts = {
+        "n": code.n,
+        "m": code.m,
+        "edges": code.edges,
+        "rank": code.rank(),
+        "rate": code.rate(),
+        "girth": code.girth(),
+        "lift": code.lift,
+        "punctured": code.punctured,
+        "shortened": code.shortened,
+    }
+    if as_json:
+        print_json(facts | {"variable_degrees": variables, "check_degrees": checks})
+        return
+    print_facts(
+        facts
+        | {
+            "rate": f"{facts['rate']:.4g}",
+            "girth": facts["girth"] or "no cycle",
+            "punctured": bit_ranges(code.punctured),
+            "shortened": bit_ranges(code.shortened),
+            "variables": _degrees(variables),
+            "checks": _degrees(checks),
+        }
+    )
+
+
+def _degrees(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count} of degree {degree}" for degree, count in counts.items())
