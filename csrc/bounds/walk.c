@@ -1,0 +1,186 @@
+/* The top of the partition is stored, as tasks. Threads share them out, and each keeps the best
+ * bound that any pass gave it, so that a pass which is cut short still counts. */
+#include <math.h>
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "bounds/walker.h"
+#include "common/outward.h"
+
+/* A task is divided when it took more than 1/SHARES of a pass, and at least LEAST_NODES nodes. */
+enum { SHARES = 512, LEAST_NODES = 2000, EXTRA_TASKS = 1 << 16, NODES_PER_THREAD = 5000 };
+
+typedef struct {
+    int32_t parent, check, variable; /* a root has no parent (-1) and no check */
+    bool divided;
+    double upper, children;
+    la_tally tally;
+} task;
+
+struct la_walk {
+    la_terrain terrain;
+    task *tasks; /* children stand after their parents */
+    int32_t count, capacity;
+    int64_t last_nodes;
+    atomic_int next;
+};
+
+typedef struct {
+    la_walk *walk;
+    la_walker walker;
+    int64_t nodes;
+    pthread_t thread;
+} worker;
+
+static void add_task(la_walk *walk, int32_t parent, int32_t check, int32_t variable) {
+    walk->tasks[walk->count++] = (task){.parent = parent, .check = check, .variable = variable,
+                                        .upper = INFINITY, .tally = {INFINITY, INFINITY, 0}};
+}
+
+static void estimate_covers(la_terrain *terrain) {
+    for (int32_t c = 0; c < terrain->graph->m; c++) {
+        int32_t degree = la_check_degree(terrain->graph, c);
+        double any = 0;
+        for (int32_t j = 0; j < degree; j++)
+            any += (1 - any) * terrain->p[la_variables_of(terrain->graph, c)[j]];
+        terrain->covered[c] = any;
+    }
+}
+
+la_walk *la_walk_new(const la_graph *graph, const double *p, int32_t target, int32_t lift) {
+    la_walk *walk = calloc(1, sizeof *walk);
+    if (!walk) return NULL;
+    la_terrain *terrain = &walk->terrain;
+    terrain->graph = graph;
+    terrain->p = p;
+    terrain->frame = target < 0;
+    terrain->lift = terrain->frame ? lift : 1;
+    walk->capacity = (terrain->frame ? graph->n / lift : 1) + EXTRA_TASKS;
+    walk->tasks = malloc((size_t)walk->capacity * sizeof *walk->tasks);
+    terrain->sets = malloc(LA_WALK_SETS * sizeof *terrain->sets);
+    terrain->covered = malloc((size_t)graph->m * sizeof *terrain->covered);
+    if (!walk->tasks || !terrain->sets || !terrain->covered) {
+        la_walk_free(walk);
+        return NULL;
+    }
+    estimate_covers(terrain);
+    for (int32_t v = 0; v < graph->n; v++)
+        if (p[v] > 0 && (terrain->frame ? v % lift == 0 : v == target)) add_task(walk, -1, -1, v);
+    return walk;
+}
+
+void la_walk_free(la_walk *walk) {
+    if (!walk) return;
+    free(walk->tasks);
+    free(walk->terrain.sets);
+    free(walk->terrain.covered);
+    free(walk);
+}
+
+/* The frame's stopping sets are sorted by the first block that they meet. */
+static void enter(const la_walk *walk, la_walker *walker, const task *at) {
+    if (at->parent < 0) {
+        if (walk->terrain.frame) la_walker_set_floor(walker, at->variable);
+    } else {
+        enter(walk, walker, &walk->tasks[at->parent]);
+        for (const int32_t *v = la_variables_of(walk->terrain.graph, at->check); *v != at->variable; v++)
+            if (walker->candidates[*v].live > 0) la_walker_bar(walker, *v);
+    }
+    la_walker_push(walker, at->variable);
+}
+
+static void leave(la_walker *walker) {
+    while (walker->size) la_walker_pop(walker);
+    la_walker_unbar(walker, 0);
+}
+
+static void divide_large_tasks(la_walk *walk, la_walker *walker) {
+    const la_graph *graph = walk->terrain.graph;
+    int64_t large = walk->last_nodes / SHARES + LEAST_NODES;
+    for (int32_t i = 0, count = walk->count; i < count; i++) {
+        task *at = &walk->tasks[i];
+        if (at->divided || at->tally.nodes < large || at->tally.heaviest == 0) continue;
+        enter(walk, walker, at);
+        int32_t c = la_walker_dividing_check(walker);
+        at->divided = c >= 0 && la_check_degree(graph, c) <= walk->capacity - walk->count;
+        for (int32_t j = 0; at->divided && j < la_check_degree(graph, c); j++) {
+            int32_t v = la_variables_of(graph, c)[j];
+            if (walker->candidates[v].live > 0) add_task(walk, i, c, v);
+        }
+        leave(walker);
+    }
+}
+
+static void *work(void *context) {
+    worker *self = context;
+    la_walk *walk = self->walk;
+    la_walker *walker = &self->walker;
+    for (int i; (i = atomic_fetch_add(&walk->next, 1)) < walk->count;) {
+        task *at = &walk->tasks[i];
+        if (at->divided || at->tally.heaviest <= walk->terrain.threshold) continue;
+        if (la_stop_requested(walk->terrain.stop)) walker->stopped = true;
+        if (walker->stopped) break;
+        enter(walk, walker, at);
+        walker->tally = (la_tally){0};
+        at->upper = fmin(at->upper, la_walker_explore(walker));
+        if (!walker->stopped) at->tally = walker->tally;
+        self->nodes += walker->tally.nodes;
+        leave(walker);
+    }
+    return NULL;
+}
+
+static void sum_up(la_walk *walk, la_walk_report *report) {
+    walk->last_nodes = 0;
+    for (int32_t i = walk->count; i-- > 0;) {
+        task *at = &walk->tasks[i];
+        if (at->divided) {
+            at->upper = fmin(at->upper, at->children);
+            at->children = 0;
+        } else {
+            report->open += at->tally.open;
+            report->heaviest = fmax(report->heaviest, at->tally.heaviest);
+            walk->last_nodes += at->tally.nodes;
+        }
+        double *sum = at->parent < 0 ? &report->upper : &walk->tasks[at->parent].children;
+        *sum = la_up(*sum + at->upper);
+    }
+    int met = atomic_load(&walk->terrain.set_count);
+    report->set_count = met < LA_WALK_SETS ? met : LA_WALK_SETS;
+    report->sets = walk->terrain.sets[0];
+}
+
+la_status la_walk_refine(la_walk *walk, double threshold, int32_t threads, const la_stop *stop,
+                         la_walk_report *report) {
+    *report = (la_walk_report){0};
+    walk->terrain.threshold = threshold;
+    walk->terrain.stop = stop;
+    atomic_store(&walk->terrain.set_count, 0);
+    atomic_store(&walk->next, 0);
+    if (threads > 1 + walk->last_nodes / NODES_PER_THREAD)
+        threads = (int32_t)(1 + walk->last_nodes / NODES_PER_THREAD);
+    worker *workers = calloc((size_t)threads, sizeof *workers);
+    bool ready = workers;
+    for (int32_t i = 0; ready && i < threads; i++) {
+        workers[i].walk = walk;
+        ready = la_walker_init(&workers[i].walker, &walk->terrain);
+    }
+    la_status status = ready ? LA_DONE : LA_NO_MEMORY;
+    if (ready) {
+        divide_large_tasks(walk, &workers->walker);
+        int32_t started = 1; /* the others do the share of a thread that will not start */
+        while (started < threads &&
+               !pthread_create(&workers[started].thread, NULL, work, &workers[started]))
+            started++;
+        work(workers);
+        for (int32_t i = 1; i < started; i++) pthread_join(workers[i].thread, NULL);
+    }
+    for (int32_t i = 0; workers && i < threads; i++) {
+        report->nodes += workers[i].nodes;
+        if (workers[i].walker.stopped) status = LA_STOPPED;
+        la_walker_destroy(&workers[i].walker);
+    }
+    free(workers);
+    sum_up(walk, report);
+    return status;
+}

@@ -1,0 +1,73 @@
+/* One thread's place in the partition of the stopping sets.
+ *
+ * A part is all stopping sets that hold the members and no barred variable. A check with exactly
+ * one member is open. The part divides by the first variable of an open check that its sets hold. */
+#ifndef LA_WALKER_H
+#define LA_WALKER_H
+
+#include <stdatomic.h>
+
+#include "common/adjacency.h"
+#include "walk.h"
+
+enum { MAX_MEMBERS = 256 };
+
+/* What the walkers of one call share. */
+typedef struct {
+    const la_graph *graph;
+    const double *p;
+    double *covered; /* for each check, about the chance that a second neighbour is erased */
+    int32_t lift;
+    bool frame;
+    double threshold;
+    const la_stop *stop;
+    atomic_int set_count;
+    int32_t (*sets)[LA_WALK_SET_SIZE];
+} la_terrain;
+
+typedef struct {
+    double open, heaviest;
+    int64_t nodes;
+} la_tally;
+
+typedef struct {
+    double live;  /* the erasure probability; 0 for a member or a barred variable */
+    double boost; /* scratch, 1 between uses */
+} la_candidate;
+
+typedef struct {
+    la_terrain *terrain;
+    la_candidate *candidates;
+    int32_t floor; /* the variables before it are barred */
+    int32_t barred_count, *barred; /* the members and the other barred variables */
+    int32_t size, members[MAX_MEMBERS];
+    int32_t in_root_block;
+    int32_t *hits;                   /* members of each check */
+    int32_t touched_count, *touched; /* the checks with a member */
+    int32_t open_count, *open;
+    double *factor; /* of each open check in the last bound */
+    la_tally tally;
+    bool stopped;
+} la_walker;
+
+bool la_walker_init(la_walker *self, la_terrain *terrain);
+void la_walker_destroy(la_walker *self);
+
+/* Only without members. */
+void la_walker_set_floor(la_walker *self, int32_t floor);
+
+/* Bars a candidate; and lifts all bars but the first `count`. */
+void la_walker_bar(la_walker *self, int32_t v);
+void la_walker_unbar(la_walker *self, int32_t count);
+
+/* Makes a candidate a member. Popping it leaves it barred. */
+void la_walker_push(la_walker *self, int32_t v);
+void la_walker_pop(la_walker *self);
+
+/* The check by which to divide the current part, or -1 if it cannot be divided. */
+int32_t la_walker_dividing_check(la_walker *self);
+
+/* Bounds the current part, dividing it down to the threshold, and adds to the tally. */
+double la_walker_explore(la_walker *self);
+
+#endif

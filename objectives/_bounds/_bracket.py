@@ -1,0 +1,93 @@
+"""The best that has been proved so far. Each stage narrows it, and it is valid between any two."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from objectives._bounds._problem import Pattern, Problem
+from objectives._native.bounds import FRAME, Floats, union_lower_bound
+
+SETTLED = 1e-4
+"""A point gets no more work once that could lower its upper bound by only this share."""
+
+SETS_IN_LOWER_BOUND = 8000
+"""At one point. The work is quadratic, so each of k points takes 1/√k of this."""
+
+
+@dataclass(frozen=True)
+class LeadingTerm:
+    """Of the upper bound; with the smallest stopping sets, in variables, if they are known."""
+
+    order: int | None
+    multiplicity: int
+    tight: bool
+    exhausted_to: int
+    sets: Sequence[Pattern] = ()
+
+
+class Bracket:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.lower, self.upper = np.zeros(len(problem.points)), np.ones(len(problem.points))
+        self.set_limit = round(SETS_IN_LOWER_BOUND / math.sqrt(len(problem.points)))
+        if not problem.fails(problem.core):
+            self.term = LeadingTerm(None, 0, True, problem.code.n)
+        elif problem.fails(problem.always):
+            self.term = LeadingTerm(0, 1, True, 0, [()])
+        else:
+            self.term = LeadingTerm(0, 1, False, 0)
+
+    def narrow(self, point: int, lower: float = 0.0, upper: float = 1.0) -> None:
+        self.lower[point] = max(self.lower[point], lower)
+        self.upper[point] = min(self.upper[point], upper)
+
+    def is_settled(self, point: int) -> bool:
+        return bool(self.upper[point] <= self.lower[point] * (1 + SETTLED))
+
+    def add_plain_facts(self, point: int) -> None:
+        """Decoding may be sure to succeed or to fail; and m checks recover at most m erasures."""
+        problem, p = self.problem, self.problem.probabilities(point)
+        if not problem.fails(p > 0):
+            self.narrow(point, upper=0.0)
+        elif problem.fails(p == 1):
+            self.narrow(point, lower=1.0)
+        elif problem.target == FRAME:
+            self.narrow(point, lower=_more_erasures_than(problem.code.m, p))
+
+    def add_sets(self, point: int, sets: Sequence[Pattern]) -> None:
+        """Corollary 4: decoding fails whenever one of these, likeliest first, is erased."""
+        if sets and not self.is_settled(point):
+            p = self.problem.probabilities(point)
+            self.narrow(point, lower=union_lower_bound(sets[: self.set_limit], p))
+
+    def add_smallest_sets(self, point: int) -> None:
+        """The lower bound that has the true leading term, however long the list is."""
+        order, sets = self.term.order, self.term.sets
+        if not order or not sets:
+            return
+        if order <= 256:
+            self.add_sets(point, sets)
+        p = self.problem.probabilities(point)[self.problem.free]
+        if p.min() > 0 and p.max() < 1:
+            # The events "this set is erased and nothing else is" are disjoint.
+            each = order * math.log(p.min()) + (len(p) - order) * math.log1p(-p.max())
+            if each > -690:
+                self.narrow(point, lower=len(sets) * math.exp(each) * (1 - 1e-11))
+
+    def use_monotonicity(self) -> None:
+        """The error rate rises with a common erasure probability."""
+        if self.problem.points.ndim == 1:
+            rising = self.problem.by_noise()
+            self.lower[rising] = np.maximum.accumulate(self.lower[rising])
+            self.upper[rising[::-1]] = np.minimum.accumulate(self.upper[rising[::-1]])
+
+
+def _more_erasures_than(count: int, p: Floats) -> float:
+    """A lower bound on that probability, by Bernstein's inequality. The margins cover rounding."""
+    excess = math.fsum(p) * (1 - 1e-12) - count
+    if excess < 1e-3:
+        return 0.0
+    variance = math.fsum(p * (1 - p))
+    return -math.expm1(-(excess**2) / (2 * variance + 2 * excess / 3)) * (1 - 1e-12)

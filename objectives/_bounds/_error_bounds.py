@@ -1,0 +1,141 @@
+"""The public face of the bounds."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from objectives._bounds._bracket import Bracket
+from objectives._bounds._clock import Clock
+from objectives._bounds._composite import composite_bound
+from objectives._bounds._problem import Problem, checked_points
+from objectives._bounds._tree import tree_bound
+from objectives._code import Code
+from objectives._errors import InputError
+from objectives._limits import deadline_after, thread_count, whole_number
+
+METHODS = ("composite", "tree")
+DEFAULT_SECONDS = 10.0
+DEFAULT_MEGABYTES = 256.0
+
+Stopped = Literal["time", "memory", "interrupt"]
+
+
+@dataclass(frozen=True)
+class ErrorBounds:
+    """At each point, `lower[i]` ≤ error rate ≤ `upper[i]`, with all rounding outward.
+
+    Attributes:
+        eps: The points as given: an erasure probability each, or one for every bit.
+        order, multiplicity: The upper bound is multiplicity × ε^order + O(ε^(order + 1)) when all
+            transmitted bits have probability ε. None and 0 if decoding cannot fail.
+        tight: Whether `order` is proved to be the error rate's own, the stopping distance. The
+            error rate's multiplicity is then `len(sets)`, which the composite bound attains.
+        sets: The smallest stopping sets that hold the bit, if `tight`; else empty.
+        exhausted_to: No stopping set of this size or less is missing from `sets`.
+        stopped: The limit that ended the work, if one did. The bounds hold all the same.
+    """
+
+    eps: tuple[float, ...] | tuple[tuple[float, ...], ...]
+    lower: tuple[float, ...]
+    upper: tuple[float, ...]
+    order: int | None
+    multiplicity: int
+    tight: bool
+    sets: tuple[tuple[int, ...], ...] = field(repr=False)
+    exhausted_to: int
+    bit: int | None
+    method: str
+    seconds: float = field(compare=False, repr=False)
+    stopped: Stopped | None
+
+
+def error_bounds(
+    code: Code,
+    eps: ArrayLike,
+    *,
+    bit: int | None = None,
+    method: Literal["composite", "tree"] = "composite",
+    time_limit: float | None = None,
+    memory_limit: float = DEFAULT_MEGABYTES,
+    threads: int | None = None,
+    symmetry: bool = True,
+    progress: Callable[[float], None] | None = None,
+) -> ErrorBounds:
+    """Bracket the probability that peeling leaves `bit`, or any bit, erased on the BEC.
+
+    After Wang, Kulkarni and Poor, "Exhausting Error-Prone Patterns in LDPC Codes": "tree" is their
+    Algorithm 3, and "composite" their partition of section VI-B, which is far tighter. Ctrl-C or
+    a limit ends the work with looser bounds that still hold.
+
+    Args:
+        eps: One erasure probability or a list of them; or a list of rows, each of which gives
+            every bit its own. Punctured and shortened bits ignore theirs.
+        bit: None for the frame error rate.
+        time_limit: In seconds, for all points together; None stands for 10.
+        memory_limit: For the decoding tree, in MB.
+        symmetry: Whether to use the lift.
+        progress: Called now and then with the seconds spent.
+
+    >>> c1 = Code([[1, 1, 1, 0, 0, 0], [0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 1, 0], [1, 0, 0, 0, 1, 1]])
+    >>> bounds = error_bounds(c1, [0.1], bit=1)
+    >>> round(bounds.lower[0], 12), round(bounds.upper[0], 12)
+    (0.002152, 0.002152)
+    >>> bounds.order, bounds.tight, bounds.sets
+    (3, True, ((0, 1, 5), (1, 2, 3)))
+    """
+    if not isinstance(code, Code):
+        raise InputError(f"the code must be a Code, not {type(code).__name__}")
+    points = checked_points(eps, code.n)
+    bit = None if bit is None else whole_number(bit, "bit", 0, code.n - 1)
+    if method not in METHODS:
+        raise InputError(f"the method is {' or '.join(METHODS)}, not {method!r}")
+    memory, threads = _bytes(memory_limit), thread_count(threads)
+    deadline = deadline_after(DEFAULT_SECONDS if time_limit is None else time_limit)
+    clock = Clock(deadline or math.inf, progress)
+    bracket = Bracket(Problem(code, points, bit, symmetry))
+    stopped: Stopped | None = None
+    try:
+        for point in range(len(points)):
+            bracket.add_plain_facts(point)
+        if bracket.term.tight:
+            pass  # decoding always or never fails
+        elif method == "tree":
+            stopped = tree_bound(bracket, clock, memory)
+        else:
+            stopped = composite_bound(bracket, clock, memory, threads, symmetry)
+    except KeyboardInterrupt:
+        stopped = "interrupt"
+    return _result(bracket, method, clock, stopped)
+
+
+def _bytes(megabytes: float) -> int:
+    if not isinstance(megabytes, Real) or not 0 < megabytes < math.inf:
+        raise InputError(f"the memory limit must be a positive number of MB, not {megabytes!r}")
+    return int(min(megabytes, 2**30) * 2**20)
+
+
+def _result(bracket: Bracket, method: str, clock: Clock, stopped: Stopped | None) -> ErrorBounds:
+    problem, term = bracket.problem, bracket.term
+    if method == "tree":
+        for point in range(len(problem.points)):
+            bracket.add_smallest_sets(point)
+    bracket.use_monotonicity()
+    eps, bits = problem.points.tolist(), problem.bits.tolist()
+    return ErrorBounds(
+        eps=tuple(eps) if problem.points.ndim == 1 else tuple(map(tuple, eps)),
+        lower=tuple(bracket.lower.tolist()),
+        upper=tuple(bracket.upper.tolist()),
+        order=term.order,
+        multiplicity=term.multiplicity,
+        tight=term.tight,
+        sets=tuple(sorted(tuple(sorted(bits[v] for v in members)) for members in term.sets)),
+        exhausted_to=term.exhausted_to,
+        bit=problem.bit,
+        method=method,
+        seconds=clock.elapsed,
+        stopped=stopped,
+    )

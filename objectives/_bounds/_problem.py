@@ -1,0 +1,78 @@
+"""What is to be bounded: a code, a bit or the frame, and the erasure probabilities."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from objectives._code import Code
+from objectives._errors import InputError
+from objectives._native.bounds import FRAME, Floats, largest_stopping_set
+from objectives._native.graph import new_graph
+
+MAX_POINTS = 1000
+
+Pattern = tuple[int, ...]
+
+
+def checked_points(eps: ArrayLike, n: int) -> Floats:
+    """Return one probability for each point, or one row of n for each point."""
+    try:
+        points = np.atleast_1d(np.asarray(eps))
+        if points.dtype.kind not in "iufO":
+            raise TypeError
+        points = points.astype(np.float64) + 0.0  # no negative zero
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"eps must be a number, a list of numbers, or a list of rows of {n} numbers"
+        ) from None
+    if points.ndim > 2 or (points.ndim == 2 and points.shape[1] != n):
+        shape = " × ".join(map(str, points.shape))
+        raise InputError(f"bit-by-bit erasure probabilities need rows of n = {n}, not {shape}")
+    if not 1 <= len(points) <= MAX_POINTS:
+        raise InputError(f"give from 1 to {MAX_POINTS:,} values of eps, not {len(points):,}")
+    if (wrong := points[~((points >= 0) & (points <= 1))]).size:
+        raise InputError(f"eps is a probability from 0 to 1, not {wrong[0]}")
+    return points
+
+
+class Problem:
+    """The kernels' view. Its *variables* are the code's bits in another order: heavy blocks first.
+
+    The frame's stopping sets are sorted by their first variable, so the later roots then search a
+    graph that has lost most of its edges.
+    """
+
+    def __init__(self, code: Code, points: Floats, bit: int | None, symmetry: bool) -> None:
+        self.code, self.points, self.bit = code, points, bit
+        roles = np.zeros(code.n, np.int8)
+        roles[list(code.punctured)], roles[list(code.shortened)] = 1, -1
+        invariant = _same_in_blocks(roles, code.lift) and (
+            points.ndim == 1 or _same_in_blocks(points, code.lift)
+        )
+        self.lift = code.lift if symmetry and invariant and bit is None else 1
+        self.bits = np.lexsort((-np.diff(code._columns[0]), roles == 1))
+        self.variables = np.argsort(self.bits)
+        self.matrix = code.H[:, self.bits]
+        self.graph = new_graph(Code(self.matrix))
+        self.target = FRAME if bit is None else int(self.variables[bit])
+        self.core = largest_stopping_set(self.graph, roles[self.bits] >= 0)
+        self.always = self.core & (roles[self.bits] == 1)
+        self.free = self.core & ~self.always
+
+    def probabilities(self, point: int) -> Floats:
+        """Of each variable. One that no stopping set holds gets 0, which changes nothing."""
+        eps = np.broadcast_to(self.points[point], self.code.n)
+        return np.where(self.free, eps[self.bits], self.always)
+
+    def fails(self, erased: NDArray[np.bool_]) -> bool:
+        left = largest_stopping_set(self.graph, erased)
+        return bool(left.any() if self.target == FRAME else left[self.target])
+
+    def by_noise(self) -> list[int]:
+        """The points, from the best channel to the worst."""
+        means = self.points.reshape(len(self.points), -1).mean(axis=1)
+        return sorted(range(len(means)), key=means.__getitem__)
+
+
+def _same_in_blocks(values: NDArray[np.generic], lift: int) -> bool:
+    blocks = values.reshape(-1, lift)
+    return bool((blocks == blocks[:, :1]).all())
