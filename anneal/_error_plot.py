@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from objectives import InputError, Simulation
+from objectives import ErrorBounds, InputError, Simulation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,19 +19,10 @@ _PARAMETERS = {
 _LOG_AXIS_SPAN = 20
 
 
-class Bounds(Protocol):
-    @property
-    def eps(self) -> Sequence[float]: ...
-    @property
-    def lower(self) -> Sequence[float]: ...
-    @property
-    def upper(self) -> Sequence[float]: ...
-
-
 def plot_error_rates(
     axes: Axes | None = None,
     *,
-    bound: Bounds | None = None,
+    bound: ErrorBounds | None = None,
     simulation: Simulation | None = None,
     label: str | None = None,
     color: str | None = None,
@@ -42,13 +32,15 @@ def plot_error_rates(
     Bars are confidence intervals. A point without errors is a triangle at its interval's upper
     end. Call it again, with another `label`, to add another code. With no axes it makes a figure.
     """
-    if bound is None and simulation is None:
+    if (judged := simulation or bound) is None:
         raise InputError("there is nothing to plot: give a bound, a simulation or both")
     channel = simulation.channel if simulation else "bec"
     if bound is not None and channel != "bec":
         raise InputError(
             f"a bound holds on the BEC, but the simulation is on the {channel.upper()}"
         )
+    if bound is not None and np.ndim(bound.eps) != 1:
+        raise InputError("a bound with a probability for each bit has no ε to be plotted against")
     if axes is None:
         from matplotlib import pyplot
 
@@ -60,9 +52,8 @@ def plot_error_rates(
         _draw_bound(axes, bound, prefix, color)
     if simulation:
         _draw_points(axes, simulation, prefix, color)
-    bit = simulation.bit if simulation else getattr(bound, "bit", None)
     axes.set_xlabel(_PARAMETERS[channel])
-    axes.set_ylabel("frame error rate" if bit is None else "bit error rate")
+    axes.set_ylabel("frame error rate" if judged.bit is None else "bit error rate")
     _fit_axes(axes, channel)
     axes.grid(True, color="0.9")
     if axes.get_legend_handles_labels()[0]:
@@ -70,7 +61,7 @@ def plot_error_rates(
     return axes
 
 
-def _draw_bound(axes: Axes, bound: Bounds, prefix: str, color: str | None) -> None:
+def _draw_bound(axes: Axes, bound: ErrorBounds, prefix: str, color: str | None) -> None:
     order = np.argsort(bound.eps)
     eps, lower, upper = (np.array(x, float)[order] for x in (bound.eps, bound.lower, bound.upper))
     for values, style, name in ((upper, "-", "upper bound"), (lower, "--", "lower bound")):

@@ -3,12 +3,16 @@
 from pathlib import Path
 
 import click
+import numpy as np
 
-from anneal._error_plot import Bounds, plot_error_rates
-from objectives import Code, InputError, Simulation
+from anneal._error_plot import plot_error_rates
+from objectives import Code, ErrorBounds, InputError, Simulation, error_bounds, simulate
 from objectives._output import check_output, new_file
 
 PICTURES = (".png", ".svg", ".pdf")
+SECONDS = 5.0
+CURVE_POINTS = 16
+LEAST_SIMULATED_RATE = 1e-8
 
 plot_option = click.option(
     "--plot",
@@ -32,14 +36,36 @@ def write_plot(
     force: bool,
     code: Code,
     *,
-    bound: Bounds | None = None,
+    bound: ErrorBounds | None = None,
     simulation: Simulation | None = None,
     threads: int | None = None,
 ) -> None:
-    """Draw what the command computed."""
+    """Draw what the command computed. On the BEC, add the other half in a few more seconds."""
     from matplotlib.figure import Figure
 
+    if bound and not simulation and bound.stopped != "interrupt":
+        simulation = _simulation_beside(code, bound, threads)
+    elif simulation and not bound and simulation.points[-1].ended_by != "interrupt":
+        bound = _bound_beside(code, simulation, threads)
     figure = Figure(figsize=(6.4, 4.4), dpi=150, layout="constrained")
     plot_error_rates(figure.add_subplot(), bound=bound, simulation=simulation)
     with new_file(path, force) as scratch:
         figure.savefig(scratch)
+
+
+def _simulation_beside(code: Code, bound: ErrorBounds, threads: int | None) -> Simulation | None:
+    eps = np.array(bound.eps)[np.array(bound.upper) > LEAST_SIMULATED_RATE]
+    if not eps.size:
+        return None
+    easiest_first = np.unique(eps)[::-1]
+    return simulate(
+        code, "bec", easiest_first, bit=bound.bit, time_limit=SECONDS, seed=0, threads=threads
+    )
+
+
+def _bound_beside(code: Code, simulation: Simulation, threads: int | None) -> ErrorBounds | None:
+    at = [point.at for point in simulation.points if point.at > 0]
+    if simulation.channel != "bec" or not at:
+        return None
+    eps = np.geomspace(min(at) / 2 or min(at), max(at), CURVE_POINTS)
+    return error_bounds(code, eps, bit=simulation.bit, time_limit=SECONDS, threads=threads)

@@ -58,6 +58,8 @@ def simulate(
     >>> point.sets
     {(0, 1, 2): 100}
     """
+    if not isinstance(code, Code):
+        raise InputError(f"the code must be a Code, not {type(code).__name__}")
     deadline = deadline_after(time_limit)
     channel = settings.one_of(channel, "channel", settings.CHANNELS)
     decoder = settings.one_of(decoder, "decoder", settings.DECODERS)

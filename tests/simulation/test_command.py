@@ -1,13 +1,14 @@
 """`anneal simulate`, and the plot."""
 
-from types import SimpleNamespace
+from dataclasses import replace
 
 import pytest
 from brute_force import C1
 from matplotlib.figure import Figure
 
 from anneal._error_plot import plot_error_rates
-from objectives import Code, InputError, simulate
+from anneal.cli._plot import write_plot
+from objectives import Code, InputError, error_bounds, simulate
 from objectives._simulation import settings
 
 BEC = ("simulate", "golay", "--channel", "bec", "--seed", 3)
@@ -75,7 +76,7 @@ def test_a_plot_replaces_a_file_only_by_force(cli, tmp_path):
 
 
 def test_the_plot_holds_both_bounds_and_every_point():
-    bound = SimpleNamespace(eps=[0.5, 0.01], lower=[0.3, 1e-6], upper=[0.6, 5e-6])
+    bound = replace(error_bounds(Code(C1), [0.5, 0.01]), lower=(0.3, 1e-6), upper=(0.6, 5e-6))
     simulation = simulate(Code(C1), "bec", [0.3, 0.001], frames=1000, seed=1)
     axes = Figure().add_subplot()
     assert plot_error_rates(axes, bound=bound, simulation=simulation) is axes
@@ -87,3 +88,14 @@ def test_the_plot_holds_both_bounds_and_every_point():
     assert drawn["no error seen: at most"].get_ydata().tolist() == [unseen.fer_interval[1]]
     with pytest.raises(InputError, match="BEC"):
         plot_error_rates(axes, bound=bound, simulation=simulate(Code(C1), "bsc", 0.3))
+
+
+def test_either_half_of_a_plot_brings_the_other(cli, tmp_path):
+    code = Code(C1)
+    code.save(tmp_path / "c1.alist")
+    flags = ("--channel", "bec", "--at", "0,0.3", "--frames", 999, "--plot", tmp_path / "a.svg")
+    assert cli("simulate", tmp_path / "c1.alist", *flags).status == 0
+    write_plot(tmp_path / "b.svg", False, code, bound=error_bounds(code, [1e-9, 0.3], bit=1))
+    for name in ("a.svg", "b.svg"):
+        text = (tmp_path / name).read_text()
+        assert all(part in text for part in ("upper bound", "lower bound", "simulated"))

@@ -117,6 +117,7 @@ def test_the_published_point_of_the_peg_code(corpus):
         ({"code": Code(C1, shortened=[2]), "bit": 2}, "shortened"),
         ({"code": Code(C1, shortened=range(6))}, "every bit"),
         ({"code": Code(np.eye(3)), "channel": "awgn"}, "rate is 0"),
+        ({"code": C1}, "must be a Code"),
         ({"errors": 0}, "errors"),
         ({"frames": 0}, "frames"),
         ({"iterations": 0}, "iterations"),
