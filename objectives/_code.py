@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable
 from functools import cached_property
-from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from objectives import _formats
-from objectives._errors import InputError
+from objectives._errors import InputError, InputWarning
+from objectives._formats import reading, writing
+from objectives._formats.parsed import Parsed, Request, is_lifted
 from objectives._input import blaming
-from objectives._limits import bit_tuple, check_dimensions, whole_number
+from objectives._limits import MAX_NODES, bit_tuple, check_dimensions, whole_number
 from objectives._named import NAMES, named
 from objectives._native.matrix import girth, rank
 
@@ -62,24 +63,38 @@ class Code:
     ) -> Code:
         """Read a matrix file, or make `golay`, `tanner155`, `margulis:P` or `ramanujan:Q`.
 
+        The format is recognised by content (docs/formats.md); `format` settles what that leaves
+        open, and `matrix` names one of several in a `.mat` or `.npz` file. `lift` expands a table
+        of shifts, and is checked on a plain matrix. `punctured` and `shortened` replace what the
+        file states. What cannot be known raises InputError; what is assumed gives an InputWarning.
+
         >>> Code.load("tanner155")
         Code(n=155, m=93, edges=465, lift=31)
         """
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"Code.load takes a file or a name, not {type(source).__name__}")
         with blaming(source):
-            if Path(source).is_file() or (parsed := named(os.fspath(source))) is None:
-                if not Path(source).exists():
-                    raise InputError(f"no such file, and no built-in code ({NAMES})")
-                parsed = _formats.read(source, format)
-            return cls(
+            lift = None if lift is None else whole_number(lift, "the lift", 1, MAX_NODES)
+            request = Request(format, matrix, lift, reading.extension(source))
+            parsed = _parse(source, request)
+            code = cls(
                 parsed.matrix,
-                lift=parsed.lift if lift is None else lift,
+                lift=lift or parsed.lift,
                 punctured=parsed.punctured if punctured is None else punctured,
                 shortened=parsed.shortened if shortened is None else shortened,
             )
+        for note in request.notes + reading.doubts(code._matrix):
+            warnings.warn(f"{source}: {note}", InputWarning, stacklevel=2)
+        return code
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Write the format that the extension names. Only `force` replaces a file."""
-        _formats.write(self, path, force)
+        """Write `.alist`, `.qc`, `.mtx`, `.npz`, `.mat` or `.csv`, gzipped if `.gz` follows.
+
+        Only `force` replaces a file. An InputWarning names whatever the format cannot hold.
+        """
+        parsed = Parsed(self._matrix, self.lift, self.punctured, self.shortened)
+        if note := writing.write(parsed, path, force):
+            warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2)
 
     def rank(self) -> int:
         """The rank of H over GF(2).
@@ -169,12 +184,15 @@ class Code:
         return f"Code({', '.join(facts)})"
 
 
-def is_lifted(matrix: sparse.csc_array[np.uint8], lift: int) -> bool:
-    """Whether rotating every block of `lift` rows and columns by one leaves the matrix as it is."""
-    if lift == 1:
-        return True
-    rows, columns = (np.roll(np.arange(size).reshape(-1, lift), 1, 1) for size in matrix.shape)
-    return not (matrix[:, columns.ravel()][rows.ravel(), :] - matrix).count_nonzero()
+def _parse(source: str | os.PathLike[str], request: Request) -> Parsed:
+    """A file comes before a built-in code of the same name."""
+    if not os.path.isfile(source) and (parsed := named(os.fspath(source))):  # noqa: PTH113
+        if request.format or request.matrix:
+            raise InputError("a built-in code takes neither a format nor a matrix's name")
+        return parsed
+    if not os.path.exists(source):  # noqa: PTH110  # Path.exists raises on a name that is too long
+        raise InputError(f"no such file, and no built-in code ({NAMES})")
+    return reading.read(source, request)
 
 
 def _binary_matrix(H: Any) -> sparse.csc_array[np.uint8]:

@@ -1,28 +1,39 @@
 """The one place where a user's file becomes bytes or text: gzip, encodings and the size limit."""
 
 import codecs
+import gzip
+import io
 import os
+import stat
+import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import IO, cast
 
 from objectives._errors import InputError
 from objectives._limits import MAX_FILE_BYTES
 
-_GZIP = b"\x1f\x8b"
+CHUNK = 2**20
+
+_MAX_LINE = 2**26
+_MAX_DEFLATE_RATIO = 1032
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+# A byte that is not UTF-8 is taken as Windows-1252. Byte-order marks are dropped.
+_MENDS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_MENDS[0xFEFF] = ""
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """A file's text with "\\n" line ends, however it was saved. Errors name the file."""
-    with blaming(path):
-        return decode(read_bytes(path))
+    """A file's text with "\\n" after every line, however it was saved. Errors name the file."""
+    with blaming(path), opened(path) as stream:
+        return "".join(f"{piece}\n" for piece in text_pieces(stream))
 
 
 @contextmanager
@@ -39,20 +50,83 @@ def check_size(size: int, what: str = "the file") -> None:
         raise InputError(f"{what} is past the limit of {MAX_FILE_BYTES >> 20} MB")
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """A file's content, unpacked if it is gzipped."""
+@contextmanager
+def opened(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """A file or pipe as a seekable stream, unpacked if gzipped, and known to be within limits."""
+    with ExitStack() as stack:
+        try:
+            stream: IO[bytes] = stack.enter_context(Path(path).open("rb"))
+            if not stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
+                pipe = stream
+                stream = stack.enter_context(tempfile.SpooledTemporaryFile(32 * CHUNK))
+                while chunk := pipe.read(CHUNK):
+                    stream.write(chunk)
+                    check_size(stream.tell())
+            size = stream.seek(0, io.SEEK_END)
+            check_size(size)
+            if head(stream, 2) == b"\x1f\x8b":
+                stream = stack.enter_context(_unpacked(stream, size))
+        except OSError as error:
+            raise InputError(error.strerror or str(error)) from None
+        yield stream
+
+
+def head(stream: IO[bytes], count: int) -> bytes:
+    """The first bytes of a stream, which is left at its start."""
+    stream.seek(0)
+    first = stream.read(count)
+    stream.seek(0)
+    return first
+
+
+def _unpacked(stream: IO[bytes], size: int) -> IO[bytes]:
+    """Unpacks once without keeping anything, so that a bomb costs no memory."""
+    stream.seek(max(size - 4, 0))
+    if (stated := int.from_bytes(stream.read(4), "little")) <= size * _MAX_DEFLATE_RATIO:
+        check_size(stated, "the gzip file is cut short, or its content")
+    stream.seek(0)
+    content = gzip.GzipFile(fileobj=stream, mode="rb")
     try:
-        with Path(path).open("rb") as file:
-            check_size(os.fstat(file.fileno()).st_size)
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(error.strerror or str(error)) from None
-    check_size(len(data))
-    if data.startswith(_GZIP):
-        return zlib.decompress(data, 31)
-    return data
+        while content.read(CHUNK):
+            check_size(content.tell(), "the unpacked file")
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError("the gzip file is cut short or damaged") from None
+    content.seek(0)
+    return cast(IO[bytes], content)
 
 
-def decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    return data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
+def text_pieces(stream: IO[bytes]) -> Iterator[str]:
+    """The text in pieces of whole lines. A piece's last line end is left off."""
+    encoding = _encoding(head(stream, 512))
+    errors = "surrogateescape" if encoding == "utf-8" else "replace"
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
+    unfinished: list[str] = []
+    while True:
+        chunk = stream.read(CHUNK)
+        text = decoder.decode(chunk, final=not chunk).replace("\x1a", "")
+        if not text.isascii():
+            text = text.translate(_MENDS)
+        if "\0" in text:
+            raise InputError("is not a text file, nor a binary format that is read here")
+        lines, end, rest = text.rpartition("\n")
+        if end:
+            yield "".join([*unfinished, lines])
+            unfinished.clear()
+        unfinished.append(rest)
+        if sum(map(len, unfinished)) > _MAX_LINE:
+            raise InputError(f"a line is past the limit of {_MAX_LINE >> 20} MB")
+        if not chunk:
+            break
+    if any(unfinished):
+        yield "".join(unfinished)
+
+
+def _encoding(first: bytes) -> str:
+    for mark, name in _MARKS:
+        if first.startswith(mark):
+            return name
+    # Without a mark, UTF-16 shows by a zero in every other byte of mostly ASCII text.
+    even, odd = first[::2].count(0), first[1::2].count(0)
+    if max(even, odd) > len(first) // 4 + 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"

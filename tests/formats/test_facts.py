@@ -143,7 +143,7 @@ def test_info(cli):
         (["--shortened", "155"], "from 0 to 154"),
         (["--punctured", "1", "--shortened", "1"], "both"),
         (["--lift", "5"], "lift"),
-        (["--lift", "0"], "at least 1"),
+        (["--lift", "0"], "from 1 to"),
     ],
 )
 def test_bad_flags(cli, flags, cause):

@@ -1,0 +1,155 @@
+"""MATLAB's `.mat`: versions 4 to 7 through scipy, and 7.3, which is HDF5, through h5py."""
+
+import io
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import IO, Any
+
+import numpy as np
+from scipy import sparse
+
+from objectives._errors import InputError
+from objectives._formats import arrays
+from objectives._formats.parsed import Parsed, Request
+from objectives._input import CHUNK, check_size, head
+from objectives._limits import check_dimensions
+
+_COMPRESSED, _SPARSE_CLASS = 15, 5
+_INTEGERS = {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
+_NUMERIC = {"double", "single", "logical", "sparse", *_INTEGERS}
+
+
+def recognises(first: bytes, request: Request) -> bool:
+    if first[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI"):
+        return True
+    # Version 4 has no magic number, but begins with a small 32-bit one.
+    return request.extension == ".mat" and (b"\0\0" in first[:4] or first.startswith(b"MATLAB "))
+
+
+def read(stream: IO[bytes], request: Request) -> Parsed:
+    with arrays.library(".mat"):
+        if head(stream, 128)[124:] in (b"\0\2IM", b"\2\0MI"):
+            return _read_hdf5(stream, request)
+        return _read_classic(stream, request)
+
+
+def _read_classic(stream: Any, request: Request) -> Parsed:
+    from scipy.io import loadmat, whosmat
+
+    if (order := {b"IM": "<", b"MI": ">"}.get(head(stream, 128)[126:])) is not None:
+        _check_variables(stream, order)
+    shapes: dict[str, arrays.Shape] = {}
+    fields: dict[str, Any] = {}
+    stream.seek(0)
+    for name, shape, kind in whosmat(stream):
+        if kind in _NUMERIC:
+            shapes[name] = shape
+        elif kind in ("struct", "cell"):
+            fields |= _inside(name, loadmat(stream, variable_names=[name])[name])
+
+    def load(name: str) -> Any:
+        return fields[name] if name in fields else loadmat(stream, variable_names=[name])[name]
+
+    shapes |= {name: array.shape for name, array in fields.items()}
+    return arrays.take(shapes, load, request)
+
+
+def _inside(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """The numeric arrays in a struct or a cell array, named as MATLAB would reach them."""
+    if sparse.issparse(value) or (isinstance(value, np.ndarray) and value.dtype.kind in "biufc"):
+        yield name, value
+    elif isinstance(value, np.ndarray) and value.dtype.hasobject:
+        for index, item in enumerate(value.ravel("F"), 1):
+            if not value.dtype.names:
+                yield from _inside(f"{name}{{{index}}}", item)
+            for field in value.dtype.names or ():
+                owner = name if value.size == 1 else f"{name}({index})"
+                yield from _inside(f"{owner}.{field}", item[field])
+
+
+def _check_variables(stream: IO[bytes], order: str) -> None:
+    """Walk a version 5 file, so that scipy gets none that is cut short or unpacks past a limit."""
+    end, place, total = stream.seek(0, io.SEEK_END), 128, 0
+    while place + 8 <= end:
+        stream.seek(place)
+        kind, size = struct.unpack(f"{order}II", stream.read(8))
+        place += 8 + size
+        if place > end:
+            raise InputError("the .mat file is cut short")
+        if kind != _COMPRESSED:
+            _check_sparse(stream.read(16), order)
+            continue
+        before, unpacker = total, zlib.decompressobj()
+        while not unpacker.eof:
+            packed = unpacker.unconsumed_tail or stream.read(min(CHUNK, place - stream.tell()))
+            chunk = unpacker.decompress(packed, CHUNK)
+            if not packed and not chunk:
+                break
+            if total == before:
+                (stated,) = struct.unpack_from(f"{order}I", chunk, 4)
+                check_size(total + stated, "the unpacked file")
+                _check_sparse(chunk[8:24], order)
+            total += len(chunk)
+            check_size(total, "the unpacked file")
+
+
+def _check_sparse(flags_element: bytes, order: str) -> None:
+    if len(flags_element) == 16:
+        flags, room = struct.unpack_from(f"{order}II", flags_element, 8)
+        if flags & 255 == _SPARSE_CLASS:
+            check_dimensions(0, 0, room)
+
+
+def _read_hdf5(stream: IO[bytes], request: Request) -> Parsed:
+    import h5py
+
+    shapes: dict[str, arrays.Shape] = {}
+    nodes: dict[str, Any] = {}
+
+    def visit(path: str, node: Any) -> None:
+        kind = np.asarray(node.attrs.get("MATLAB_class", "")).astype(str).item()
+        if path.startswith("#") or kind not in _NUMERIC or "MATLAB_empty" in node.attrs:
+            return
+        name = path.replace("/", ".")
+        if "MATLAB_sparse" in node.attrs:
+            shapes[name] = int(node.attrs["MATLAB_sparse"]), part(node, "jc").size - 1
+        elif isinstance(node, h5py.Dataset):
+            shapes[name] = node.shape[::-1]
+        nodes[name] = node
+
+    def part(group: Any, key: str) -> Any:
+        if not isinstance(group.get(key, getlink=True), h5py.HardLink):
+            raise InputError(f"the sparse matrix {group.name[1:]} has no `{key}` of its own")
+        return group[key]
+
+    def values(dataset: Any) -> Any:
+        if dataset.is_virtual or dataset.external:
+            raise InputError("an array's values stand in another file")
+        for shape in (dataset.shape, dataset.chunks or ()):
+            check_size(math.prod(shape) * dataset.dtype.itemsize, "the unpacked array")
+        return dataset[()]
+
+    def load(name: str) -> Any:
+        node, (m, n) = nodes[name], shapes[name]
+        if isinstance(node, h5py.Dataset):
+            return values(node).T
+        if "ir" not in node:
+            return sparse.csc_array((m, n), dtype=np.uint8)
+        data, rows, starts = (part(node, key) for key in ("data", "ir", "jc"))
+        check_dimensions(0, 0, max(data.size, rows.size))
+        rows, starts = (values(array).ravel().astype(np.int64) for array in (rows, starts))
+        return sparse.csc_array((values(data).ravel(), rows, starts), shape=(m, n))
+
+    with h5py.File(stream, "r") as file:
+        file.visititems(visit)
+        return arrays.take(shapes, load, request)
+
+
+def write(code: Parsed, stream: Any) -> None:
+    from scipy.io import savemat
+
+    stored = {name: np.asarray(v, np.float64) for name, v in arrays.extras(code).items()}
+    H = sparse.csc_array(code.matrix, dtype=np.float64)
+    savemat(stream, {"H": H, **stored}, do_compression=True)

@@ -1,0 +1,84 @@
+import io
+import warnings
+
+import numpy as np
+import pytest
+import scipy.io
+from brute_force import matrices
+from hypothesis import example, given, settings
+from scipy import sparse
+
+from objectives import Code, InputWarning
+
+EXTENSIONS = ["alist", "qc", "mtx", "npz", "mat", "csv"]
+H = Code.load("tanner155").H
+
+
+@pytest.mark.filterwarnings("ignore::objectives.InputWarning")
+@pytest.mark.parametrize("extension", EXTENSIONS)
+@settings(max_examples=40)
+@given(H=matrices(max_n=7, max_m=5))
+@example(H=[[0]])
+@example(H=[[1]])
+@example(H=[[0, 0, 0], [0, 0, 0]])
+@example(H=[[1, 1, 1], [1, 1, 1]])
+@example(H=[[1, 1], [0, 1]])
+def test_round_trip(tmp_path, extension, H):
+    Code(H).save(path := tmp_path / f"code.{extension}", force=True)
+    assert Code.load(path) == Code(H)
+
+
+@pytest.mark.parametrize("name", ["c.qc", "c.NPZ", "c.mat", "c.qc.gz", "c.npz.gz", "c.MAT.GZ"])
+def test_formats_that_keep_the_lift_and_punctured_bits(tmp_path, name):
+    double = H + H[:, np.roll(np.arange(155).reshape(5, 31), 3, 1).ravel()]
+    code = Code(double, lift=31, punctured=range(31, 62), shortened=[] if "qc" in name else [0])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        code.save(tmp_path / name)
+        assert Code.load(tmp_path / name) == code
+
+
+@pytest.mark.parametrize("extension", ["alist", "mtx", "csv", "qc"])
+def test_a_warning_says_how_to_get_back_what_is_dropped(tmp_path, cli, extension):
+    code, path = (
+        Code(H, lift=31, punctured=[1, 2, 3, 9], shortened=[5]),
+        tmp_path / f"c.{extension}",
+    )
+    with pytest.warns(InputWarning, match="drops.*punctured") as caught:
+        code.save(path)
+    flags = str(caught[0].message).split("read it with ")[1].split()
+    assert cli("convert", path, *flags, "-o", tmp_path / "back.npz").status == 0
+    assert Code.load(tmp_path / "back.npz") == code
+
+
+def test_other_programs_read_ours(tmp_path):
+    readers = {
+        "mtx": scipy.io.mmread,
+        "npz": sparse.load_npz,
+        "mat": lambda path: scipy.io.loadmat(path)["H"],
+        "csv": lambda path: np.loadtxt(path, delimiter=","),
+    }
+    for extension, read in readers.items():
+        code = Code(H, lift=31, punctured=[4]) if extension in ("npz", "mat") else Code(H)
+        code.save(path := tmp_path / f"c.{extension}")
+        assert Code(read(path)) == Code(H)
+
+
+@pytest.mark.parametrize("symmetry", ["general", "symmetric"])
+@pytest.mark.parametrize("kind", ["integer", "real", "pattern", "array"])
+def test_we_read_scipys_matrix_market(load, kind, symmetry):
+    square = H[:, :93].maximum(H[:, :93].T) if symmetry == "symmetric" else H
+    matrix, field = (square.toarray(), None) if kind == "array" else (square, kind)
+    scipy.io.mmwrite(buffer := io.BytesIO(), matrix, field=field, symmetry=symmetry)
+    assert load(buffer.getvalue()) == Code(square)
+
+
+def test_convert(tmp_path, cli):
+    path = tmp_path / "c.alist"
+    assert "drops the lift" in cli("convert", "tanner155", "-o", path).err
+    before = path.read_bytes()
+    assert cli("convert", "golay", "-o", path).refused("--force")
+    assert cli("convert", "golay", "-o", tmp_path / "c.txt").refused(".alist")
+    assert cli("convert", tmp_path, "-o", path, "--force").refused("directory")
+    assert path.read_bytes() == before and list(tmp_path.iterdir()) == [path]
+    assert cli("convert", path, "--transpose", "-o", path, "--force", "--json").json["n"] == 93
