@@ -1,0 +1,85 @@
+/* Counts or lists every small set of one kind, on many threads and under a symmetry group. */
+#ifndef LA_EXHAUST_H
+#define LA_EXHAUST_H
+
+#include "search.h"
+
+/* A set's open checks are those of degree one for the first two kinds, and those of odd degree for
+ * the rest. The kinds from LA_CONNECTED on take connected sets only. */
+typedef enum {
+    LA_K_OUT,
+    LA_IRREDUCIBLE, /* holds no smaller stopping set that has all the required variables */
+    LA_PARITY,
+    LA_CONNECTED,
+    LA_ELEMENTARY,
+    LA_LEAFLESS,
+    LA_ABSORBING,
+    LA_FULLY_ABSORBING
+} la_kind;
+
+/* One variable, or two that share a check, standing for all `images` of it under the group. */
+typedef struct {
+    int32_t first, second; /* second is -1 for a single variable */
+    int32_t images;
+} la_seed;
+
+typedef struct {
+    int32_t partner, seed; /* with its owner, `partner` is an image of that seed */
+} la_pair;
+
+/* Splits the sets by the first seed of which they hold an image. Sets that hold none are searched
+ * last, so any plan is complete, the empty one too. Seeds are transmitted and not required. */
+typedef struct {
+    const la_seed *seeds;
+    int32_t seed_count;
+    const int32_t *seed_of; /* each variable's single seed, or seed_count; unread without seeds */
+    const int32_t *by_seed; /* all variables, by rising seed_of */
+    const int32_t *pair_start; /* v owns pairs[pair_start[v] .. pair_start[v + 1]); NULL for none */
+    const la_pair *pairs;      /* each variable's by rising seed */
+} la_plan;
+
+typedef struct {
+    la_kind kind;
+    int32_t least_open, most_open;
+    bool by_open; /* a punctured pattern counts once for each number of open checks, not just once */
+    int32_t min_size, max_size;
+    const int32_t *required;
+    int32_t required_count;
+    la_plan plan;
+
+    /* The tree is cut where sets have `split` members. Threads take the subtrees below in turn,
+     * out of those that belong to this share. The shares of a job together make the whole. */
+    int32_t threads, split, share, shares;
+
+    /* tally[size][open - least_open][t] gains `images` for each set found that holds t images of
+     * its seed, t < tally_depth. A count is the sum over t of tally / t. */
+    uint64_t *tally;
+    int32_t tally_depth;
+    double list_cap; /* 0 keeps no list; the job ends with LA_FULL once more sets than this exist */
+
+    uint64_t *nodes; /* [LA_MAX_SIZE + 1] gains the nodes by their number of members */
+    uint64_t signature; /* out, if shares > 1: equal among shares that cut the tree alike */
+} la_job;
+
+typedef struct la_exhauster la_exhauster;
+
+/* Borrows `graph`; copies `roles`. NULL if memory ran out. */
+la_exhauster *la_exhauster_new(const la_graph *graph, const uint8_t *roles, int32_t threads,
+                               bool vector);
+void la_exhauster_free(la_exhauster *exhauster);
+
+/* Its outputs mean something only after LA_DONE. job->threads is at most the exhauster's. */
+la_status la_exhaust(la_exhauster *exhauster, la_job *job, const la_stop *stop);
+
+/* Nodes of the running job so far. Any thread may ask. */
+uint64_t la_exhauster_nodes(const la_exhauster *exhauster);
+
+/* What one thread found in the last job: at least one set of each orbit, in rows of max_size + 1
+ * numbers: the open checks, then the transmitted variables in rising order, padded with -1. */
+const int32_t *la_exhauster_rows(const la_exhauster *exhauster, int32_t thread, int64_t *count);
+
+/* Writes the variables that are not shortened in the order in which they make the cheapest roots,
+ * and returns their number, or -1 if memory ran out. */
+int32_t la_root_order(const la_graph *graph, const uint8_t *roles, int32_t *order);
+
+#endif

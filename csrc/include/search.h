@@ -1,0 +1,42 @@
+/* One thread's depth-first search for small k-out trapping sets (k = 0: stopping sets). */
+#ifndef LA_SEARCH_H
+#define LA_SEARCH_H
+
+#include "control.h"
+#include "graph.h"
+
+/* A search that would need more punctured bits than this in one set ends with LA_FULL. */
+enum { LA_MAX_SIZE = 64, LA_MAX_PUNCTURED_MEMBERS = 2048 };
+
+/* What a variable is to a search; passed as one byte for each variable. */
+enum { LA_TRANSMITTED, LA_PUNCTURED, LA_SHORTENED };
+
+typedef struct la_search la_search;
+
+/* Borrows `graph`; copies `roles` (NULL: all transmitted). NULL if memory ran out. */
+la_search *la_search_new(la_graph *graph, const uint8_t *roles, bool vector);
+void la_search_free(la_search *search);
+
+/* la_graph_edit on the borrowed graph, which must not be edited in any other way. */
+void la_search_edit(la_search *search, const la_edit *edits, int32_t count);
+
+/* Receives a set's transmitted variables in rising order, and how many distinct cyclic shifts it
+ * has. Returns the size limit from now on, which may fall but never rise; below 0 ends the search. */
+typedef int32_t (*la_visit)(void *context, const int32_t *set, int32_t size, int32_t shifts);
+
+typedef struct {
+    int32_t k, max_size;
+    int32_t lift;          /* blocks of `lift` variables are cyclic orbits; 1 for none */
+    const int32_t *blocks; /* only sets that meet one of these distinct blocks; NULL for all */
+    int32_t block_count;
+    la_visit visit;
+    void *context;
+    const la_stop *stop; /* may be NULL */
+} la_query;
+
+/* Visits every orbit of k-out sets up to the final size limit once, by its lexicographically least
+ * shift, in no fixed order. The variables of a block must have one role, and `blocks` must be NULL
+ * if any is punctured. */
+la_status la_search_run(la_search *search, const la_query *query);
+
+#endif

@@ -1,0 +1,149 @@
+/* The depth-first search. An open check either gets another member or stays open for good, so the
+ * children of a node are "the first new member on this check is v", for each free v, and "none". */
+#include "search/walker.h"
+
+static void explore(la_walker *walker);
+
+static void rule_out_row(la_walker *walker, int32_t c) {
+    const la_graph *graph = walker->layout->graph;
+    for (int32_t i = 0; i < la_check_degree(graph, c); i++)
+        la_rule_out_if_free(walker, la_variables_of(graph, c)[i]);
+}
+
+/* A set that held v and one of these partners was counted under an earlier seed. */
+static void ban_partners(la_walker *walker, int32_t v) {
+    const la_plan *plan = walker->plan;
+    const la_pair *pair = plan->pairs + plan->pair_start[v];
+    for (; pair < plan->pairs + plan->pair_start[v + 1] && pair->seed < walker->seed; pair++)
+        la_rule_out_if_free(walker, pair->partner);
+}
+
+/* v is no longer free. What this rules out stays on the trail for the caller to release. */
+LA_INLINE void add_member(la_walker *walker, int32_t v) {
+    const la_graph *graph = walker->layout->graph;
+    const int32_t *checks = la_checks_of(graph, v), degree = la_variable_degree(graph, v);
+    int32_t reached = walker->reached_count;
+    walker->members[walker->member_count++] = v;
+    walker->size += walker->layout->roles[v] != LA_PUNCTURED;
+    for (int32_t i = 0; i < degree; i++) {
+        int32_t c = checks[i], now = ++walker->degree[c];
+        walker->load[c] = now & walker->degree_mask ? LA_BUSY : 0;
+        walker->reached[reached] = c;
+        reached += now == 1;
+    }
+    walker->reached_count = reached;
+    if (walker->plan && walker->plan->pair_start) ban_partners(walker, v);
+    if (walker->walk.kind == LA_ELEMENTARY || walker->walk.kind == LA_LEAFLESS)
+        for (int32_t i = 0; i < degree; i++)
+            if (walker->degree[checks[i]] == 2) rule_out_row(walker, checks[i]);
+}
+
+LA_INLINE void drop_member(la_walker *walker) {
+    const la_graph *graph = walker->layout->graph;
+    int32_t v = walker->members[--walker->member_count], left = 0;
+    const int32_t *checks = la_checks_of(graph, v), degree = la_variable_degree(graph, v);
+    walker->size -= walker->layout->roles[v] != LA_PUNCTURED;
+    for (int32_t i = 0; i < degree; i++) {
+        int32_t c = checks[i], now = --walker->degree[c];
+        walker->load[c] = now & walker->degree_mask ? LA_BUSY : 0;
+        left += now == 0;
+    }
+    walker->reached_count -= left;
+}
+
+LA_INLINE bool has_room_for(la_walker *walker, int32_t v) {
+    if (walker->layout->roles[v] != LA_PUNCTURED) return walker->size < walker->walk.max_size;
+    if (walker->member_count - walker->size < LA_MAX_PUNCTURED_MEMBERS) return true;
+    walker->status = LA_FULL;
+    return false;
+}
+
+/* Tries each variable on the trail above `mark` as the next member, with those under it ruled out
+ * and those over it free again. */
+static void try_each_above(la_walker *walker, int32_t mark) {
+    for (int32_t top = walker->trail_size; top-- > mark;) {
+        int32_t v = walker->trail[top];
+        if (walker->status == LA_DONE && has_room_for(walker, v)) {
+            add_member(walker, v);
+            explore(walker);
+            drop_member(walker);
+        }
+        la_release_to(walker, top);
+    }
+}
+
+/* The cheapest variable has the largest subtree. Putting it lowest keeps it out of all the others. */
+static void branch_on(la_walker *walker, int32_t c) {
+    int32_t mark = walker->trail_size, *trail = walker->trail;
+    rule_out_row(walker, c);
+    for (int32_t i = mark + 1; i < walker->trail_size && i < mark + 32; i++) {
+        int32_t v = trail[i], j = i;
+        for (; j > mark && walker->variables[trail[j - 1]].cost > walker->variables[v].cost; j--)
+            trail[j] = trail[j - 1];
+        trail[j] = v;
+    }
+    try_each_above(walker, mark);
+}
+
+/* No check asks for another member, but larger sets may hold this one. */
+static void grow(la_walker *walker) {
+    const la_layout *layout = walker->layout;
+    int32_t mark = walker->trail_size;
+    bool full = walker->size >= walker->walk.max_size;
+    if (full && !layout->punctured_count) return;
+    if (walker->walk.kind == LA_IRREDUCIBLE && walker->size && !walker->open_count &&
+        !layout->punctured_count)
+        return; /* they would all hold this stopping set */
+
+    if (walker->walk.kind >= LA_CONNECTED && walker->member_count)
+        for (int32_t i = 0; i < walker->reached_count; i++) rule_out_row(walker, walker->reached[i]);
+    else if (full)
+        for (int32_t i = 0; i < layout->punctured_count; i++)
+            la_rule_out_if_free(walker, layout->punctured[i]);
+    else
+        for (int32_t v = 0; v < layout->graph->n; v++) la_rule_out_if_free(walker, v);
+    try_each_above(walker, mark);
+}
+
+LA_INLINE bool count_node(la_walker *walker) {
+    walker->nodes[walker->member_count < LA_MAX_SIZE ? walker->member_count : LA_MAX_SIZE]++;
+    if (walker->until_tick-- == 0) {
+        walker->until_tick = LA_TICK - 1;
+        if (!walker->walk.tick(walker)) walker->status = LA_STOPPED;
+    }
+    return walker->status == LA_DONE;
+}
+
+static void explore(la_walker *walker) {
+    if (walker->above_split && walker->member_count >= walker->walk.split) {
+        if (!walker->walk.claim(walker)) return;
+        walker->above_split = false;
+        explore(walker);
+        walker->above_split = true;
+        return;
+    }
+    int32_t c;
+    while (count_node(walker) && la_bound(walker, &c)) {
+        int32_t stuck = walker->open_count - walker->live_count;
+        if (walker->walk.kind >= LA_LEAFLESS && !la_members_qualify(walker)) return;
+        if (c < 0) {
+            la_offer(walker);
+            grow(walker);
+            return;
+        }
+        branch_on(walker, c);
+        if (stuck == walker->walk.most_open) return;
+        rule_out_row(walker, c); /* the check stays open */
+    }
+}
+
+void la_walk_with(la_walker *walker, const int32_t *extra, int32_t count) {
+    int32_t mark = walker->trail_size, added = 0;
+    while (added < count && la_is_free(walker, extra[added]) && has_room_for(walker, extra[added])) {
+        la_rule_out(walker, extra[added]);
+        add_member(walker, extra[added++]);
+    }
+    if (added == count) explore(walker);
+    while (added--) drop_member(walker);
+    la_release_to(walker, mark);
+}

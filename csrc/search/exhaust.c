@@ -1,0 +1,249 @@
+/* Every thread walks the top of the same tree and numbers what it meets at the cut. A shared
+ * counter deals those numbers out, so each subtree is searched once and no state changes hands. */
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/random.h"
+#include "search/walker.h"
+
+typedef struct {
+    _Alignas(128) la_exhauster *exhauster; /* workers share no cache line */
+    la_walker *walker;
+    pthread_t thread;
+    int32_t *start; /* the required variables, then the seed's */
+    int32_t seed_mark; /* the trail's size before the seed */
+    uint64_t met, in_share, dealt, signature;
+    uint64_t *tally;
+    int32_t *rows;
+    size_t row_count, capacity; /* capacity in numbers, since rows differ in width between jobs */
+    atomic_uint_fast64_t nodes;
+} worker;
+
+struct la_exhauster {
+    la_layout layout;
+    worker *workers;
+    int32_t threads;
+    const la_job *job;
+    const la_stop *stop;
+    atomic_bool failed;
+    char apart[128]; /* from here on, written often */
+    atomic_uint_fast64_t next_deal, listed;
+};
+
+/* `listed` counts in this fraction of a set, rounded down, so LA_FULL never comes too soon. */
+enum { LISTED_UNIT = 4096 };
+
+la_exhauster *la_exhauster_new(const la_graph *graph, const uint8_t *roles, int32_t threads,
+                               bool vector) {
+    la_exhauster *exhauster = calloc(1, sizeof *exhauster);
+    if (!exhauster) return NULL;
+    size_t bytes = (size_t)threads * sizeof(worker);
+    if (!la_layout_init(&exhauster->layout, graph, roles, vector) ||
+        !(exhauster->workers = aligned_alloc(_Alignof(worker), bytes))) {
+        la_exhauster_free(exhauster);
+        return NULL;
+    }
+    memset(exhauster->workers, 0, bytes);
+    exhauster->threads = threads;
+    return exhauster;
+}
+
+void la_exhauster_free(la_exhauster *exhauster) {
+    if (!exhauster) return;
+    for (int32_t i = 0; i < exhauster->threads; i++) {
+        la_walker_free(exhauster->workers[i].walker);
+        free(exhauster->workers[i].rows);
+    }
+    free(exhauster->workers);
+    la_layout_release(&exhauster->layout);
+    free(exhauster);
+}
+
+uint64_t la_exhauster_nodes(const la_exhauster *exhauster) {
+    uint64_t nodes = 0;
+    for (int32_t i = 0; i < exhauster->threads; i++) nodes += exhauster->workers[i].nodes;
+    return nodes;
+}
+
+const int32_t *la_exhauster_rows(const la_exhauster *exhauster, int32_t thread, int64_t *count) {
+    *count = (int64_t)exhauster->workers[thread].row_count;
+    return exhauster->workers[thread].rows;
+}
+
+static bool tick(la_walker *walker) {
+    worker *self = walker->walk.context;
+    atomic_fetch_add_explicit(&self->nodes, LA_TICK, memory_order_relaxed);
+    return !self->exhauster->failed && !la_stop_requested(self->exhauster->stop);
+}
+
+static bool claim(la_walker *walker) {
+    worker *self = walker->walk.context;
+    const la_job *job = self->exhauster->job;
+    if (job->shares > 1) {
+        uint64_t hash = self->signature + (uint64_t)walker->seed;
+        for (int32_t i = self->seed_mark; i < walker->trail_size; i++)
+            hash = hash * 0x100000001b3u + (uint64_t)walker->trail[i];
+        for (int32_t i = 0; i < walker->member_count; i++)
+            hash = hash * 0x100000001b3u + (uint64_t)walker->members[i];
+        self->signature = la_mix(hash);
+        if (la_mix(self->met++) % (uint64_t)job->shares != (uint64_t)job->share) return false;
+    }
+    /* Both count from 1. The counter is never behind a number that this thread has passed. */
+    if (self->dealt < ++self->in_share) self->dealt = ++self->exhauster->next_deal;
+    return self->dealt == self->in_share;
+}
+
+static int compare_numbers(const void *a, const void *b) {
+    return *(const int32_t *)a - *(const int32_t *)b;
+}
+
+static int32_t images_held(const la_walker *walker) {
+    const la_plan *plan = walker->plan;
+    int32_t seed = walker->seed, held = 0;
+    if (seed == plan->seed_count || plan->seeds[seed].images == 1) return 1;
+    for (int32_t i = 0; i < walker->size; i++) {
+        int32_t v = walker->set[i];
+        if (plan->seeds[seed].second < 0) {
+            held += plan->seed_of[v] == seed;
+            continue;
+        }
+        for (int32_t j = plan->pair_start[v]; j < plan->pair_start[v + 1]; j++)
+            held += plan->pairs[j].seed == seed && bsearch(&plan->pairs[j].partner, walker->set,
+                                                           (size_t)i, sizeof v, compare_numbers);
+    }
+    return held;
+}
+
+static bool add_row(worker *self, size_t width) {
+    const la_walker *walker = self->walker;
+    if ((self->row_count + 1) * width > self->capacity) {
+        size_t capacity = 2 * self->capacity + 64 * width;
+        int32_t *rows = realloc(self->rows, capacity * sizeof *rows);
+        if (!rows) return false;
+        self->rows = rows, self->capacity = capacity;
+    }
+    int32_t *row = self->rows + self->row_count++ * width;
+    memset(row, 0xff, width * sizeof *row);
+    row[0] = walker->open_count;
+    memcpy(row + 1, walker->set, (size_t)walker->size * sizeof *row);
+    return true;
+}
+
+/* Where the tallies of one size begin. */
+static size_t tally_offset(const la_job *job, int32_t size) {
+    return (size_t)size * (size_t)(job->most_open - job->least_open + 1) * (size_t)job->tally_depth;
+}
+
+/* Count the pairs (set, image of the seed in it) both ways: every image lies in as many sets of a
+ * class as the seed does, so a set that holds t images stands for images / t sets. */
+static void record(la_walker *walker) {
+    worker *self = walker->walk.context;
+    const la_job *job = self->exhauster->job;
+    const la_plan *plan = &job->plan;
+    uint64_t images = walker->seed < plan->seed_count ? (uint64_t)plan->seeds[walker->seed].images : 1;
+    size_t held = (size_t)images_held(walker), open = (size_t)(walker->open_count - job->least_open);
+    self->tally[tally_offset(job, walker->size) + open * (size_t)job->tally_depth + held] += images;
+    if (!job->list_cap) return;
+    uint64_t listed = self->exhauster->listed += images * LISTED_UNIT / held;
+    if ((double)listed > job->list_cap * LISTED_UNIT)
+        walker->status = LA_FULL;
+    else if (!add_row(self, (size_t)job->max_size + 1))
+        walker->status = LA_NO_MEMORY;
+}
+
+static void walk_seeds(worker *self) {
+    const la_job *job = self->exhauster->job;
+    const la_plan *plan = &job->plan;
+    la_walker *walker = self->walker;
+    int32_t retired = 0, n = walker->layout->graph->n;
+    walker->plan = plan;
+    for (int32_t seed = 0; seed <= plan->seed_count && walker->status == LA_DONE; seed++) {
+        int32_t count = job->required_count;
+        for (; seed && retired < n && plan->seed_of[plan->by_seed[retired]] < seed; retired++)
+            la_rule_out_if_free(walker, plan->by_seed[retired]);
+        if (seed < plan->seed_count) {
+            self->start[count++] = plan->seeds[seed].first;
+            if (plan->seeds[seed].second >= 0) self->start[count++] = plan->seeds[seed].second;
+        }
+        walker->seed = seed;
+        self->seed_mark = walker->trail_size;
+        la_walk_with(walker, self->start, count);
+    }
+    la_release_to(walker, 0);
+}
+
+static void *work(void *argument) {
+    worker *self = argument;
+    const la_job *job = self->exhauster->job;
+    la_walker_begin(self->walker, &(la_walk){.kind = job->kind,
+                                             .least_open = job->least_open,
+                                             .most_open = job->most_open,
+                                             .by_open = job->by_open,
+                                             .min_size = job->min_size,
+                                             .max_size = job->max_size,
+                                             .required = job->required,
+                                             .required_count = job->required_count,
+                                             .context = self,
+                                             .found = record,
+                                             .tick = tick,
+                                             .claim = claim,
+                                             .split = job->split});
+    walk_seeds(self);
+    if (self->walker->status != LA_DONE) self->exhauster->failed = true;
+    return NULL;
+}
+
+static bool equip(la_exhauster *exhauster, worker *self) {
+    const la_job *job = exhauster->job;
+    self->exhauster = exhauster;
+    self->met = self->in_share = self->dealt = self->signature = 0;
+    if (!self->walker) self->walker = la_walker_new(&exhauster->layout);
+    self->tally = calloc(tally_offset(job, job->max_size + 1), sizeof *self->tally);
+    self->start = malloc(((size_t)job->required_count + 2) * sizeof *self->start);
+    if (!self->walker || !self->tally || !self->start) return false;
+    for (int32_t i = 0; i < job->required_count; i++) self->start[i] = job->required[i];
+    return true;
+}
+
+static void collect(la_job *job, const worker *self, bool with_top) {
+    for (size_t i = 0, end = tally_offset(job, job->max_size + 1); i < end; i++)
+        if (self->tally[i]) job->tally[i] += self->tally[i];
+    for (int32_t depth = with_top ? 0 : job->split; depth <= LA_MAX_SIZE; depth++)
+        job->nodes[depth] += self->walker->nodes[depth];
+}
+
+la_status la_exhaust(la_exhauster *exhauster, la_job *job, const la_stop *stop) {
+    worker *workers = exhauster->workers;
+    exhauster->job = job, exhauster->stop = stop;
+    exhauster->failed = false;
+    exhauster->next_deal = 0;
+    exhauster->listed = 0;
+    for (int32_t i = 0; i < exhauster->threads; i++) {
+        workers[i].nodes = 0;
+        workers[i].row_count = 0;
+    }
+
+    /* Any number of threads does the whole job, so one that cannot start is just left out. */
+    la_status status = LA_NO_MEMORY;
+    if (equip(exhauster, workers)) {
+        int32_t started = 1;
+        while (started < job->threads && equip(exhauster, workers + started) &&
+               !pthread_create(&workers[started].thread, NULL, work, workers + started))
+            started++;
+        work(workers);
+        status = LA_DONE;
+        for (int32_t i = 0; i < started; i++) {
+            if (i) pthread_join(workers[i].thread, NULL);
+            if (workers[i].walker->status > status) status = workers[i].walker->status;
+            collect(job, workers + i, i == 0);
+        }
+        job->signature = workers[0].signature;
+    }
+    for (int32_t i = 0; i < job->threads; i++) {
+        free(workers[i].tally), workers[i].tally = NULL;
+        free(workers[i].start), workers[i].start = NULL;
+    }
+    return status;
+}

@@ -1,0 +1,122 @@
+#include "search/layout.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/target.h"
+
+static void fill_arms(la_layout *layout, int32_t v) {
+    const la_graph *graph = layout->graph;
+    int32_t degree = la_variable_degree(graph, v);
+    la_arm *arms = layout->arms + 2 * graph->variable_start[v];
+    for (int32_t i = 0; i < degree; i++)
+        arms[i] = arms[degree + i] = (la_arm){la_checks_of(graph, v)[i], v};
+}
+
+static void clear_row(la_layout *layout, int32_t c) {
+    layout->least_share[c] = LA_UNIT;
+    if (layout->lanes) memset(layout->bits + 4 * layout->lanes * c, 0, 32 * (size_t)layout->lanes);
+}
+
+/* Puts variable v's i-th edge at `position` in that edge's row. */
+static void place(la_layout *layout, int32_t v, int32_t i, int32_t position) {
+    const la_graph *graph = layout->graph;
+    int32_t c = la_checks_of(graph, v)[i], degree = la_variable_degree(graph, v);
+    int32_t slot = layout->rows[c].start + position;
+    layout->slots[slot] = v;
+    layout->spans[slot] = (la_arm_span){2 * graph->variable_start[v] + i + 1, degree - 1};
+    if (LA_UNIT / degree < layout->least_share[c])
+        layout->least_share[c] = (uint8_t)(LA_UNIT / degree);
+    if (layout->lanes) layout->bits[4 * layout->lanes * c + v / 64] |= (uint64_t)1 << v % 64;
+}
+
+static size_t measure_rows(la_layout *layout) {
+    const la_graph *graph = layout->graph;
+    int32_t longest = 0, total = 0;
+    for (int32_t c = 0; c < graph->m; c++)
+        if (la_check_degree(graph, c) > longest) longest = la_check_degree(graph, c);
+    bool pad = (int64_t)(longest - 2) * graph->m < graph->check_start[graph->m];
+    for (int32_t c = 0; c < graph->m; c++) {
+        layout->rows[c] = (la_row){total, pad ? longest : la_check_degree(graph, c)};
+        total += layout->rows[c].length;
+    }
+    return (size_t)total;
+}
+
+static void note_variables(la_layout *layout, const uint8_t *roles) {
+    for (int32_t v = 0; v < layout->graph->n; v++) {
+        int32_t degree = la_variable_degree(layout->graph, v);
+        uint8_t role = layout->roles[v] = roles ? roles[v] : LA_TRANSMITTED;
+        if (role == LA_PUNCTURED) layout->punctured[layout->punctured_count++] = v;
+        if (role != LA_SHORTENED && degree == 0) layout->empty_column = true;
+        if (degree > layout->max_variable_degree) layout->max_variable_degree = degree;
+    }
+}
+
+bool la_layout_init(la_layout *layout, const la_graph *graph, const uint8_t *roles, bool vector) {
+    size_t n = (size_t)graph->n, m = (size_t)graph->m, edges = (size_t)graph->variable_start[n];
+    *layout = (la_layout){
+        .graph = graph,
+        .roles = malloc(n),
+        .punctured = malloc(n * sizeof(int32_t)),
+        .rows = malloc(m * sizeof(la_row)),
+        .arms = calloc(2 * edges + LA_ARM_BURST, sizeof(la_arm)),
+        .least_share = malloc(m),
+    };
+    if (!layout->roles || !layout->punctured || !layout->rows || !layout->arms ||
+        !layout->least_share)
+        return false;
+    note_variables(layout, roles);
+
+    size_t slots = measure_rows(layout);
+    layout->slots = malloc((slots + 1) * sizeof(int32_t));
+    layout->spans = calloc(slots + 1, sizeof(la_arm_span));
+    if (!layout->slots || !layout->spans) return false;
+    if (LA_X86 && vector && n <= LA_BITSET_MAX_N && m <= LA_BITSET_MAX_M &&
+        !layout->punctured_count) {
+        layout->lanes = (graph->n + 255) / 256;
+        if (!(layout->bits = aligned_alloc(32, 32 * (size_t)layout->lanes * m))) return false;
+    }
+
+    int32_t *filled = calloc(m, sizeof *filled);
+    if (!filled) return false;
+    for (size_t slot = 0; slot < slots; slot++) layout->slots[slot] = graph->n;
+    for (int32_t c = 0; c < graph->m; c++) clear_row(layout, c);
+    for (int32_t v = 0; v < graph->n; v++) {
+        fill_arms(layout, v);
+        for (int32_t i = 0; i < la_variable_degree(graph, v); i++)
+            place(layout, v, i, filled[la_checks_of(graph, v)[i]]++);
+    }
+    free(filled);
+    return true;
+}
+
+void la_layout_release(la_layout *layout) {
+    free(layout->roles);
+    free(layout->punctured);
+    free(layout->rows);
+    free(layout->slots);
+    free(layout->spans);
+    free(layout->arms);
+    free(layout->least_share);
+    free(layout->bits);
+}
+
+static void refill_row(la_layout *layout, int32_t c) {
+    const la_graph *graph = layout->graph;
+    clear_row(layout, c);
+    for (int32_t position = 0; position < la_check_degree(graph, c); position++) {
+        int32_t v = la_variables_of(graph, c)[position], i = 0;
+        while (la_checks_of(graph, v)[i] != c) i++;
+        place(layout, v, i, position);
+    }
+}
+
+/* Edits keep every check's degree and leave a variable's other edges where they were, so the rows
+ * that change are those that gain an edge. */
+void la_layout_update(la_layout *layout, const la_edit *edits, int32_t count) {
+    for (const la_edit *edit = edits; edit < edits + count; edit++) {
+        fill_arms(layout, edit->variable);
+        refill_row(layout, edit->to);
+    }
+}

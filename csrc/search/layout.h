@@ -1,0 +1,55 @@
+/* The graph as the search reads it. Threads share one layout. */
+#ifndef LA_LAYOUT_H
+#define LA_LAYOUT_H
+
+#include "common/adjacency.h"
+#include "search.h"
+
+/* Costs are counted in this fraction of a variable, rounded down. */
+enum { LA_UNIT = 120 };
+
+/* Arms are copied this many at a time, so arrays of them end in as many spare ones. */
+enum { LA_ARM_BURST = 4 };
+
+/* Past these sizes a row of bits is slower than a list of its variables. */
+enum { LA_BITSET_MAX_N = 1536, LA_BITSET_MAX_M = 8192 };
+
+typedef struct {
+    int32_t check, variable;
+} la_arm;
+
+/* The edges of one variable of a row, less its edge to that row. */
+typedef struct {
+    int32_t start, count;
+} la_arm_span;
+
+typedef struct {
+    int32_t start, length;
+} la_row;
+
+typedef struct {
+    const la_graph *graph;
+    uint8_t *roles;
+    int32_t punctured_count, *punctured;
+    int32_t max_variable_degree;
+    bool empty_column; /* among the variables that are not shortened */
+
+    /* Rows of nearly equal degree are padded to one length with the dummy variable n, which is
+     * never free, so that the CPU predicts where their loops end. */
+    la_row *rows;
+    int32_t *slots;       /* each row's variables */
+    la_arm_span *spans;   /* beside `slots` */
+    la_arm *arms;         /* each variable's edges twice over, so that every span is contiguous */
+    uint8_t *least_share; /* LA_UNIT / the greatest variable degree on each check */
+
+    int32_t lanes;  /* 256-bit lanes in a row of `bits`; 0 if the vector path is not in use */
+    uint64_t *bits; /* each row's variables as a bitset */
+} la_layout;
+
+bool la_layout_init(la_layout *layout, const la_graph *graph, const uint8_t *roles, bool vector);
+void la_layout_release(la_layout *layout);
+
+/* Catches up with edits that the graph has had. */
+void la_layout_update(la_layout *layout, const la_edit *edits, int32_t count);
+
+#endif

@@ -1,0 +1,124 @@
+/* Searches rooted at blocks of a cyclic lift, on a graph that changes between them. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "search/sorting.h"
+#include "search/walker.h"
+
+struct la_search {
+    la_graph *graph;
+    la_layout layout;
+    la_walker *walker;
+    int32_t *roots;
+    const la_query *query;
+    int32_t root_block;
+};
+
+la_search *la_search_new(la_graph *graph, const uint8_t *roles, bool vector) {
+    la_search *search = calloc(1, sizeof *search);
+    if (!search) return NULL;
+    search->graph = graph;
+    if (la_layout_init(&search->layout, graph, roles, vector) &&
+        (search->walker = la_walker_new(&search->layout)) &&
+        (search->roots = malloc((size_t)graph->n * sizeof *search->roots)))
+        return search;
+    la_search_free(search);
+    return NULL;
+}
+
+void la_search_free(la_search *search) {
+    if (!search) return;
+    la_walker_free(search->walker);
+    la_layout_release(&search->layout);
+    free(search->roots);
+    free(search);
+}
+
+void la_search_edit(la_search *search, const la_edit *edits, int32_t count) {
+    la_graph_edit(search->graph, edits, count);
+    la_layout_update(&search->layout, edits, count);
+}
+
+static int compare_sets(const int32_t *a, const int32_t *b, int32_t size) {
+    for (int32_t i = 0; i < size; i++)
+        if (a[i] != b[i]) return a[i] < b[i] ? -1 : 1;
+    return 0;
+}
+
+/* Among the shifts of `set` that put a member first in `block`, writes the least to `least`, and
+ * returns how many of them equal it: the size of the set's stabiliser. */
+static int32_t least_shift(const int32_t *set, int32_t size, int32_t lift, int32_t block,
+                           int32_t *least) {
+    int32_t shifted[LA_MAX_SIZE], ties = 0;
+    for (int32_t i = 0; i < size; i++) {
+        if (set[i] / lift != block) continue;
+        for (int32_t j = 0; j < size; j++)
+            shifted[j] = set[j] - set[j] % lift + (set[j] % lift + lift - set[i] % lift) % lift;
+        la_sort_short(shifted, size);
+        int order = ties ? compare_sets(shifted, least, size) : -1;
+        if (order < 0) memcpy(least, shifted, (size_t)size * sizeof *least), ties = 0;
+        ties += order <= 0;
+    }
+    return ties;
+}
+
+/* The search meets every shift that holds the root, and the least of them stands for the orbit. */
+static void visit_orbit(la_walker *walker) {
+    const la_search *search = walker->walk.context;
+    const la_query *query = search->query;
+    int32_t least[LA_MAX_SIZE], size = walker->size, shifts = 1;
+    const int32_t *set = walker->set;
+    if (query->lift > 1 && size) {
+        least_shift(set, size, query->lift, search->root_block, least);
+        if (compare_sets(set, least, size)) return;
+        shifts = query->lift / least_shift(set, size, query->lift, set[0] / query->lift, least);
+        set = least;
+    }
+    int32_t limit = query->visit(query->context, set, size, shifts);
+    if (limit < 0) walker->status = LA_STOPPED;
+    if (limit < walker->walk.max_size) walker->walk.max_size = limit;
+}
+
+static bool may_go_on(la_walker *walker) {
+    return !la_stop_requested(((const la_search *)walker->walk.context)->query->stop);
+}
+
+/* Lists each block's first variable, those of high degree first. Returns -1 if memory ran out. */
+static int32_t choose_roots(la_search *search) {
+    const la_query *query = search->query;
+    int32_t *roots = search->roots;
+    if (!query->blocks) return la_root_order(search->graph, search->layout.roles, roots);
+    for (int32_t i = 0; i < query->block_count; i++) {
+        int32_t v = query->blocks[i] * query->lift, degree = la_variable_degree(search->graph, v);
+        int32_t j = i;
+        for (; j > 0 && la_variable_degree(search->graph, roots[j - 1]) < degree; j--)
+            roots[j] = roots[j - 1];
+        roots[j] = v;
+    }
+    return query->block_count;
+}
+
+la_status la_search_run(la_search *search, const la_query *query) {
+    la_walker *walker = search->walker;
+    search->query = query;
+    int32_t count = choose_roots(search);
+    if (count < 0) return LA_NO_MEMORY;
+    la_walker_begin(walker, &(la_walk){.kind = LA_K_OUT,
+                                       .least_open = query->k,
+                                       .most_open = query->k,
+                                       .max_size = query->max_size,
+                                       .context = search,
+                                       .found = visit_orbit,
+                                       .tick = may_go_on});
+    for (int32_t i = 0; i < count && walker->status == LA_DONE; i++) {
+        search->root_block = search->roots[i] / query->lift;
+        int32_t root = search->root_block * query->lift;
+        if (!la_is_free(walker, root) || search->layout.roles[root] == LA_PUNCTURED) continue;
+        la_walk_with(walker, &root, 1);
+        for (int32_t v = root; v < root + query->lift; v++) la_rule_out_if_free(walker, v);
+    }
+    if (search->layout.punctured_count && walker->status == LA_DONE)
+        la_walk_with(walker, NULL, 0); /* punctured bits alone */
+    la_release_to(walker, 0);
+    return walker->status;
+}
