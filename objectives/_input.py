@@ -1,19 +1,20 @@
-"""The one place where a user's file becomes bytes or text: gzip, encodings and the size limit."""
+"""The one place that decodes what users give: files (gzip, encodings, size) and lists of bits."""
 
 import codecs
 import gzip
 import io
 import os
+import re
 import stat
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, cast
 
 from objectives._errors import InputError
-from objectives._limits import MAX_FILE_BYTES
+from objectives._limits import MAX_FILE_BYTES, MAX_NODES
 
 CHUNK = 2**20
 
@@ -130,3 +131,39 @@ def _encoding(first: bytes) -> str:
     if max(even, odd) > len(first) // 4 + 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
+
+
+def parse_bits(text: str) -> tuple[int, ...]:
+    """The distinct bits of a list with ranges, rising.
+
+    >>> parse_bits("3, 0, 10-12")
+    (0, 3, 10, 11, 12)
+    """
+    bits: set[int] = set()
+    for part in re.sub(r" *[-–] *", "-", text).replace(",", " ").split():
+        if part.lower() == "none":
+            continue
+        if not (match := re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18}))?", part)):
+            raise InputError(f"{part!r} is not a bit or a range; write 0,3,10-19")
+        first, last = int(match[1]), int(match[2] or match[1])
+        if last < first:
+            raise InputError(f"the range {part} runs backwards")
+        if last >= MAX_NODES:
+            raise InputError(f"bit {last} is past the limit of {MAX_NODES:,} columns")
+        bits.update(range(first, last + 1))
+    return tuple(sorted(bits))
+
+
+def bit_ranges(bits: Iterable[int]) -> str:
+    """Rising bits as `parse_bits` takes them.
+
+    >>> bit_ranges((0, 3, 10, 11, 12))
+    '0,3,10-12'
+    """
+    runs: list[list[int]] = []
+    for bit in bits:
+        if runs and runs[-1][1] == bit - 1:
+            runs[-1][1] = bit
+        else:
+            runs.append([bit, bit])
+    return ",".join(f"{a}-{b}" if a < b else f"{a}" for a, b in runs) or "none"

@@ -1,15 +1,14 @@
 """The CODE argument, with the flags that go wherever it appears."""
 
 import functools
-import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import click
 
-from objectives import Code
+from objectives import Code, InputError
 from objectives._formats import FORMATS
-from objectives._limits import MAX_NODES
+from objectives._input import parse_bits
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,19 +21,10 @@ class _Bits(click.ParamType):  # type: ignore[type-arg]  # generic only in recen
     ) -> tuple[int, ...]:
         if not isinstance(value, str):
             return tuple(value)
-        bits: set[int] = set()
-        for part in re.sub(r"\s*[-–]\s*", "-", value).replace(",", " ").split():
-            if part.lower() == "none":
-                continue
-            if not (match := re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18}))?", part)):
-                self.fail(f"{part!r} is not a bit or a range; write 0,3,10-19", param, ctx)
-            first, last = int(match[1]), int(match[2] or match[1])
-            if last < first:
-                self.fail(f"the range {part} runs backwards", param, ctx)
-            if last >= MAX_NODES:
-                self.fail(f"bit {last} is past the limit of {MAX_NODES:,} columns", param, ctx)
-            bits.update(range(first, last + 1))
-        return tuple(sorted(bits))
+        try:
+            return parse_bits(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
 
 
 BITS = _Bits()

@@ -5,7 +5,7 @@ from anneal.cli._code import code_argument
 from anneal.cli._options import json_option
 from anneal.cli._printing import print_facts, print_json
 from objectives import Code
-from objectives._formats.parsed import bit_ranges
+from objectives._input import bit_ranges
 
 
 @click.command()

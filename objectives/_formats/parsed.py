@@ -67,15 +67,3 @@ def first_repeat(rows: NDArray[Any], columns: NDArray[Any]) -> int | None:
     order = np.argsort(keys, kind="stable")
     repeats = order[1:][np.diff(keys[order]) == 0]
     return int(repeats.min()) if len(repeats) else None
-
-
-def bit_ranges(bits: tuple[int, ...]) -> str:
-    """Rising bits as the command line takes them.
-
-    >>> bit_ranges((0, 3, 10, 11, 12))
-    '0,3,10-12'
-    """
-    runs = np.split(np.array(bits), np.flatnonzero(np.diff(bits) > 1) + 1) if bits else []
-    return (
-        ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs) or "none"
-    )

@@ -9,9 +9,9 @@ from typing import IO, NamedTuple, cast
 
 from objectives._errors import InputError
 from objectives._formats import alist, edges, grids, matlab, numpy_files
-from objectives._formats.parsed import Parsed, bit_ranges
+from objectives._formats.parsed import Parsed
 from objectives._formats.reading import extension
-from objectives._input import blaming, check_size
+from objectives._input import bit_ranges, blaming, check_size
 from objectives._output import check_output, new_file
 
 Write = Callable[[Parsed, IO[bytes]], None]
