@@ -84,7 +84,7 @@ static void enter(const la_walk *walk, la_walker *walker, const task *at) {
     } else {
         enter(walk, walker, &walk->tasks[at->parent]);
         for (const int32_t *v = la_variables_of(walk->terrain.graph, at->check); *v != at->variable; v++)
-            if (walker->candidates[*v].live > 0) la_walker_bar(walker, *v);
+            if (walker->variables[*v].live > 0) la_walker_bar(walker, *v);
     }
     la_walker_push(walker, at->variable);
 }
@@ -105,7 +105,7 @@ static void divide_large_tasks(la_walk *walk, la_walker *walker) {
         at->divided = c >= 0 && la_check_degree(graph, c) <= walk->capacity - walk->count;
         for (int32_t j = 0; at->divided && j < la_check_degree(graph, c); j++) {
             int32_t v = la_variables_of(graph, c)[j];
-            if (walker->candidates[v].live > 0) add_task(walk, i, c, v);
+            if (walker->variables[v].live > 0) add_task(walk, i, c, v);
         }
         leave(walker);
     }

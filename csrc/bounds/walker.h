@@ -31,21 +31,28 @@ typedef struct {
 } la_tally;
 
 typedef struct {
-    double live;  /* the erasure probability; 0 for a member or a barred variable */
-    double boost; /* scratch, 1 between uses */
-} la_candidate;
+    double live; /* the erasure probability; 0 for a member or a barred variable */
+    double boost, gain; /* scratch of the cover bound, 1 between its calls */
+    bool listed;        /* likewise, false */
+} la_variable_state;
+
+typedef struct {
+    int32_t members;
+    int32_t candidates, owner; /* scratch of the cover bound; the first is 0 between its calls */
+    double factor;             /* of an open check, in the last cover bound */
+} la_check_state;
 
 typedef struct {
     la_terrain *terrain;
-    la_candidate *candidates;
-    int32_t floor; /* the variables before it are barred */
+    la_variable_state *variables;
+    la_check_state *checks;
+    int32_t floor;                 /* the variables before it are barred */
     int32_t barred_count, *barred; /* the members and the other barred variables */
     int32_t size, members[MAX_MEMBERS];
-    int32_t in_root_block;
-    int32_t *hits;                   /* members of each check */
+    int32_t in_root_block;           /* members */
     int32_t touched_count, *touched; /* the checks with a member */
-    int32_t open_count, *open;
-    double *factor; /* of each open check in the last bound */
+    int32_t open_count, *open;       /* as of the last cover bound */
+    int32_t *candidates, *private_checks;
     la_tally tally;
     bool stopped;
 } la_walker;
@@ -56,13 +63,17 @@ void la_walker_destroy(la_walker *self);
 /* Only without members. */
 void la_walker_set_floor(la_walker *self, int32_t floor);
 
-/* Bars a candidate; and lifts all bars but the first `count`. */
+/* Bars a live variable; and lifts all bars but the first `count`. */
 void la_walker_bar(la_walker *self, int32_t v);
 void la_walker_unbar(la_walker *self, int32_t count);
 
-/* Makes a candidate a member. Popping it leaves it barred. */
+/* Makes a live variable a member. Popping it leaves it barred. */
 void la_walker_push(la_walker *self, int32_t v);
 void la_walker_pop(la_walker *self);
+
+/* Bounds from above the probability that a stopping set of the current part is erased, given that
+ * the members are. It is 0 only for an empty part. Lists the open checks. */
+double la_cover_bound(la_walker *self);
 
 /* The check by which to divide the current part, or -1 if it cannot be divided. */
 int32_t la_walker_dividing_check(la_walker *self);

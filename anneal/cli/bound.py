@@ -1,0 +1,177 @@
+"""`anneal bound`."""
+
+from dataclasses import fields
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from pathlib import Path
+from typing import Any
+
+import click
+
+from anneal.cli._code import code_argument
+from anneal.cli._options import (
+    force_option,
+    json_option,
+    symmetry_option,
+    threads_option,
+    time_option,
+)
+from anneal.cli._plot import check_plot, plot_option, write_plot
+from anneal.cli._printing import INTERRUPTED, note, print_json, print_table, progress_bar
+from objectives import Code, ErrorBounds, InputError, error_bounds
+from objectives._bounds._error_bounds import DEFAULT_MEGABYTES, DEFAULT_SECONDS, METHODS
+from objectives._input import blaming, read_text
+
+DIGITS = 6
+
+_LIMITS = {
+    "time": "the time ran out; the bounds hold, and a longer --time may tighten them",
+    "memory": "the tree is full; the bounds hold, and more --memory may tighten them",
+    "interrupt": "interrupted; the bounds so far hold",
+}
+
+
+@click.command("bound", epilog=f"Without --time, it ends within about {DEFAULT_SECONDS:g} seconds.")
+@code_argument
+@click.option("--bit", "bits", type=int, multiple=True, metavar="I", help="This bit's error rate.")
+@click.option("--frame", is_flag=True, help="The frame error rate.")
+@click.option("--eps", multiple=True, metavar="X,Y", help="Erasure probabilities.")
+@click.option(
+    "--eps-file",
+    metavar="FILE",
+    help="Or a text file with n probabilities, one for each bit; a line of n for each point.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(METHODS, case_sensitive=False),
+    default=METHODS[0],
+    show_default=True,
+)
+@click.option(
+    "--memory",
+    "memory_limit",
+    default=DEFAULT_MEGABYTES,
+    metavar="MB",
+    help=f"For the decoding tree. Default: {DEFAULT_MEGABYTES:g}.",
+)
+@click.option("--list", "listed", is_flag=True, help="Also give the smallest stopping sets.")
+@time_option
+@threads_option
+@symmetry_option
+@plot_option
+@force_option
+@json_option
+def command(
+    code: Code,
+    bits: tuple[int, ...],
+    frame: bool,
+    eps: tuple[str, ...],
+    eps_file: str | None,
+    listed: bool,
+    plot: Path | None,
+    force: bool,
+    as_json: bool,
+    **settings: Any,
+) -> int:
+    """Prove lower and upper bounds on the error rate over the erasure channel."""
+    if len(bits) + frame != 1:
+        raise InputError("give either one --bit I or --frame")
+    if bool(eps) == (eps_file is not None):
+        raise InputError("give either --eps X,Y or --eps-file FILE")
+    if plot and not eps:
+        raise InputError("--plot draws against one erasure probability, so it needs --eps")
+    check_plot(plot, force)
+    points = _numbers(",".join(eps), "--eps") if eps_file is None else _rows(eps_file, code.n)
+    total = settings["time_limit"] or DEFAULT_SECONDS
+    with progress_bar(total=total, bar_format="{l_bar}{bar}| {elapsed}") as bar:
+
+        def show(seconds: float) -> None:
+            bar.update(min(seconds, total) - bar.n)
+
+        result = error_bounds(
+            code, points, bit=None if frame else bits[0], progress=show, **settings
+        )
+    if as_json:
+        names = [field.name for field in fields(result) if listed or field.name != "sets"]
+        print_json({name: getattr(result, name) for name in names})
+    else:
+        _print_bounds(result, listed)
+    if result.stopped:
+        note(_LIMITS[result.stopped])
+    if plot:
+        write_plot(plot, force, code, bound=result, threads=settings["threads"])
+    return INTERRUPTED if result.stopped == "interrupt" else 0
+
+
+def _numbers(text: str, place: str) -> list[float]:
+    return [_probability(word, place) for word in text.replace(",", " ").replace(";", " ").split()]
+
+
+def _probability(word: str, place: str) -> float:
+    try:
+        number = float(word.replace("−", "-"))
+    except ValueError:
+        raise InputError(f"{place}: {word[:40]!r} is not a number") from None
+    if not 0 <= number <= 1:
+        raise InputError(f"{place}: an erasure probability lies between 0 and 1, not {word[:40]}")
+    return number
+
+
+def _rows(path: str, n: int) -> list[list[float]]:
+    lines = enumerate(read_text(path).split("\n"), 1)
+    with blaming(path):
+        rows = {at: _numbers(line.partition("#")[0], f"line {at}") for at, line in lines}
+        if sum(map(len, rows.values())) == n:
+            return [[number for row in rows.values() for number in row]]
+        if (count := sum(map(len, rows.values()))) == sum(map(bool, rows.values())) and n > 1:
+            raise InputError(f"holds {count} probabilities, but the code has {n} bits")
+        for at, row in rows.items():
+            if len(row) not in (0, n):
+                raise InputError(f"line {at}: {len(row)} probabilities, but the code has {n} bits")
+        return [row for row in rows.values() if row]
+
+
+def _print_bounds(result: ErrorBounds, listed: bool) -> None:
+    even = not isinstance(result.eps[0], tuple)
+    names = result.eps if even else range(len(result.eps))
+    print_table(
+        ["eps" if even else "point", "lower", "upper", "ratio"],
+        (
+            (
+                name,
+                _rounded(lower, ROUND_FLOOR),
+                _rounded(upper, ROUND_CEILING),
+                _ratio(lower, upper),
+            )
+            for name, lower, upper in zip(names, result.lower, result.upper, strict=True)
+        ),
+    )
+    click.echo(_leading_term(result))
+    for members in result.sets if listed else ():
+        click.echo(" ".join(map(str, members)) or "(the punctured bits alone)")
+
+
+def _rounded(bound: float, outward: str) -> str:
+    """What is printed is a bound too."""
+    if bound in (0, 1):
+        return f"{bound:g}"
+    mantissa, exponent = f"{Context(DIGITS, outward).create_decimal(bound):.{DIGITS - 1}e}".split(
+        "e"
+    )
+    return f"{mantissa}e{int(exponent):+03}"
+
+
+def _ratio(lower: float, upper: float) -> str:
+    return f"{upper / lower:.4g}" if lower else "-"
+
+
+def _leading_term(result: ErrorBounds) -> str:
+    if result.order is None:
+        return "decoding cannot fail: " + (
+            "there is no stopping set" if result.bit is None else "no stopping set holds the bit"
+        )
+    term = f"the upper bound's leading term, {result.multiplicity} eps^{result.order},"
+    if not result.tight:
+        return f"{term} is not proved tight: no stopping set up to size {result.exhausted_to}"
+    if len(result.sets) == result.multiplicity:
+        return f"{term} is tight"
+    return f"{term} is tight in order; the true multiplicity is {len(result.sets)}"
