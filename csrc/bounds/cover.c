@@ -8,7 +8,7 @@
  * are covered together with at most the product of their factors. The induction is on the last
  * check, split by its first erased variable v. That variable may cover earlier checks too, which
  * cancels their factors (v's boost). If it is to count, its private checks join them (its gain). */
-#include "bounds/walker.h"
+#include "bounds/cursor.h"
 #include "common/outward.h"
 
 /* Covers the roundings within one factor: at most 2^26, by the limit on edges. */
@@ -19,7 +19,7 @@ static const double LEAST_GAIN = 0x1p-400;
 
 static double rounded_factor(double z) { return la_at_most_one(z * FACTOR_SLACK + DBL_MIN); }
 
-static void list_open_checks(la_walker *self) {
+static void list_open_checks(la_cursor *self) {
     int32_t count = 0;
     for (int32_t i = 0; i < self->touched_count; i++) {
         self->open[count] = self->touched[i];
@@ -29,7 +29,7 @@ static void list_open_checks(la_walker *self) {
 }
 
 /* Returns their number, and says whether every open check has one. */
-static int32_t list_candidates(la_walker *self, bool *coverable) {
+static int32_t list_candidates(la_cursor *self, bool *coverable) {
     const la_graph *graph = self->terrain->graph;
     int32_t count = 0;
     for (int32_t i = 0; i < self->open_count; i++) {
@@ -48,7 +48,7 @@ static int32_t list_candidates(la_walker *self, bool *coverable) {
     return count;
 }
 
-static int32_t list_private_checks(la_walker *self, int32_t candidate_count) {
+static int32_t list_private_checks(la_cursor *self, int32_t candidate_count) {
     const la_graph *graph = self->terrain->graph;
     int32_t *list = self->private_checks, reached = 0, count = 0;
     for (int32_t i = 0; i < candidate_count; i++) {
@@ -75,7 +75,7 @@ static void boost(la_variable_state *variables, const int32_t *row, int32_t degr
     for (int32_t j = 0; j < degree; j++) variables[row[j]].boost *= inverse;
 }
 
-static void weigh_private_check(la_walker *self, int32_t c) {
+static void weigh_private_check(la_cursor *self, int32_t c) {
     const int32_t *row = la_variables_of(self->terrain->graph, c);
     int32_t degree = la_check_degree(self->terrain->graph, c);
     la_variable_state *owner = &self->variables[self->checks[c].owner];
@@ -94,7 +94,7 @@ static void weigh_private_check(la_walker *self, int32_t c) {
 
 /* Given the first erased candidate, either it counts or one of the others does; and in any case
  * the checks that it does not touch must be covered. The lesser of the two bounds serves. */
-static double weigh_open_check(la_walker *self, int32_t c) {
+static double weigh_open_check(la_cursor *self, int32_t c) {
     const int32_t *row = la_variables_of(self->terrain->graph, c);
     int32_t degree = la_check_degree(self->terrain->graph, c);
     double z = 0, others = 0;
@@ -109,7 +109,7 @@ static double weigh_open_check(la_walker *self, int32_t c) {
     return self->checks[c].factor = z;
 }
 
-static void clear_boosts(la_walker *self, const int32_t *checks, int32_t count) {
+static void clear_boosts(la_cursor *self, const int32_t *checks, int32_t count) {
     for (int32_t i = 0; i < count; i++) {
         const int32_t *row = la_variables_of(self->terrain->graph, checks[i]);
         for (int32_t j = la_check_degree(self->terrain->graph, checks[i]); j-- > 0;)
@@ -117,7 +117,7 @@ static void clear_boosts(la_walker *self, const int32_t *checks, int32_t count) 
     }
 }
 
-double la_cover_bound(la_walker *self) {
+double la_cover_bound(la_cursor *self) {
     bool coverable = true;
     list_open_checks(self);
     int32_t candidate_count = list_candidates(self, &coverable);

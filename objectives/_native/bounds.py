@@ -91,7 +91,7 @@ class Tree:
 
 @dataclass(frozen=True)
 class Pass:
-    """A `la_walk_report`, with whether the pass ran to its end."""
+    """A `la_composite_report`, with whether the pass ran to its end."""
 
     finished: bool
     upper: float
@@ -106,10 +106,10 @@ class Walk:
 
     def __init__(self, graph: Any, p: Floats, target: int, lift: int) -> None:
         self._borrowed = graph, pointer(p)
-        self._handle = owned(lib.la_walk_new(*self._borrowed, target, lift), lib.la_walk_free)
+        self._handle = owned(lib.la_composite_new(*self._borrowed, target, lift), lib.la_composite_free)
 
     def refine(self, threshold: float, threads: int, stop: Stop) -> Pass:
-        out, width = ffi.new("la_walk_report *"), lib.LA_WALK_SET_SIZE
-        status = _checked(lib.la_walk_refine(self._handle, threshold, threads, stop.handle, out))
+        out, width = ffi.new("la_composite_report *"), lib.LA_COMPOSITE_SET_SIZE
+        status = _checked(lib.la_composite_refine(self._handle, threshold, threads, stop.handle, out))
         sets = copied(out.sets, out.set_count * width, np.int32).reshape(-1, width)
         return Pass(status == lib.LA_DONE, out.upper, out.open, out.heaviest, out.nodes, sets)

@@ -7,7 +7,7 @@
 #include "common/random.h"
 #include "erasures.h"
 #include "tree.h"
-#include "walk.h"
+#include "composite.h"
 
 enum { MOST = 60, DEGREE = 3, ROOM = 4096 };
 
@@ -65,13 +65,13 @@ static void check_small_code(uint64_t seed) {
     REQUIRE(la_partition(self.rows, self.m, self.n, self.target, self.p, 1, NULL, &lower, &upper) ==
             LA_DONE);
     for (int64_t bytes = 1; bytes < 300000; bytes = bytes * 2 + 50) check_tree(&self, bytes, lower);
-    la_walk *walk = la_walk_new(self.graph, self.p, self.target, 1);
-    la_walk_report report;
+    la_composite *walk = la_composite_new(self.graph, self.p, self.target, 1);
+    la_composite_report report;
     for (double threshold = 1; threshold > 1e-9; threshold /= 4) {
-        REQUIRE(la_walk_refine(walk, threshold, 1, NULL, &report) == LA_DONE);
+        REQUIRE(la_composite_refine(walk, threshold, 1, NULL, &report) == LA_DONE);
         REQUIRE(lower <= report.upper);
     }
-    la_walk_free(walk);
+    la_composite_free(walk);
     la_graph_free(self.graph);
 }
 
@@ -83,24 +83,24 @@ static void *stop_soon(void *stop) {
 
 static void check_threads(void) {
     code self = random_code(MOST, 10, 2, 0.3);
-    la_walk *one = la_walk_new(self.graph, self.p, -1, 1);
-    la_walk *many = la_walk_new(self.graph, self.p, -1, 1);
-    la_walk_report expected = {0}, found;
+    la_composite *one = la_composite_new(self.graph, self.p, -1, 1);
+    la_composite *many = la_composite_new(self.graph, self.p, -1, 1);
+    la_composite_report expected = {0}, found;
     for (double threshold = 1; expected.nodes < 40000; threshold /= 4) {
         REQUIRE(threshold > 1e-30);
-        la_walk_refine(one, threshold, 1, NULL, &expected);
-        la_walk_refine(many, threshold, 4, NULL, &found);
+        la_composite_refine(one, threshold, 1, NULL, &expected);
+        la_composite_refine(many, threshold, 4, NULL, &found);
         REQUIRE(found.upper == expected.upper && found.nodes == expected.nodes);
     }
     la_stop *stop = la_stop_new();
     pthread_t stopper;
     REQUIRE(!pthread_create(&stopper, NULL, stop_soon, stop));
-    REQUIRE(la_walk_refine(many, 0, 4, stop, &found) == LA_STOPPED);
+    REQUIRE(la_composite_refine(many, 0, 4, stop, &found) == LA_STOPPED);
     REQUIRE(0 < found.upper && found.upper <= expected.upper);
     pthread_join(stopper, NULL);
     la_stop_free(stop);
-    la_walk_free(one);
-    la_walk_free(many);
+    la_composite_free(one);
+    la_composite_free(many);
     la_graph_free(self.graph);
 }
 

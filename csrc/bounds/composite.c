@@ -4,7 +4,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "bounds/walker.h"
+#include "bounds/cursor.h"
 #include "common/outward.h"
 
 /* A task is divided when it took more than 1/SHARES of a pass, and at least LEAST_NODES nodes. */
@@ -17,7 +17,7 @@ typedef struct {
     la_tally tally;
 } task;
 
-struct la_walk {
+struct la_composite {
     la_terrain terrain;
     task *tasks; /* children stand after their parents */
     int32_t count, capacity;
@@ -26,13 +26,13 @@ struct la_walk {
 };
 
 typedef struct {
-    la_walk *walk;
-    la_walker walker;
+    la_composite *walk;
+    la_cursor cursor;
     int64_t nodes;
     pthread_t thread;
 } worker;
 
-static void add_task(la_walk *walk, int32_t parent, int32_t check, int32_t variable) {
+static void add_task(la_composite *walk, int32_t parent, int32_t check, int32_t variable) {
     walk->tasks[walk->count++] = (task){.parent = parent, .check = check, .variable = variable,
                                         .upper = INFINITY, .tally = {INFINITY, INFINITY, 0}};
 }
@@ -47,8 +47,8 @@ static void estimate_covers(la_terrain *terrain) {
     }
 }
 
-la_walk *la_walk_new(const la_graph *graph, const double *p, int32_t target, int32_t lift) {
-    la_walk *walk = calloc(1, sizeof *walk);
+la_composite *la_composite_new(const la_graph *graph, const double *p, int32_t target, int32_t lift) {
+    la_composite *walk = calloc(1, sizeof *walk);
     if (!walk) return NULL;
     la_terrain *terrain = &walk->terrain;
     terrain->graph = graph;
@@ -57,10 +57,10 @@ la_walk *la_walk_new(const la_graph *graph, const double *p, int32_t target, int
     terrain->lift = terrain->frame ? lift : 1;
     walk->capacity = (terrain->frame ? graph->n / lift : 1) + EXTRA_TASKS;
     walk->tasks = malloc((size_t)walk->capacity * sizeof *walk->tasks);
-    terrain->sets = malloc(LA_WALK_SETS * sizeof *terrain->sets);
+    terrain->sets = malloc(LA_COMPOSITE_SETS * sizeof *terrain->sets);
     terrain->covered = malloc((size_t)graph->m * sizeof *terrain->covered);
     if (!walk->tasks || !terrain->sets || !terrain->covered) {
-        la_walk_free(walk);
+        la_composite_free(walk);
         return NULL;
     }
     estimate_covers(terrain);
@@ -69,7 +69,7 @@ la_walk *la_walk_new(const la_graph *graph, const double *p, int32_t target, int
     return walk;
 }
 
-void la_walk_free(la_walk *walk) {
+void la_composite_free(la_composite *walk) {
     if (!walk) return;
     free(walk->tasks);
     free(walk->terrain.sets);
@@ -78,59 +78,59 @@ void la_walk_free(la_walk *walk) {
 }
 
 /* The frame's stopping sets are sorted by the first block that they meet. */
-static void enter(const la_walk *walk, la_walker *walker, const task *at) {
+static void enter(const la_composite *walk, la_cursor *cursor, const task *at) {
     if (at->parent < 0) {
-        if (walk->terrain.frame) la_walker_set_floor(walker, at->variable);
+        if (walk->terrain.frame) la_cursor_set_floor(cursor, at->variable);
     } else {
-        enter(walk, walker, &walk->tasks[at->parent]);
+        enter(walk, cursor, &walk->tasks[at->parent]);
         for (const int32_t *v = la_variables_of(walk->terrain.graph, at->check); *v != at->variable; v++)
-            if (walker->variables[*v].live > 0) la_walker_bar(walker, *v);
+            if (cursor->variables[*v].live > 0) la_cursor_bar(cursor, *v);
     }
-    la_walker_push(walker, at->variable);
+    la_cursor_push(cursor, at->variable);
 }
 
-static void leave(la_walker *walker) {
-    while (walker->size) la_walker_pop(walker);
-    la_walker_unbar(walker, 0);
+static void leave(la_cursor *cursor) {
+    while (cursor->size) la_cursor_pop(cursor);
+    la_cursor_unbar(cursor, 0);
 }
 
-static void divide_large_tasks(la_walk *walk, la_walker *walker) {
+static void divide_large_tasks(la_composite *walk, la_cursor *cursor) {
     const la_graph *graph = walk->terrain.graph;
     int64_t large = walk->last_nodes / SHARES + LEAST_NODES;
     for (int32_t i = 0, count = walk->count; i < count; i++) {
         task *at = &walk->tasks[i];
         if (at->divided || at->tally.nodes < large || at->tally.heaviest == 0) continue;
-        enter(walk, walker, at);
-        int32_t c = la_walker_dividing_check(walker);
+        enter(walk, cursor, at);
+        int32_t c = la_cursor_dividing_check(cursor);
         at->divided = c >= 0 && la_check_degree(graph, c) <= walk->capacity - walk->count;
         for (int32_t j = 0; at->divided && j < la_check_degree(graph, c); j++) {
             int32_t v = la_variables_of(graph, c)[j];
-            if (walker->variables[v].live > 0) add_task(walk, i, c, v);
+            if (cursor->variables[v].live > 0) add_task(walk, i, c, v);
         }
-        leave(walker);
+        leave(cursor);
     }
 }
 
 static void *work(void *context) {
     worker *self = context;
-    la_walk *walk = self->walk;
-    la_walker *walker = &self->walker;
+    la_composite *walk = self->walk;
+    la_cursor *cursor = &self->cursor;
     for (int i; (i = atomic_fetch_add(&walk->next, 1)) < walk->count;) {
         task *at = &walk->tasks[i];
         if (at->divided || at->tally.heaviest <= walk->terrain.threshold) continue;
-        if (la_stop_requested(walk->terrain.stop)) walker->stopped = true;
-        if (walker->stopped) break;
-        enter(walk, walker, at);
-        walker->tally = (la_tally){0};
-        at->upper = fmin(at->upper, la_walker_explore(walker));
-        if (!walker->stopped) at->tally = walker->tally;
-        self->nodes += walker->tally.nodes;
-        leave(walker);
+        if (la_stop_requested(walk->terrain.stop)) cursor->stopped = true;
+        if (cursor->stopped) break;
+        enter(walk, cursor, at);
+        cursor->tally = (la_tally){0};
+        at->upper = fmin(at->upper, la_cursor_explore(cursor));
+        if (!cursor->stopped) at->tally = cursor->tally;
+        self->nodes += cursor->tally.nodes;
+        leave(cursor);
     }
     return NULL;
 }
 
-static void sum_up(la_walk *walk, la_walk_report *report) {
+static void sum_up(la_composite *walk, la_composite_report *report) {
     walk->last_nodes = 0;
     for (int32_t i = walk->count; i-- > 0;) {
         task *at = &walk->tasks[i];
@@ -146,13 +146,13 @@ static void sum_up(la_walk *walk, la_walk_report *report) {
         *sum = la_up(*sum + at->upper);
     }
     int met = atomic_load(&walk->terrain.set_count);
-    report->set_count = met < LA_WALK_SETS ? met : LA_WALK_SETS;
+    report->set_count = met < LA_COMPOSITE_SETS ? met : LA_COMPOSITE_SETS;
     report->sets = walk->terrain.sets[0];
 }
 
-la_status la_walk_refine(la_walk *walk, double threshold, int32_t threads, const la_stop *stop,
-                         la_walk_report *report) {
-    *report = (la_walk_report){0};
+la_status la_composite_refine(la_composite *walk, double threshold, int32_t threads, const la_stop *stop,
+                         la_composite_report *report) {
+    *report = (la_composite_report){0};
     walk->terrain.threshold = threshold;
     walk->terrain.stop = stop;
     atomic_store(&walk->terrain.set_count, 0);
@@ -163,11 +163,11 @@ la_status la_walk_refine(la_walk *walk, double threshold, int32_t threads, const
     bool ready = workers;
     for (int32_t i = 0; ready && i < threads; i++) {
         workers[i].walk = walk;
-        ready = la_walker_init(&workers[i].walker, &walk->terrain);
+        ready = la_cursor_init(&workers[i].cursor, &walk->terrain);
     }
     la_status status = ready ? LA_DONE : LA_NO_MEMORY;
     if (ready) {
-        divide_large_tasks(walk, &workers->walker);
+        divide_large_tasks(walk, &workers->cursor);
         int32_t started = 1; /* the others do the share of a thread that will not start */
         while (started < threads &&
                !pthread_create(&workers[started].thread, NULL, work, &workers[started]))
@@ -177,8 +177,8 @@ la_status la_walk_refine(la_walk *walk, double threshold, int32_t threads, const
     }
     for (int32_t i = 0; workers && i < threads; i++) {
         report->nodes += workers[i].nodes;
-        if (workers[i].walker.stopped) status = LA_STOPPED;
-        la_walker_destroy(&workers[i].walker);
+        if (workers[i].cursor.stopped) status = LA_STOPPED;
+        la_cursor_destroy(&workers[i].cursor);
     }
     free(workers);
     sum_up(walk, report);

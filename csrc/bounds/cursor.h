@@ -2,17 +2,17 @@
  *
  * A part is all stopping sets that hold the members and no barred variable. A check with exactly
  * one member is open. The part divides by the first variable of an open check that its sets hold. */
-#ifndef LA_WALKER_H
-#define LA_WALKER_H
+#ifndef LA_CURSOR_H
+#define LA_CURSOR_H
 
 #include <stdatomic.h>
 
 #include "common/adjacency.h"
-#include "walk.h"
+#include "composite.h"
 
 enum { MAX_MEMBERS = 256 };
 
-/* What the walkers of one call share. */
+/* What the cursors of one call share. */
 typedef struct {
     const la_graph *graph;
     const double *p;
@@ -22,7 +22,7 @@ typedef struct {
     double threshold;
     const la_stop *stop;
     atomic_int set_count;
-    int32_t (*sets)[LA_WALK_SET_SIZE];
+    int32_t (*sets)[LA_COMPOSITE_SET_SIZE];
 } la_terrain;
 
 typedef struct {
@@ -55,30 +55,30 @@ typedef struct {
     int32_t *candidates, *private_checks;
     la_tally tally;
     bool stopped;
-} la_walker;
+} la_cursor;
 
-bool la_walker_init(la_walker *self, la_terrain *terrain);
-void la_walker_destroy(la_walker *self);
+bool la_cursor_init(la_cursor *self, la_terrain *terrain);
+void la_cursor_destroy(la_cursor *self);
 
 /* Only without members. */
-void la_walker_set_floor(la_walker *self, int32_t floor);
+void la_cursor_set_floor(la_cursor *self, int32_t floor);
 
 /* Bars a live variable; and lifts all bars but the first `count`. */
-void la_walker_bar(la_walker *self, int32_t v);
-void la_walker_unbar(la_walker *self, int32_t count);
+void la_cursor_bar(la_cursor *self, int32_t v);
+void la_cursor_unbar(la_cursor *self, int32_t count);
 
 /* Makes a live variable a member. Popping it leaves it barred. */
-void la_walker_push(la_walker *self, int32_t v);
-void la_walker_pop(la_walker *self);
+void la_cursor_push(la_cursor *self, int32_t v);
+void la_cursor_pop(la_cursor *self);
 
 /* Bounds from above the probability that a stopping set of the current part is erased, given that
  * the members are. It is 0 only for an empty part. Lists the open checks. */
-double la_cover_bound(la_walker *self);
+double la_cover_bound(la_cursor *self);
 
 /* The check by which to divide the current part, or -1 if it cannot be divided. */
-int32_t la_walker_dividing_check(la_walker *self);
+int32_t la_cursor_dividing_check(la_cursor *self);
 
 /* Bounds the current part, dividing it down to the threshold, and adds to the tally. */
-double la_walker_explore(la_walker *self);
+double la_cursor_explore(la_cursor *self);
 
 #endif

@@ -1,13 +1,13 @@
-#include "bounds/walker.h"
+#include "bounds/cursor.h"
 
 #include <stdlib.h>
 
 #include "common/outward.h"
 
-bool la_walker_init(la_walker *self, la_terrain *terrain) {
+bool la_cursor_init(la_cursor *self, la_terrain *terrain) {
     /* A list that is filled without branches may be written one place past its end. */
     size_t n = (size_t)terrain->graph->n, m = (size_t)terrain->graph->m + 1;
-    *self = (la_walker){.terrain = terrain};
+    *self = (la_cursor){.terrain = terrain};
     self->variables = malloc(n * sizeof *self->variables);
     self->checks = calloc(m, sizeof *self->checks);
     self->touched = malloc((3 * m + 2 * n + 1) * sizeof *self->touched);
@@ -21,34 +21,34 @@ bool la_walker_init(la_walker *self, la_terrain *terrain) {
     return true;
 }
 
-void la_walker_destroy(la_walker *self) {
+void la_cursor_destroy(la_cursor *self) {
     free(self->variables);
     free(self->checks);
     free(self->touched);
 }
 
-void la_walker_set_floor(la_walker *self, int32_t floor) {
+void la_cursor_set_floor(la_cursor *self, int32_t floor) {
     for (int32_t v = self->floor; v < floor; v++) self->variables[v].live = 0;
     for (int32_t v = floor; v < self->floor; v++) self->variables[v].live = self->terrain->p[v];
     self->floor = floor;
 }
 
-void la_walker_bar(la_walker *self, int32_t v) {
+void la_cursor_bar(la_cursor *self, int32_t v) {
     self->variables[v].live = 0;
     self->barred[self->barred_count++] = v;
 }
 
-void la_walker_unbar(la_walker *self, int32_t count) {
+void la_cursor_unbar(la_cursor *self, int32_t count) {
     while (self->barred_count > count) {
         int32_t v = self->barred[--self->barred_count];
         self->variables[v].live = self->terrain->p[v];
     }
 }
 
-void la_walker_push(la_walker *self, int32_t v) {
+void la_cursor_push(la_cursor *self, int32_t v) {
     const la_graph *graph = self->terrain->graph;
     self->members[self->size++] = v;
-    la_walker_bar(self, v);
+    la_cursor_bar(self, v);
     self->in_root_block += v - self->floor < self->terrain->lift;
     for (int32_t i = 0, degree = la_variable_degree(graph, v); i < degree; i++) {
         int32_t c = la_checks_of(graph, v)[i];
@@ -57,7 +57,7 @@ void la_walker_push(la_walker *self, int32_t v) {
     }
 }
 
-void la_walker_pop(la_walker *self) {
+void la_cursor_pop(la_cursor *self) {
     const la_graph *graph = self->terrain->graph;
     int32_t v = self->members[--self->size];
     self->in_root_block -= v - self->floor < self->terrain->lift;
@@ -67,7 +67,7 @@ void la_walker_pop(la_walker *self) {
 
 /* A guess at the open check whose division lowers the bound most: one whose candidates are few,
  * open many checks and close few, and whose own factor is weak. Needs a fresh cover bound. */
-static int32_t best_check(const la_walker *self) {
+static int32_t best_check(const la_cursor *self) {
     const la_graph *graph = self->terrain->graph;
     int32_t best = self->open[0];
     double least = DBL_MAX;
@@ -96,27 +96,27 @@ static int32_t best_check(const la_walker *self) {
     return best;
 }
 
-int32_t la_walker_dividing_check(la_walker *self) {
+int32_t la_cursor_dividing_check(la_cursor *self) {
     bool divisible = self->size < MAX_MEMBERS && la_cover_bound(self) > 0 && self->open_count;
     return divisible ? best_check(self) : -1;
 }
 
-static void record(const la_walker *self) {
+static void record(const la_cursor *self) {
     la_terrain *terrain = self->terrain;
-    if (self->size > LA_WALK_SET_SIZE || atomic_load(&terrain->set_count) >= LA_WALK_SETS) return;
+    if (self->size > LA_COMPOSITE_SET_SIZE || atomic_load(&terrain->set_count) >= LA_COMPOSITE_SETS) return;
     int row = atomic_fetch_add(&terrain->set_count, 1);
-    for (int32_t i = 0; row < LA_WALK_SETS && i < LA_WALK_SET_SIZE; i++)
+    for (int32_t i = 0; row < LA_COMPOSITE_SETS && i < LA_COMPOSITE_SET_SIZE; i++)
         terrain->sets[row][i] = i < self->size ? self->members[i] : -1;
 }
 
 /* A set with k variables in the root's block is met from k of the root's `lift` rotations, so each
  * meeting need count only 1/k, and k is at least the number of members there. */
-static double orbit_weight(const la_walker *self) {
+static double orbit_weight(const la_cursor *self) {
     return self->terrain->lift > 1 ? (double)self->terrain->lift / self->in_root_block : 1;
 }
 
 /* `mass` bounds the probability that all members are erased. */
-static double explore(la_walker *self, double mass) {
+static double explore(la_cursor *self, double mass) {
     const la_terrain *terrain = self->terrain;
     self->tally.nodes++;
     double cover = la_cover_bound(self);
@@ -140,15 +140,15 @@ static double explore(la_walker *self, double mass) {
     for (int32_t j = 0; j < degree; j++) {
         int32_t v = row[j];
         if (self->variables[v].live == 0) continue;
-        la_walker_push(self, v);
+        la_cursor_push(self, v);
         sum = la_up(sum + explore(self, la_up(mass * terrain->p[v])));
-        la_walker_pop(self);
+        la_cursor_pop(self);
     }
-    la_walker_unbar(self, barred);
+    la_cursor_unbar(self, barred);
     return sum < own ? sum : own;
 }
 
-double la_walker_explore(la_walker *self) {
+double la_cursor_explore(la_cursor *self) {
     double mass = 1;
     for (int32_t i = 0; i < self->size; i++) mass = la_up(mass * self->terrain->p[self->members[i]]);
     return explore(self, mass);

@@ -1,20 +1,20 @@
 /* The composite upper bound at one channel: a depth-first partition of the stopping sets, cut off
  * where a part is too improbable to matter. It is valid at every moment. */
-#ifndef LA_WALK_H
-#define LA_WALK_H
+#ifndef LA_COMPOSITE_H
+#define LA_COMPOSITE_H
 
 #include "control.h"
 #include "graph.h"
 
-enum { LA_WALK_SET_SIZE = 64, LA_WALK_SETS = 4096 };
+enum { LA_COMPOSITE_SET_SIZE = 64, LA_COMPOSITE_SETS = 4096 };
 
-typedef struct la_walk la_walk;
+typedef struct la_composite la_composite;
 
 /* Bounds the failure probability of variable `target`, or of the frame for -1. Variable v is erased
  * with probability p[v], which is 0 or at least 1e-300. For the frame, rotating every block of
  * `lift` variables must preserve the graph and p. Borrows `graph` and `p`. NULL if memory ran out. */
-la_walk *la_walk_new(const la_graph *graph, const double *p, int32_t target, int32_t lift);
-void la_walk_free(la_walk *walk);
+la_composite *la_composite_new(const la_graph *graph, const double *p, int32_t target, int32_t lift);
+void la_composite_free(la_composite *walk);
 
 typedef struct {
     double upper;    /* the bound, rounded up; it may pass 1 */
@@ -23,12 +23,12 @@ typedef struct {
     int64_t nodes;   /* visited by this call */
     int32_t set_count;
     const int32_t *sets; /* some stopping sets that this call met, valid until the next: rows of
-                            LA_WALK_SET_SIZE variables, padded with -1 */
-} la_walk_report;
+                            LA_COMPOSITE_SET_SIZE variables, padded with -1 */
+} la_composite_report;
 
 /* Divides every part whose bound is above `threshold`. The report is filled whatever the status.
  * Unless stopped, the bound does not depend on `threads`. */
-la_status la_walk_refine(la_walk *walk, double threshold, int32_t threads, const la_stop *stop,
-                         la_walk_report *report);
+la_status la_composite_refine(la_composite *walk, double threshold, int32_t threads, const la_stop *stop,
+                         la_composite_report *report);
 
 #endif
