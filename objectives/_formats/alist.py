@@ -17,19 +17,24 @@ Array = NDArray[Any]
 Half = tuple[Array, Array]  # for each entry, whose list it is in, and whom it names
 
 
-def recognises(table: Table) -> bool:
-    if table.is_even() and table.values.max() <= 1:
+def recognises(table: Table, request: Request) -> bool:
+    if table.is_even(1) and table.width(1) > 2 and table.values[table.starts[1] :].max() <= 1:
         return False
-    if _field_size(table) or _degrees_start(table):
+    if table.is_even() and table.width(0) == 2 and len(table) > 3:
+        # Nothing but pairs is a list of edges, unless it is exactly as long as an alist would be.
+        a, b = table.row(0)
+        whole = max(a, b) <= 2 and _degrees_start(table) and len(table) == 4 + a + b
+        return table.values.max() > 1 and bool(
+            whole or (_lacks_degrees(table) and len(table) == 2 + a)
+        )
+    if _field_size(table) or (_degrees_start(table) and table.values.max() > table.is_even()):
         return True
-    if table.width(0) != 2 or table.width(1) != 2:
+    if table.width(0) != 2 or table.width(1) not in (0, 2) or table.values.max() <= 1:
         return False
-    # Two numbers twice might also begin a list of edges or of rows.
-    if len(table) <= 3 or table.width(2) in table.row(0) or max(table.row(0)) > MAX_NODES:
+    # Two numbers twice might also begin lists of rows. A line of degrees has repeats.
+    if len(table) <= 3 or max(table.row(0)) > MAX_NODES or _lacks_degrees(table):
         return True
-    if max(degrees := table.row(2)) <= table.row(1)[0] < len(degrees):
-        return True
-    return _lacks_degrees(table) and (table.row(1)[0] != 2 or len(table) == 2 + table.row(0)[0])
+    return len(set(table.row(2)) - {0}) < np.count_nonzero(table.row(2))
 
 
 def _field_size(table: Table) -> int:
@@ -49,7 +54,7 @@ def _degrees_start(table: Table) -> int:
         return 0
     a, b = sizes
     if (table.width(0), table.width(1), table.width(2)) == (2, a, b) and a not in (2, b):
-        return 2
+        return 2 if sum(table.row(1)) == sum(table.row(2)) else 0
     first, second = table.values[4 : 4 + a], table.values[4 + a : 4 + a + b]
     agree = len(second) == b and first.sum() == second.sum() and first.max() == table.values[2]
     return 4 if agree and second.max() == table.values[3] else 0
@@ -64,6 +69,7 @@ def read(table: Table, request: Request) -> Parsed:
     if q := _field_size(table):
         raise table.error(0, f"the alist is non-binary, over GF({q}); only binary codes are read")
     if len(table.values) < 5:
+        check_dimensions(int(table.values[0]), int(table.values[:2].max()))
         raise table.error(len(table), "the alist is cut short in its header")
     a, b = table.values[:2].tolist()
     order = request.format if request.format in ("alist-columns-first", "alist-rows-first") else ""

@@ -17,12 +17,12 @@ _ROW_FIRST = re.compile(rf"{_ROW}\W+{_COLUMN}(\W+\w+)?\W*", re.IGNORECASE)
 _COLUMN_FIRST = re.compile(rf"{_COLUMN}\W+{_ROW}(\W+\w+)?\W*", re.IGNORECASE)
 
 
-def states_shape(table: Table) -> bool:
+def states_shape(table: Table, request: Request) -> bool:
     """libldpc's `nc:` and `mc:`, or the comments of a sparse matrix in Octave's text format."""
     return {"nc", "mc"} <= table.facts.keys() or "sparse" in table.facts.get("type", "")
 
 
-def recognises(table: Table) -> bool:
+def recognises(table: Table, request: Request) -> bool:
     if len(table) < 3 or table.values.min() < 0 or table.values.max() <= 1:
         return False
     if table.width(0) not in (2, 3) or (widths := table.widths[1:]).max() > 3:
@@ -35,7 +35,7 @@ def recognises(table: Table) -> bool:
 
 
 def read(table: Table, request: Request) -> Parsed:
-    if states_shape(table):
+    if states_shape(table, request):
         return _read_keyed(table, request)
     table.refuse_words()
     first = int(_has_header(table))
@@ -79,8 +79,8 @@ def _has_header(table: Table) -> bool:
 def _read_keyed(table: Table, request: Request) -> Parsed:
     def numbers(key: str) -> list[int]:
         line = Table([table.facts.get(key, "")])
-        if line.remarks:
-            raise InputError(f"in the line `{key}:`, {line.remarks[0].fault}")
+        if line.remarks or line.values.min(initial=0) < 0:
+            raise InputError(f"the line `{key}:` holds something else than counts or bits")
         return [int(value) for value in line.values]
 
     def number(key: str) -> int:
@@ -125,7 +125,7 @@ def _matrix(table: Table, first: int, entries: NDArray[Any], base: int, m: int, 
     return from_ones(rows[places], columns[places], m, n)
 
 
-def is_matrix_market(table: Table) -> bool:
+def is_matrix_market(table: Table, request: Request) -> bool:
     return "matrixmarket" in table.facts
 
 
@@ -143,7 +143,7 @@ def read_matrix_market(table: Table, request: Request) -> Parsed:
     if min(m, n) < 1 or min(count, default=0) < 0 or (symmetric and m != n):
         raise table.error(0, f"a {banner[3]} matrix cannot have these sizes")
     if count:
-        width = 2 + (banner[2] != "pattern") if is_matrix_market(table) else table.width(1)
+        width = 2 + (banner[2] != "pattern") if "matrixmarket" in table.facts else table.width(1)
         matrix = _matrix(table, 1, _entries(table, 1, 1 + count[0], width), 1, m, n)
     else:
         matrix = _array(table, m, n, symmetric)

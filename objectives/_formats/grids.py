@@ -18,7 +18,7 @@ Array = NDArray[Any]
 Blame = Callable[[int, str], InputError]
 
 
-def recognises(table: Table) -> bool:
+def recognises(table: Table, request: Request) -> bool:
     """Shifts and bits are told apart later, since arrays need that too."""
     return bool(_header_rows(table)) or _has_labels(table) or _is_bare(table)
 
@@ -66,7 +66,7 @@ def read(table: Table, request: Request) -> Parsed:
         check_dimensions(n * (lift or 1), m * (lift or 1))
         grid = table.grid(1, 1 + m, n)
     else:
-        grid = table.grid(0, len(table), table.width(0))
+        grid = table.grid(0, len(table), table.usual_width())
         if request.format != "qc":
             first, grid = _without_labels(grid, request)
     sent = _puncture_line(table, first + len(grid), grid.shape[1])

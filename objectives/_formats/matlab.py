@@ -1,9 +1,6 @@
 """MATLAB's `.mat`: versions 4 to 7 through scipy, and 7.3, which is HDF5, through h5py."""
 
-import io
 import math
-import struct
-import zlib
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -12,11 +9,11 @@ from scipy import sparse
 
 from objectives._errors import InputError
 from objectives._formats import arrays
+from objectives._formats.matlab_elements import check_variables
 from objectives._formats.parsed import Parsed, Request
-from objectives._input import CHUNK, check_size, head
+from objectives._input import check_size, head
 from objectives._limits import check_dimensions
 
-_COMPRESSED, _SPARSE_CLASS = 15, 5
 _INTEGERS = {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
 _NUMERIC = {"double", "single", "logical", "sparse", *_INTEGERS}
 
@@ -39,7 +36,7 @@ def _read_classic(stream: Any, request: Request) -> Parsed:
     from scipy.io import loadmat, whosmat
 
     if (order := {b"IM": "<", b"MI": ">"}.get(head(stream, 128)[126:])) is not None:
-        _check_variables(stream, order)
+        check_variables(stream, order)
     shapes: dict[str, arrays.Shape] = {}
     fields: dict[str, Any] = {}
     stream.seek(0)
@@ -67,39 +64,6 @@ def _inside(name: str, value: Any) -> Iterator[tuple[str, Any]]:
             for field in value.dtype.names or ():
                 owner = name if value.size == 1 else f"{name}({index})"
                 yield from _inside(f"{owner}.{field}", item[field])
-
-
-def _check_variables(stream: IO[bytes], order: str) -> None:
-    """Walk a version 5 file, so that scipy gets none that is cut short or unpacks past a limit."""
-    end, place, total = stream.seek(0, io.SEEK_END), 128, 0
-    while place + 8 <= end:
-        stream.seek(place)
-        kind, size = struct.unpack(f"{order}II", stream.read(8))
-        place += 8 + size
-        if place > end:
-            raise InputError("the .mat file is cut short")
-        if kind != _COMPRESSED:
-            _check_sparse(stream.read(16), order)
-            continue
-        before, unpacker = total, zlib.decompressobj()
-        while not unpacker.eof:
-            packed = unpacker.unconsumed_tail or stream.read(min(CHUNK, place - stream.tell()))
-            chunk = unpacker.decompress(packed, CHUNK)
-            if not packed and not chunk:
-                break
-            if total == before:
-                (stated,) = struct.unpack_from(f"{order}I", chunk, 4)
-                check_size(total + stated, "the unpacked file")
-                _check_sparse(chunk[8:24], order)
-            total += len(chunk)
-            check_size(total, "the unpacked file")
-
-
-def _check_sparse(flags_element: bytes, order: str) -> None:
-    if len(flags_element) == 16:
-        flags, room = struct.unpack_from(f"{order}II", flags_element, 8)
-        if flags & 255 == _SPARSE_CLASS:
-            check_dimensions(0, 0, room)
 
 
 def _read_hdf5(stream: IO[bytes], request: Request) -> Parsed:

@@ -16,7 +16,7 @@ def _first_row(table: Table) -> int:
     return int(table.row(0) == list(range(8)))
 
 
-def recognises(table: Table) -> bool:
+def recognises(table: Table, request: Request) -> bool:
     """Both tables begin with the blocks 0, 1, 2 and 3 of row 0."""
     first = _first_row(table)
     starts = [table.row(first + block)[:-8] for block in range(4)]

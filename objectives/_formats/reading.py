@@ -23,7 +23,7 @@ class _Binary(NamedTuple):
 
 class _Text(NamedTuple):
     names: tuple[str, ...]
-    recognises: Callable[[Table], bool]
+    recognises: Callable[[Table, Request], bool]
     read: Callable[[Table, Request], Parsed]
 
 
@@ -39,6 +39,7 @@ _TEXT = (
     _Text(("edges",), edges.states_shape, edges.read),
     _Text(("5g",), nr.recognises, nr.read),
     _Text(("alist", "alist-columns-first", "alist-rows-first"), alist.recognises, alist.read),
+    _Text(("rows",), rows.is_sure, rows.read),
     _Text(("qc", "dense"), grids.recognises, grids.read),
     _Text(("edges",), edges.recognises, edges.read),
     _Text(("rows",), rows.recognises, rows.read),
@@ -90,11 +91,11 @@ def read(path: str | os.PathLike[str], request: Request) -> Parsed:
 
 def _text_reader(table: Table, request: Request) -> Callable[[Table, Request], Parsed]:
     for known in _TEXT:
-        if request.format in known.names if request.format else known.recognises(table):
+        if request.format in known.names if request.format else known.recognises(table, request):
             return known.read
     if request.extension in _BY_EXTENSION:
         return _BY_EXTENSION[request.extension]
-    if np.count_nonzero(table.widths != table.width(0)) <= len(table) // 4:
+    if np.count_nonzero(table.widths != table.usual_width()) <= len(table) // 4:
         return grids.read  # which says what is wrong with it as a table
     raise InputError(f"the format is not recognised; --format names one of {', '.join(FORMATS)}")
 

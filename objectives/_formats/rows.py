@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from objectives._errors import InputError
 from objectives._formats.parsed import Parsed, Request, first_repeat, from_ones
 from objectives._formats.table import Table
-from objectives._limits import MAX_NODES, check_dimensions
+from objectives._limits import check_dimensions
 
 
 def _header(table: Table) -> tuple[int, list[int]]:
@@ -25,18 +25,42 @@ def _header(table: Table) -> tuple[int, list[int]]:
     return (rows, sizes[:2]) if bounds or sizes[0] >= sizes[1] else (0, [])
 
 
-def recognises(table: Table) -> bool:
-    return bool(_header(table)[0]) or _is_plainly_rows(table)
+def recognises(table: Table, request: Request) -> bool:
+    return bool(_header(table)[0]) or _is_bare(table)
 
 
-def _is_plainly_rows(table: Table) -> bool:
+def is_sure(table: Table, request: Request) -> bool:
+    """Lists that might also pass for a table of shifts, were it not that every one rises."""
+    if request.lift or request.extension == ".qc" or table.widths.max() < 3:
+        return False
+    first, sizes = _header(table)
+    if not first:
+        return _is_bare(table)
+    fits = len(table) - first in sizes and table.values[table.starts[first] :].max() > 1
+    return bool(fits and table.values.max() <= max(sizes) and _rise(table, first))
+
+
+def _is_bare(table: Table) -> bool:
     """With no header: every row rises, and together they use every number up to the largest."""
     values = table.values
-    if len(table) < 2 or values.min() < 0 or not 1 < values.max() <= min(MAX_NODES, len(values)):
+    if len(table) < 2 or table.usual_width() < 2 or not 1 < values.max() <= len(values):
         return False
-    rising = (np.diff(values) > 0) | (values[1:] == 0) & (values.min() == 0) & table.is_even()
-    rising[table.starts[1:-1] - 1] = True
-    return bool(rising.all() and np.bincount(values)[1:].all())
+    return _rise(table, 0) and bool(np.bincount(values)[1:].all())
+
+
+def _rise(table: Table, first: int) -> bool:
+    """Whether each row rises until its end, or until its padding."""
+    values = table.values[table.starts[first] :]
+    if values.min() < 0:
+        return False
+    if table.is_even(first):
+        grid = values.reshape(-1, table.width(first))
+        after_padding = (grid[:, 1:-1] == 0) & (grid[:, 2:] != 0)
+        rising = (grid[:, 1:] > grid[:, :-1]) | (grid[:, 1:] == 0)
+        return bool(rising.all() and grid.any(axis=1).all() and not after_padding.any())
+    rising = values[1:] > values[:-1]
+    rising[table.starts[first + 1 : -1] - table.starts[first] - 1] = True
+    return bool(rising.all())
 
 
 def read(table: Table, request: Request) -> Parsed:

@@ -61,6 +61,10 @@ class Table:
     def width(self, index: int) -> int:
         return int(self.widths[index]) if index < len(self) else 0
 
+    def usual_width(self) -> int:
+        widths, counts = np.unique(self.widths[:1000], return_counts=True)
+        return self.width(0) if counts.max() == 1 else int(widths[counts.argmax()])
+
     def is_even(self, first: int = 0) -> bool:
         """Whether there are rows from `first` on, and all of one width."""
         return first < len(self) and bool((self.widths[first:] == self.widths[first]).all())
@@ -92,7 +96,8 @@ class Table:
         """The first line that was meant as a row, but holds something else than whole numbers."""
         for remark in self.remarks:
             row = min(int(np.searchsorted(self.lines, remark.line)), len(self) - 1)
-            like_a_row = row >= 0 and remark.text[:1].isdigit() and remark.cells == self.width(row)
+            celled = re.search(r"^[0-9]|[,;\t]-?[0-9]", remark.text)
+            like_a_row = bool(celled) and row >= 0 and remark.cells == self.width(row)
             if 2 * remark.numbers + like_a_row > remark.cells:
                 return remark.error()
         return None
@@ -116,7 +121,7 @@ def _is_packed(text: str) -> bool:
     """Whether the rows are bits with nothing between them, after at most one line of header."""
     start = text[: text.find("\n", 2**16)] if "\n" in text[2**16 :] else text
     numeric = re.findall(r"(?m)^[0-9 \t,;-]+$", start)
-    rows = [bool(_DIGITS.fullmatch(line)) for line in numeric if line.strip(" \t,;")]
+    rows = [bool(_DIGITS.fullmatch(line)) for line in numeric if line.strip(" \t,;-")]
     return any(rows) and all(rows[1:])
 
 

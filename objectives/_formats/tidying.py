@@ -17,14 +17,14 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("\f\xa0\u2002\u2003\u2007\u2009\u202f\u3000|", " ")
     | dict.fromkeys("\u200b\u200e\u200f", "")
     | dict.fromkeys("'\u2018\u2019\u201c\u201d", '"')
-    | {"\uff0c": ","}
+    | {chr(0xFEE0 + ord(mark)): mark for mark in "0123456789,;-."}  # full width
 )
-_COMMENT = re.compile(r'"?(?:%|//|!|#(?![A-Z]+[/!?]))')  # but #N/A and #REF! are cells
+_COMMENT = re.compile(r'"?(?:%|//|(?<!\S)!|#(?![A-Z]+[/!?]))')  # but #N/A and #REF! are cells
 _INLINE_COMMENT = re.compile(r"/\*[^*]{0,200}\*/")
 _FACT = re.compile(r"[\s#]*([A-Za-z_]{1,20}) ?(?:\[[0-9]*\])? ?[:=](.*)")
 _OPENING = re.compile(r"(?:[^=]{1,80}= *)?(?:[A-Za-z][\w.]{0,40}\( *)*(?=[\[{])")
 _DTYPE = re.compile(r"dtype=[\w.\"]+")
-_LABEL = re.compile(r'"?(?:[A-Za-z_]{1,9} ?[0-9]+"? ?[,;\t:]|[A-Za-z_]{1,9}[0-9]+"? |[0-9]+:)')
+_LABEL = re.compile(r'(?i)"?(?:(?:row|check|eq|cn|[chpr])[ _]?[0-9]+"? ?[,;\t: ]|[0-9]+:)')
 _QUOTED_DECIMAL = re.compile(r'"(-?[0-9]+),([0-9]+)"')
 _CELLS = re.compile(r" *[,;\t] *| +")
 _SIZE_TITLE = re.compile(r"[0-9]+ ?[x×] ?[0-9]+")
@@ -72,11 +72,13 @@ class Tidier:
             rest = text[label.end() :]
             text = rest if label[0].endswith(":") or len(_CELLS.split(rest)) > 2 else text
         continued = text.endswith("...")
+        if not any(character.isalnum() or character in "[]{}" for character in text):
+            return ""  # a ruler
         pieces = [_cells(piece) for piece in self._split_rows(text.removesuffix("..."))]
         try:
             rows = [[self._plain(cell) for cell in piece] for piece in pieces]
         except InputError as fault:
-            self._set_aside(number, text, [cell for piece in pieces for cell in piece], str(fault))
+            self._set_aside(number, line, [cell for piece in pieces for cell in piece], str(fault))
             return ""
         if opening and opening[0] and not self._depth:
             self._remark(Remark(number, line, fault="a second matrix begins; keep one in a file"))
@@ -136,8 +138,6 @@ class Tidier:
         return "\v".join(",".join(row) for row in rows)
 
     def _set_aside(self, number: int, text: str, cells: list[str], fault: str) -> None:
-        if not any(character.isalnum() for character in text):
-            return  # a ruler
         cells = [cell for cell in cells if cell]
         numbers = sum(bool(_NUMBER.fullmatch(cell) or _SHIFTS.fullmatch(cell)) for cell in cells)
         if _SIZE_TITLE.search(text) and len(cells) < 6:

@@ -77,7 +77,9 @@ def test_whole_gzipped_and_cut(load, name):
         assert code == Code(H)
 
 
-@pytest.mark.parametrize("name", ["npy", "npz", "npz, csr", "mat", "pchk"])
+@pytest.mark.parametrize(
+    "name", ["npy", "npz", "npz, csr", "mat", "mat, sparse", "mat, struct", "pchk"]
+)
 def test_fuzz(load, name):
     chance = random.Random(name)
     for _ in range(30):
@@ -88,7 +90,7 @@ def test_fuzz(load, name):
         except InputError as error:
             assert "\n" not in str(error)
         else:
-            assert code == Code(H) or name in ("npy", "pchk")  # which have no checksum
+            assert code == Code(H) or name not in ("npz", "npz, csr", "mat")  # checksums
 
 
 @pytest.mark.parametrize(
@@ -159,6 +161,14 @@ def test_the_size_limit_holds_once_unpacked(load, monkeypatch):
     ):
         with pytest.raises(InputError, match="past the limit"):
             load(content)
+
+
+def test_no_damaged_tag_reaches_scipy(load):
+    """Its reader crashes on some of them."""
+    whole = saved(scipy.io.savemat, {"H": sparse.eye_array(3, format="csc"), "n": 3})
+    for place, value in ((145, 8), (176, 0), (176, 14), (177, 200)):
+        with pytest.raises(InputError, match="damaged"):
+            load(whole[:place] + bytes([value]) + whole[place + 1 :])
 
 
 def test_a_pipe(tmp_path):

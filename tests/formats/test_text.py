@@ -126,6 +126,8 @@ SAVINGS = {
     "1,0": numbers(lambda n: f"{n},0"),
     "1,0;": lambda t: separated(";")(numbers(lambda n: f"{n},00")(t)),
     "minus sign": lambda t: t.replace("-1", "−1"),
+    "full width": numbers(lambda n: str(n).replace("0", "\uff10")),
+    "rulers": lambda t: "-,-,-\n" + t + "=====\n",
     "blank lines": lambda t: "\n \n" + t.replace("\n", " \n\n\t\n"),
     "comments": lambda t: "# 1 2\n" + t.replace("\n", "\n% 3\n// 4 5\n") + "/* 6 */",
     "title": lambda t: "Parity-check matrix [35, 20], rate 4/7\n15 x 35\n" + t + "End\n",
@@ -199,6 +201,7 @@ def changed(content, line, new):
         (b"\x80\4\x95", {}, "pickle"),
         (gzip.compress(alist().encode(), mtime=0)[:-9], {}, "cut short"),
         ("1000000000 500000000\n3 6\n3 3 3\n", {}, "1,000,000,000 columns are past the limit"),
+        ("1000000000 5\n", {}, "1,000,000,000 columns are past the limit"),
         ("10000000000 5\n3 6\n3 3 3\n", {}, "line 1: '10000000000' is past the limit"),
         (alist()[:-30], {}, "cut short"),
         (changed(alist(), 5, "1 10"), {}, r"line \d+: .*halves are inconsistent"),
@@ -229,6 +232,10 @@ def changed(content, line, new):
         (changed(text(H), 2, "#N/A" + " 0" * 34), {}, "line 2: '#N/A' is not a number"),
         (changed(text(H), 3, "0.5" + " 0" * 34), {}, "line 3: '0.5' is not a whole number"),
         (changed(text(H), 4, "1" + " 0" * 33), {}, "line 4: 34 numbers where 35"),
+        (changed(text(H), 1, "#DIV/0!" + ",0" * 34), {}, "line 1: '#DIV/0!' is not a number"),
+        (changed(text(H), 1, ",0" * 34), {}, "line 1: 34 numbers where 35"),
+        ("NaN,0\n" + FILES["edges"], {}, "line 1: 'NaN' is not a number"),
+        (text(ONES[:, :1]), {}, "non-binary"),
         ("1,,1,,1\n,1,1,1,\n", {}, "line 1: a cell is empty"),
         ("0,7 2 -1\n1,3 4 5\n", {"lift": 9}, "not a whole number"),
         ("H = [1 1 0; 0 1 1]\nG = [1 1 1]\n", {}, "line 2: a second matrix"),
@@ -254,6 +261,24 @@ def test_what_a_file_states_reaches_the_code(load):
     assert load(text(BASE), lift=5) == load(text(H), lift=5) == Code(H, lift=5)
     keyed = FILES["libldpc"].replace("[0]: ", "[2]: 0 7\nshorten [1]: 3") + "4 1 2 3 4\n"
     assert load(keyed) == Code(H, punctured=[0, 7], shortened=[3])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_small_codes_are_not_taken_for_another_format(load, seed):
+    chance = np.random.default_rng(seed)
+    m, n, H = 4 + seed % 3, 7 + seed % 5, np.zeros((1, 1))
+    while H.sum(1).min() < 2:
+        H = (chance.random((m, n)).argsort(0) < chance.choice([1, 2, 3], n)).astype(int)
+    for content in (
+        alist(H),
+        text([[n, m]], H),
+        text([[n, m]], lists(H)),
+        text([[n, m, H.sum(1).max()]], lists(H, pad=0)),
+        text(lists(H, pad=0)),
+        text(np.argwhere(H)),
+        text(np.argwhere(H) + 1),
+    ):
+        assert load(content) == Code(H), content
 
 
 def test_several_shifts_in_a_block(load):
