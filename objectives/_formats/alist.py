@@ -34,7 +34,8 @@ def recognises(table: Table, request: Request) -> bool:
     # Two numbers twice might also begin lists of rows. A line of degrees has repeats.
     if len(table) <= 3 or max(table.row(0)) > MAX_NODES or _lacks_degrees(table):
         return True
-    return len(set(table.row(2)) - {0}) < np.count_nonzero(table.row(2))
+    numbers = [number for number in table.row(2) if number]
+    return len(set(numbers)) < len(numbers)
 
 
 def _field_size(table: Table) -> int:
