@@ -9,6 +9,8 @@ from numbers import Real
 
 from objectives._errors import InputError
 
+Bits = Iterable[int]
+
 MAX_NODES = 2**20
 MAX_EDGES = 2**24
 MAX_FILE_BYTES = 512 * 2**20

@@ -11,6 +11,9 @@ from cffi import FFI
 
 ROOT = Path("csrc")
 
+# ISO C mode keeps the compiler from fusing multiplications, so that all CPU paths round alike.
+FLAGS = ["-std=c11", "-O3", "-pthread", "-fvisibility=hidden", "-Wall", "-Wextra", "-Wno-psabi"]
+
 
 def declarations(name: str, seen: set[str]) -> str:
     """Return a public header's text, with the public headers it includes spliced in once."""
@@ -35,6 +38,6 @@ builder.set_source(
     include_dirs=[str(ROOT / "include"), str(ROOT)],
     define_macros=[("_POSIX_C_SOURCE", "200809L")],
     libraries=["m"],
-    extra_compile_args=["-std=c11", "-O3", "-pthread", "-fvisibility=hidden", "-Wall", "-Wextra"],
+    extra_compile_args=FLAGS,
     extra_link_args=["-pthread"],
 )

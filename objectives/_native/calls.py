@@ -52,6 +52,9 @@ class Stop:
     def request(self) -> None:
         lib.la_stop_request(self.handle)
 
+    def requested(self) -> bool:
+        return bool(lib.la_stop_requested(self.handle))
+
 
 def supervised(
     call: Callable[[Stop], T],

@@ -1,0 +1,116 @@
+"""What `sets`, `distance` and `classes` share: flags, the progress bar, and how they end."""
+
+import functools
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import click
+
+from anneal.cli._code import BITS
+from anneal.cli._options import symmetry_option, threads_option, time_option
+from anneal.cli._printing import INTERRUPTED, note, progress_bar
+from objectives import SearchProgress
+from objectives._exhaustion.deepening import SearchOptions
+from objectives._exhaustion.results import Stopped
+
+k_option = click.option(
+    "-k", type=int, default=0, metavar="K", help="Checks of degree one. Default: 0, stopping sets."
+)
+bit_option = click.option(
+    "--bit",
+    "bits",
+    type=BITS,
+    multiple=True,
+    metavar="I",
+    callback=lambda _context, _parameter, given: [bit for bits in given for bit in bits],
+    help="Only sets that hold this bit. May be repeated.",
+)
+min_size_option = click.option(
+    "--min-size", type=int, default=0, metavar="S", help="Leave out smaller sets."
+)
+
+_FLAGS = (
+    time_option,
+    threads_option,
+    symmetry_option,
+    click.option("--checkpoint", metavar="FILE", help="Save progress here, and go on from it."),
+    click.option("--scheduler", metavar="ADDRESS", help="Search on this dask cluster."),
+)
+_REASONS = {
+    "time": "the time limit ended the search",
+    "interrupt": "interrupted",
+    "cap": "the search met a cap (--max-sets, or 2,048 punctured bits in one set)",
+}
+
+
+def search_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags of every search, and pass them as `options`, with a progress bar among them."""
+
+    @functools.wraps(function)
+    def searching(
+        time_limit: float | None,
+        threads: int | None,
+        symmetry: bool,
+        checkpoint: str | None,
+        scheduler: str | None,
+        **arguments: Any,
+    ) -> Any:
+        options = SearchOptions(time_limit=time_limit, threads=threads, symmetry=symmetry)
+        if checkpoint is not None:
+            options["checkpoint"] = checkpoint
+        with ExitStack() as stack:
+            if scheduler is not None:
+                from anneal._cluster import cluster_executor
+
+                options["executor"] = stack.enter_context(cluster_executor(scheduler))
+            return function(options=options, **arguments)
+
+    for flag in reversed(_FLAGS):
+        searching = flag(searching)
+    return searching
+
+
+@contextmanager
+def watched() -> Iterator[Callable[[SearchProgress], None]]:
+    """Yield a `progress` callback that draws a bar, which is gone before the result is printed."""
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+    with _without_matplotlib(), progress_bar(total=1.0, bar_format=layout) as bar:
+
+        def show(now: SearchProgress) -> None:
+            bar.set_description_str(f"exhausted to {now.exhausted_to}; size {now.size}", False)
+            bar.set_postfix_str(f"about {_duration(now.seconds_left)} left", refresh=False)
+            bar.n = now.fraction
+            bar.update(0)
+
+        yield show
+
+
+@contextmanager
+def _without_matplotlib() -> Iterator[None]:
+    """igraph imports pyplot if it can, which takes longer than most searches."""
+    modules: dict[str, Any] = sys.modules
+    modules.setdefault("matplotlib", None)
+    try:
+        yield
+    finally:
+        if modules["matplotlib"] is None:
+            del modules["matplotlib"]
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("years", 365 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.3g} {unit}"
+    return f"{seconds:.0f} s"
+
+
+def conclude(stopped: Stopped, exhausted_to: int) -> int:
+    """Say why a search was cut short, if it was, and return the exit status."""
+    if stopped:
+        proved = (
+            f"exhaustive to size {exhausted_to} only" if exhausted_to >= 0 else "no size is whole"
+        )
+        note(f"{_REASONS[stopped]}: {proved}")
+    return INTERRUPTED if stopped == "interrupt" else 0

@@ -1,0 +1,70 @@
+import click
+
+from anneal.cli._code import code_argument
+from anneal.cli._lists import check_list_file, list_options, print_sets, write_lists
+from anneal.cli._options import json_option
+from anneal.cli._printing import print_json, print_table
+from anneal.cli._search import conclude, search_options, watched
+from objectives import Code, trapping_classes
+from objectives._exhaustion.deepening import SearchOptions
+from objectives._exhaustion.queries import CLASS_KINDS, ClassKind
+
+
+@click.command()
+@click.option("--max-size", type=int, required=True, metavar="A", help="The largest size.")
+@click.option("--max-odd", type=int, metavar="B", help="The most checks of odd degree.")
+@click.option("--kind", type=click.Choice(list(CLASS_KINDS)), default="all", show_default=True)
+@list_options
+@code_argument
+@search_options
+@json_option
+def command(
+    code: Code,
+    max_size: int,
+    max_odd: int | None,
+    kind: ClassKind,
+    listing: bool,
+    output: str | None,
+    force: bool,
+    max_sets: int,
+    options: SearchOptions,
+    as_json: bool,
+) -> int:
+    """Count or list the (a,b) trapping sets of one kind, or the light codewords."""
+    if max_odd is None and kind != "codeword":
+        raise click.UsageError(f"--kind {kind} needs --max-odd")
+    check_list_file(output, force)
+    with watched() as options["progress"]:
+        found = trapping_classes(
+            code,
+            max_size,
+            max_odd or 0,
+            kind=kind,
+            count_only=not listing and output is None,
+            max_sets=max_sets,
+            **options,
+        )
+    names = {(a, b): f"{a},{b}" for a, b in found.counts}
+    lists, reached = (
+        {names[key]: sets for key, sets in (found.sets or {}).items()},
+        found.exhausted_to,
+    )
+    least = min(found.counts, default=(None, 0))[0]
+    if as_json:
+        counts = {names[key]: count for key, count in found.counts.items()}
+        facts = {"counts": counts, "exhausted_to": reached, "seconds": found.seconds}
+        facts |= {"distance": least} if kind == "codeword" else {}
+        print_json(facts | {"stopped": found.stopped} | ({"sets": lists} if listing else {}))
+    else:
+        if found.counts:
+            print_table(["a", "b", "sets"], [(*key, count) for key, count in found.counts.items()])
+        lead = f"minimum Hamming distance {least}; " if kind == "codeword" else ""
+        lead = lead if found.counts else "no sets; "
+        click.echo(f"{lead}exhausted to size {reached} in {found.seconds:.2f} s")
+        for name in lists if listing else ():
+            print_sets(lists[name], f"({name})  ")
+    if output is not None:
+        asked = {"max_odd": max_odd or 0, "exhausted_to": reached}
+        odd = {name: b for (_, b), name in names.items()}
+        write_lists(output, force, code, lists, {**asked, "kind": kind}, odd)
+    return conclude(found.stopped, reached)

@@ -1,0 +1,101 @@
+import functools
+from itertools import groupby
+
+import click
+
+from anneal.cli._code import code_argument
+from anneal.cli._lists import print_sets
+from anneal.cli._options import json_option
+from anneal.cli._printing import print_facts, print_json, print_table
+from anneal.cli._search import (
+    bit_option,
+    conclude,
+    k_option,
+    min_size_option,
+    search_options,
+    watched,
+)
+from objectives import Code, bit_distances, stopping_distance, uniform_distance
+from objectives._exhaustion.deepening import SearchOptions
+from objectives._limits import MAX_SET_SIZE
+
+
+@click.command()
+@k_option
+@bit_option
+@min_size_option
+@click.option("--max-size", default=MAX_SET_SIZE, metavar="T", help="Give up past this size.")
+@click.option("--each-bit", is_flag=True, help="Every bit's own distance and multiplicity.")
+@click.option("--uniform", type=int, metavar="C", help="With any C checks or fewer removed.")
+@click.option("--list", "listing", is_flag=True, help="Print the smallest sets too.")
+@code_argument
+@search_options
+@json_option
+def command(
+    code: Code,
+    k: int,
+    bits: list[int],
+    min_size: int,
+    max_size: int,
+    each_bit: bool,
+    uniform: int | None,
+    listing: bool,
+    options: SearchOptions,
+    as_json: bool,
+) -> int:
+    """Find the least size of a stopping or k-out set, and how many have it."""
+    if each_bit:
+        if bits or listing or uniform is not None or {"checkpoint", "executor"} & options.keys():
+            raise click.UsageError(
+                "--each-bit takes no --bit, --list, --uniform, --checkpoint or --scheduler"
+            )
+        return _each_bit(code, k, min_size, max_size, options, as_json)
+    if uniform is not None and k:
+        raise click.UsageError("--uniform covers every k up to C, so it takes no -k")
+
+    search = functools.partial(stopping_distance, code, k=k)
+    if uniform is not None:
+        search = functools.partial(uniform_distance, code, uniform)
+    with watched() as options["progress"]:
+        found = search(
+            bits=bits, min_size=min_size, max_size=max_size, count_only=not listing, **options
+        )
+    facts = {
+        "distance": found.distance,
+        "multiplicity": found.multiplicity,
+        "exhausted_to": found.exhausted_to,
+    }
+    if as_json:
+        listed = {"sets": found.sets} if listing else {}
+        print_json({**facts, "seconds": found.seconds, "stopped": found.stopped, **listed})
+    else:
+        print_facts(facts if found.multiplicity else {"distance": f"> {found.exhausted_to}"})
+        print_sets(found.sets or ())
+    return conclude(found.stopped, found.exhausted_to)
+
+
+def _each_bit(
+    code: Code, k: int, min_size: int, max_size: int, options: SearchOptions, as_json: bool
+) -> int:
+    with watched() as progress:
+        found = bit_distances(
+            code,
+            k=k,
+            min_size=min_size,
+            max_size=max_size,
+            time_limit=options["time_limit"],
+            threads=options["threads"],
+            symmetry=options["symmetry"],
+            progress=progress,
+        )
+    if as_json:
+        print_json(vars(found))
+    else:
+        rows = []
+        each = enumerate(zip(found.distances, found.multiplicities, strict=True))
+        for (distance, multiplicity), run in groupby(each, lambda item: item[1]):
+            first, *others = (bit for bit, _ in run)
+            known = (distance, multiplicity) if multiplicity else (f"> {found.exhausted_to}", "")
+            rows.append((f"{first}-{others[-1]}" if others else first, *known))
+        print_table(["bits", "distance", "multiplicity"], rows)
+    return conclude(found.stopped, found.exhausted_to)

@@ -1,0 +1,70 @@
+import click
+
+from anneal.cli._code import code_argument
+from anneal.cli._lists import check_list_file, list_options, print_sets, write_lists
+from anneal.cli._options import json_option
+from anneal.cli._printing import print_json, print_table
+from anneal.cli._search import (
+    bit_option,
+    conclude,
+    k_option,
+    min_size_option,
+    search_options,
+    watched,
+)
+from objectives import Code, trapping_sets
+from objectives._exhaustion.deepening import SearchOptions
+
+
+@click.command()
+@click.option("--max-size", type=int, required=True, metavar="T", help="The largest size.")
+@min_size_option
+@k_option
+@bit_option
+@click.option("--irreducible", is_flag=True, help="Only sets that hold no smaller stopping set.")
+@list_options
+@code_argument
+@search_options
+@json_option
+def command(
+    code: Code,
+    max_size: int,
+    min_size: int,
+    k: int,
+    bits: list[int],
+    irreducible: bool,
+    listing: bool,
+    output: str | None,
+    force: bool,
+    max_sets: int,
+    options: SearchOptions,
+    as_json: bool,
+) -> int:
+    """Count or list every small stopping set or k-out trapping set."""
+    check_list_file(output, force)
+    with watched() as options["progress"]:
+        found = trapping_sets(
+            code,
+            k,
+            max_size,
+            bits=bits,
+            min_size=min_size,
+            irreducible=irreducible,
+            count_only=not listing and output is None,
+            max_sets=max_sets,
+            **options,
+        )
+    sets, reached = found.sets or (), found.exhausted_to
+    if as_json:
+        facts = {"counts": found.counts, "exhausted_to": reached, "seconds": found.seconds}
+        print_json(facts | {"stopped": found.stopped} | ({"sets": sets} if listing else {}))
+    else:
+        if found.counts:
+            print_table(["size", "sets"], found.counts.items())
+        none = "" if found.counts else "no sets; "
+        click.echo(f"{none}exhausted to size {reached} in {found.seconds:.2f} s")
+        print_sets(sets if listing else ())
+    if output is not None:
+        asked = {"k": k, "min_size": min_size, "irreducible": irreducible, "exhausted_to": reached}
+        write_lists(output, force, code, {"sets": sets}, {**asked, "bits": bits}, {"sets": k})
+    return conclude(found.stopped, reached)

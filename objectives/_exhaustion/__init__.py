@@ -1,0 +1,1 @@
+"""Exact lists and counts of small sets, by the depth-first engine in csrc/search/."""

@@ -1,0 +1,123 @@
+"""The state of a search between shares, and the file that keeps it across a kill."""
+
+import hashlib
+import json
+import os
+import time
+import zipfile
+import zlib
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from objectives._errors import InputError
+from objectives._exhaustion.forecast import Forecast
+from objectives._exhaustion.question import Counts, Findings, Numbers, Pass, Plan, Question
+from objectives._output import check_output, new_file
+
+FORMAT = "ldpc-anneal checkpoint 1"
+LEAST_SECONDS_BETWEEN_SAVES = 0.5
+
+
+@dataclass
+class Unfinished:
+    """A pass of which some shares are in."""
+
+    cut: Pass
+    plan: str  # its digest
+    done: list[int] = field(default_factory=list)
+    findings: Findings | None = None
+    seconds: float = 0.0
+
+
+@dataclass
+class State:
+    exhausted_to: int
+    counts: Counts = field(default_factory=dict)
+    rows: Numbers = field(default_factory=lambda: np.empty((0, 1), np.int32))
+    forecast: Forecast = field(default_factory=Forecast)
+    unfinished: Unfinished | None = None
+
+
+def plan_digest(plan: Plan) -> str:
+    return _digest(*(getattr(plan, part.name).tobytes() for part in fields(plan)))
+
+
+def _digest(*parts: object) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(
+            hashlib.sha256(part if isinstance(part, bytes) else repr(part).encode()).digest()
+        )
+    return digest.hexdigest()
+
+
+class Checkpoint:
+    """A NumPy archive that is replaced whole. It serves one question, up to any size."""
+
+    def __init__(self, path: str | os.PathLike[str], question: Question) -> None:
+        self._path = check_output(path, force=True)
+        code = question.code
+        self._question = _digest(
+            *(part.tobytes() for part in code._columns),
+            question.colours().tobytes(),
+            (question.kind, question.least_open, question.most_open, question.by_open),
+            (question.min_size, question.list_cap > 0),
+        )
+        self._next_save = 0.0
+
+    def load(self) -> State | None:
+        if not self._path.exists() or not self._path.stat().st_size:
+            return None
+        try:
+            head, arrays = _read(self._path)
+            if head["format"] != FORMAT:
+                raise ValueError(head["format"])
+            state = _state(head, arrays) if head["question"] == self._question else None
+        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+            raise InputError(f"{self._path}: is not a checkpoint, or is damaged") from None
+        if state is None:
+            raise InputError(
+                f"{self._path}: is the checkpoint of another search"
+                " (the code, the kind of set or the choice to list differs)"
+            )
+        return state
+
+    def save(self, state: State, *, final: bool = False) -> None:
+        """Unless `final`, saves no more often than keeps it to a twentieth of the time."""
+        began = time.monotonic()
+        if not final and began < self._next_save:
+            return
+        head: dict[str, object] = {
+            "format": FORMAT,
+            "question": self._question,
+            "exhausted_to": state.exhausted_to,
+            "counts": [[*key, count] for key, count in state.counts.items()],
+            "forecast": asdict(state.forecast),
+        }
+        arrays: dict[str, Any] = {"rows": state.rows}
+        if (part := state.unfinished) and (found := part.findings):
+            head["unfinished"] = [asdict(part.cut), part.plan, part.done, part.seconds]
+            head["signature"] = found.signature
+            arrays |= {"tally": found.tally, "found": found.rows, "nodes": found.nodes}
+        with new_file(self._path, force=True) as scratch, scratch.open("wb") as file:
+            np.savez(file, head=np.frombuffer(json.dumps(head).encode(), np.uint8), **arrays)
+        now = time.monotonic()
+        self._next_save = now + max(LEAST_SECONDS_BETWEEN_SAVES, 20 * (now - began))
+
+
+def _read(path: Path) -> tuple[Any, dict[str, Any]]:
+    with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
+        return json.loads(archive["head"].tobytes()), dict(archive)
+
+
+def _state(head: Any, arrays: dict[str, Any]) -> State:
+    counts = {(size, open_checks): count for size, open_checks, count in head["counts"]}
+    state = State(head["exhausted_to"], counts, arrays["rows"], Forecast(**head["forecast"]))
+    if "unfinished" in head:
+        cut, plan, done, seconds = head["unfinished"]
+        found = Findings(arrays["tally"], arrays["found"], arrays["nodes"], head["signature"])
+        state.unfinished = Unfinished(Pass(**cut), plan, done, found, seconds)
+    return state

@@ -1,0 +1,224 @@
+"""Raises the size limit pass by pass, so that a search cut short still proves a smaller size."""
+
+import os
+import time
+from collections.abc import Callable, Generator
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from typing import TypedDict
+
+from objectives._errors import InputError
+from objectives._exhaustion import symmetry
+from objectives._exhaustion.checkpoint import Checkpoint, State, Unfinished, plan_digest
+from objectives._exhaustion.planning import make_plan, whole_orbits
+from objectives._exhaustion.question import Counts, Findings, Numbers, Pass, Question
+from objectives._exhaustion.results import SearchProgress, Stopped
+from objectives._exhaustion.shares import remote_shares
+from objectives._limits import deadline_after, thread_count
+from objectives._native.calls import Stop, supervised
+from objectives._native.exhaust import Exhauster
+
+# The last pass skips this many sizes less one, which keeps all earlier passes to about a tenth.
+LEAP = 4
+
+# Passes with fewer nodes than these are over before the help would have arrived.
+NODES_PER_EDGE_FOR_SYMMETRY = 4.0
+NODES_FOR_THREADS = 2_000
+NODES_FOR_EXECUTOR = 100_000
+LEAST_REMOTE_SHARES = 32
+
+
+class SearchOptions(TypedDict, total=False):
+    """How a search is run. None of these changes what it finds up to its `exhausted_to`."""
+
+    time_limit: float | None
+    threads: int | None
+    symmetry: bool
+    progress: Callable[[SearchProgress], None] | None
+    checkpoint: str | os.PathLike[str] | None
+    executor: Executor | None
+
+
+@dataclass(frozen=True)
+class Answer:
+    counts: Counts
+    rows: Numbers
+    exhausted_to: int
+    seconds: float
+    stopped: Stopped
+
+
+def exhaust(
+    question: Question, max_size: int, options: SearchOptions, *, smallest_only: bool = False
+) -> Answer:
+    """Answer up to `max_size`, or with `smallest_only` up to the first size that has a set."""
+    if unknown := options.keys() - SearchOptions.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    return _Deepening(question, max_size, options, smallest_only).answer()
+
+
+class _Deepening:
+    def __init__(
+        self, question: Question, max_size: int, options: SearchOptions, smallest_only: bool
+    ) -> None:
+        self._began = time.monotonic()
+        self._question, self._max_size, self._smallest_only = question, max_size, smallest_only
+        code = question.code
+        self._last_size = min(max_size, code.n - len(code.punctured) - len(code.shortened))
+        self._options = options
+        self._deadline = deadline_after(options.get("time_limit"))
+        self._threads = thread_count(options.get("threads"))
+        self._may_leap = not smallest_only
+
+        path = options.get("checkpoint")
+        self._checkpoint = None if path is None else Checkpoint(path, question)
+        saved = self._checkpoint.load() if self._checkpoint else None
+        self._state = saved or State(-1 if code.punctured else 0)
+
+        self._exhauster = Exhauster(question, self._threads)
+        self._order = self._exhauster.root_order()
+        self._group: list[Numbers] = []
+        self._symmetry_untried = options.get("symmetry", True)
+        self._plan = make_plan(question, self._order, self._group)
+        self._pass_began = self._began
+
+    def answer(self) -> Answer:
+        report = self._options.get("progress")
+        poll = (lambda: report(self._progress())) if report else None
+        _, cut = supervised(self._deepen, self._deadline, poll)
+        state = self._state
+        # A checkpoint may know more than was asked.
+        reached = self._max_size if state.exhausted_to >= self._last_size else state.exhausted_to
+        if self._smallest_only and state.counts:
+            reached = min(reached, min(state.counts)[0])
+        counts = {key: count for key, count in sorted(state.counts.items()) if key[0] <= reached}
+        rows = state.rows[: sum(counts.values())]
+        stopped: Stopped = None if self._finished() else cut or "cap"
+        return Answer(counts, rows, reached, time.monotonic() - self._began, stopped)
+
+    def _finished(self) -> bool:
+        found = self._smallest_only and bool(self._state.counts)
+        return found or self._state.exhausted_to >= self._last_size
+
+    def _deepen(self, stop: Stop) -> None:
+        while not self._finished() and not stop.requested():
+            size = self._next_size()
+            if not self._search_to(size, stop):
+                if size == self._state.exhausted_to + 1:
+                    break
+                self._may_leap = False
+        if self._checkpoint:
+            self._checkpoint.save(self._state, final=True)
+
+    def _next_size(self) -> int:
+        state, size = self._state, self._last_size
+        step = state.exhausted_to + 1
+        if state.unfinished and state.unfinished.cut.size <= (size if self._may_leap else step):
+            return state.unfinished.cut.size
+        if not self._may_leap or size - state.exhausted_to > LEAP:
+            return step
+        if self._deadline is not None:
+            while (
+                size > step and 3 * state.forecast.seconds(size) > self._deadline - time.monotonic()
+            ):
+                size -= 1
+        return size
+
+    def _search_to(self, size: int, stop: Stop) -> bool:
+        """Make one pass. False means that it was stopped, or met a cap."""
+        state, question = self._state, self._question
+        new_plan = self._adopt_symmetry(size)
+        part = self._begin_pass(size)
+        self._pass_began = time.monotonic() - part.seconds
+        while len(part.done) < part.cut.shares:
+            if not self._gather(part, stop):
+                if not stop.requested():
+                    state.unfinished = None
+                return False
+        assert part.findings
+        state.forecast.learn(size, part.findings.nodes.tolist(), part.seconds, not new_plan)
+        state.counts = part.findings.counts(question.least_open)
+        state.rows = whole_orbits(part.findings.rows, self._group, question.code.n)
+        state.exhausted_to, state.unfinished = size, None
+        return True
+
+    def _adopt_symmetry(self, size: int) -> bool:
+        question = self._question
+        worth = NODES_PER_EDGE_FOR_SYMMETRY * question.code.edges
+        if not self._symmetry_untried or self._state.forecast.nodes(size) < worth:
+            return False
+        self._symmetry_untried = False
+        self._began += symmetry.load_libraries()
+        self._group = symmetry.generators(question.code, question.colours())
+        if self._group:
+            self._plan = make_plan(question, self._order, self._group)
+        return bool(self._group)
+
+    def _begin_pass(self, size: int) -> Unfinished:
+        state = self._state
+        digest = plan_digest(self._plan) if self._checkpoint else ""
+        part = state.unfinished
+        if not part or (part.cut.size, part.plan) != (size, digest):
+            shares, threads = 1, self._threads_for(size)
+            if self._executor_for(size):
+                shares, threads = max(state.forecast.shares(size), LEAST_REMOTE_SHARES), 1
+            elif self._checkpoint:
+                shares = state.forecast.shares(size)
+            part = state.unfinished = Unfinished(state.forecast.cut(size, threads, shares), digest)
+        return part
+
+    def _threads_for(self, size: int) -> int:
+        return self._threads if self._state.forecast.nodes(size) >= NODES_FOR_THREADS else 1
+
+    def _executor_for(self, size: int) -> Executor | None:
+        worth = self._state.forecast.nodes(size) >= NODES_FOR_EXECUTOR
+        return self._options.get("executor") if worth else None
+
+    def _gather(self, part: Unfinished, stop: Stop) -> bool:
+        """Search the shares that are missing, and add each to `part`."""
+        inherited, cap = bool(part.done), self._question.list_cap
+        missing = sorted(set(range(part.cut.shares)).difference(part.done))
+        with closing(self._shares(part.cut, missing, stop)) as results:
+            for share, found in results:
+                if found is None:
+                    return False
+                if part.findings and part.findings.signature != found.signature:
+                    if not inherited:
+                        raise InputError("the workers run different versions of ldpc-anneal")
+                    part.done, part.findings = [share], found  # another version cut the tree
+                    return True
+                part.findings = part.findings.joined(found) if part.findings else found
+                part.done.append(share)
+                part.seconds = time.monotonic() - self._pass_began
+                if cap and sum(part.findings.counts(0).values()) > cap:
+                    return False
+                if self._checkpoint:
+                    self._checkpoint.save(self._state)
+        return len(part.done) == part.cut.shares
+
+    def _shares(
+        self, cut: Pass, shares: list[int], stop: Stop
+    ) -> Generator[tuple[int, Findings | None]]:
+        question, plan, threads = self._question, self._plan, self._threads_for(cut.size)
+        if executor := self._executor_for(cut.size):
+            yield from remote_shares(executor, question, plan, cut, shares, stop)
+            return
+        for share in shares:
+            yield share, self._exhauster.search(question, plan, cut, share, threads, stop)
+
+    def _progress(self) -> SearchProgress:
+        state, part = self._state, self._state.unfinished
+        size = part.cut.size if part else state.exhausted_to + 1
+        nodes = state.forecast.nodes
+        if part and part.cut.shares > 1:
+            fraction = len(part.done) / part.cut.shares
+        else:
+            fraction = min(self._exhauster.nodes() / nodes(size), 0.99) if part else 0.0
+        spent = time.monotonic() - self._pass_began
+        whole_pass = spent / fraction if fraction > 0.01 else state.forecast.seconds(size)
+        later = []
+        if not self._smallest_only and size < self._last_size:
+            later = [*range(size + 1, self._last_size - LEAP + 1), self._last_size]
+        left = whole_pass * (1 - fraction + sum(map(nodes, later)) / nodes(size))
+        return SearchProgress(state.exhausted_to, size, fraction, left)

@@ -1,0 +1,130 @@
+"""Turns a symmetry group into seeds: one variable of each orbit, after one of each of its pairs.
+
+The engine searches the sets that hold a seed, and then bans all the seed's images. So a large group
+leaves only a few pairs to search.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from objectives._exhaustion.question import TRANSMITTED, Numbers, Plan, Question
+from objectives._exhaustion.symmetry import orbit_labels
+
+MAX_PAIRS = 2_000_000
+
+
+def make_plan(question: Question, order: Numbers, group: list[Numbers]) -> Plan:
+    """`order` ranks the variables as roots, and `group` generates symmetries of the question."""
+    n = question.code.n
+    order = order[question.colours()[order] == TRANSMITTED]
+    labels = orbit_labels(group, n) if group else np.arange(n, dtype=np.int32)
+    if question.bits:
+        order = _beside_required(question, order) if group else order[:0]
+    roots = order[np.sort(np.unique(labels[order], return_index=True)[1])]
+    images = np.bincount(labels)[labels[roots]]
+    if group:
+        degrees = np.diff(question.code._columns[0])[roots]
+        better = np.lexsort((-images, -degrees))
+        roots, images = roots[better], images[better]
+
+    rank_of_orbit = np.full(n, len(roots))
+    rank_of_orbit[labels[roots]] = np.arange(len(roots))
+    rank = rank_of_orbit[labels]
+    singles = np.column_stack([roots, np.full(len(roots), -1), images])
+    by_seed = _numbers(np.argsort(rank, kind="stable"))
+    H = question.code.H.multiply(rank < len(roots)).tocsr()
+    H.eliminate_zeros()
+    pair_count = np.square(np.diff(H.indptr), dtype=np.int64).sum() - H.nnz
+    if not group or question.bits or not 0 < pair_count <= MAX_PAIRS:
+        return Plan(_numbers(singles), _numbers(rank), by_seed)
+
+    owners, partners, orbits, doubles = _pair_orbits(H, group, roots, rank)
+    seeds = np.concatenate([doubles, singles])
+    sequence = np.argsort(rank[seeds[:, 0]], kind="stable")
+    position = np.append(np.argsort(sequence), len(seeds))
+    listing = np.lexsort((position[orbits], owners))
+    return Plan(
+        _numbers(seeds[sequence]),
+        _numbers(position[len(doubles) + rank]),
+        by_seed,
+        _numbers(np.searchsorted(owners, np.arange(n + 1))),
+        _numbers(np.column_stack([partners, position[orbits]])[listing]),
+    )
+
+
+def _numbers(array: NDArray[np.integer]) -> Numbers:
+    return np.ascontiguousarray(array, np.int32)
+
+
+def _beside_required(question: Question, order: Numbers) -> Numbers:
+    """The variables of one check that the required bits leave open."""
+    H = question.code.H
+    open_checks = np.flatnonzero(H[:, list(question.bits)].sum(axis=1) == 1)
+    return order[np.isin(order, H[open_checks[:1], :].indices)]
+
+
+def _pair_orbits(
+    H: sparse.csr_array[np.uint8], group: list[Numbers], roots: Numbers, rank: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+    """Every ordered pair on a check as (owner, partner, orbit), and a seed for each orbit."""
+    n = H.shape[1]
+    columns = H.tocsc()
+    owners, checks, partners = _two_hops(H, columns, np.arange(n))
+    keys = np.unique(owners * n + partners)
+    owners, partners = np.divmod(keys, n)
+    moved = [image[owners].astype(np.int64) * n + image[partners] for image in group]
+    images = [np.searchsorted(keys, image) for image in [*moved, partners * n + owners]]
+    labels = orbit_labels(images, len(keys))
+
+    # Each orbit is seeded at the first root that it touches. A root takes its checks one by one,
+    # the one with the fewest variables left first: a stopping set must hold a pair on each.
+    firsts, checks, seconds = _two_hops(H, columns, roots)
+    later = rank[seconds] >= rank[firsts]
+    firsts, checks, seconds = firsts[later], checks[later], seconds[later]
+    _, edge, left = np.unique(checks * n + firsts, return_inverse=True, return_counts=True)
+    sequence = np.lexsort((rank[seconds], checks, left[edge], rank[firsts]))
+    firsts, seconds = firsts[sequence], seconds[sequence]
+    seeded = labels[np.searchsorted(keys, firsts * n + seconds)]
+    chosen = np.sort(np.unique(seeded, return_index=True)[1])
+    sizes = np.bincount(labels)[seeded[chosen]] // 2
+    orbits = np.argsort(seeded[chosen])[labels]
+    return owners, partners, orbits, np.column_stack([firsts[chosen], seconds[chosen], sizes])
+
+
+def _two_hops(
+    rows: sparse.csr_array[np.uint8],
+    columns: sparse.csc_array[np.uint8],
+    starts: NDArray[np.integer],
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+    """Every path (variable, check, other variable) that begins in `starts`."""
+    edges = columns[:, starts]
+    paths = rows[edges.indices, :]
+    fan = np.diff(paths.indptr)
+    firsts = np.repeat(np.repeat(starts, np.diff(edges.indptr)), fan).astype(np.int64)
+    checks, seconds = np.repeat(edges.indices, fan).astype(np.int64), paths.indices.astype(np.int64)
+    apart = firsts != seconds
+    return firsts[apart], checks[apart], seconds[apart]
+
+
+def whole_orbits(rows: Numbers, group: list[Numbers], n: int) -> Numbers:
+    """All images of the sets in `rows`, each once, by size and then lexicographically."""
+    rows = np.where(rows < 0, n, rows).astype(np.int32)
+    if group and len(rows):
+        as_bytes = np.dtype((np.void, rows.shape[1] * rows.itemsize))
+        known: set[Any] = set(rows.view(as_bytes).ravel().tolist())
+        fresh = known
+        while fresh:
+            front = np.frombuffer(b"".join(fresh), np.int32).reshape(len(fresh), -1)
+            moved = np.tile(front, (len(group), 1, 1))
+            for image, copy in zip(group, moved, strict=True):
+                copy[:, 1:] = np.sort(np.append(image, n)[front[:, 1:]], axis=1)
+            fresh = set(moved.view(as_bytes).ravel().tolist()) - known
+            known |= fresh
+        rows = np.frombuffer(b"".join(known), np.int32).reshape(len(known), -1)
+    members = rows[:, 1:]
+    rows = rows[np.lexsort((*members.T[::-1], (members < n).sum(axis=1)))]
+    rows[:, 1:][rows[:, 1:] == n] = -1
+    return rows

@@ -1,0 +1,221 @@
+"""The public searches. Each checks its arguments, puts a Question, and shapes the answer."""
+
+from dataclasses import replace
+from typing import Literal, Unpack
+
+import numpy as np
+
+from objectives._code import Code
+from objectives._errors import InputError
+from objectives._exhaustion.deepening import Answer, SearchOptions, exhaust
+from objectives._exhaustion.question import Kind, Numbers, Question
+from objectives._exhaustion.results import ClassList, Distance, Set, SetList
+from objectives._limits import MAX_SET_SIZE, Bits, bit_tuple, whole_number
+
+MAX_SETS = 1_000_000
+
+ClassKind = Literal["all", "elementary", "leafless", "absorbing", "fully-absorbing", "codeword"]
+CLASS_KINDS: dict[ClassKind, Kind] = {
+    "all": "connected",
+    "elementary": "elementary",
+    "leafless": "leafless",
+    "absorbing": "absorbing",
+    "fully-absorbing": "fully_absorbing",
+    "codeword": "parity",
+}
+
+
+def stopping_sets(
+    code: Code,
+    max_size: int,
+    *,
+    bits: Bits = (),
+    min_size: int = 0,
+    irreducible: bool = False,
+    count_only: bool = False,
+    max_sets: int = MAX_SETS,
+    **options: Unpack[SearchOptions],
+) -> SetList:
+    """Every set of at most `max_size` variables in which no check has exactly one neighbour.
+
+    Unions and disconnected sets count (Di and others, 2002). This is `trapping_sets` with k = 0,
+    which describes the arguments.
+
+    >>> stopping_sets(Code.load("golay"), max_size=5)
+    SetList(counts={4: 130, 5: 2017}, exhausted_to=5, stopped=None)
+    """
+    return trapping_sets(
+        code,
+        0,
+        max_size,
+        bits=bits,
+        min_size=min_size,
+        irreducible=irreducible,
+        count_only=count_only,
+        max_sets=max_sets,
+        **options,
+    )
+
+
+def trapping_sets(
+    code: Code,
+    k: int,
+    max_size: int,
+    *,
+    bits: Bits = (),
+    min_size: int = 0,
+    irreducible: bool = False,
+    count_only: bool = False,
+    max_sets: int = MAX_SETS,
+    **options: Unpack[SearchOptions],
+) -> SetList:
+    """Every set of at most `max_size` variables in which exactly k checks have one neighbour.
+
+    These are the k-out trapping sets of Wang, Kulkarni and Poor (2006, Definition 1). `bits` keeps
+    the sets that hold all those bits, `min_size` those of at least that size, and `irreducible`
+    those that hold no smaller stopping set (with `bits`: none that has the bits).
+
+    Options of every search: `time_limit` in seconds; `threads` (all cores); `symmetry` (True);
+    `progress`, called with a SearchProgress; `checkpoint`, a file from which the same call goes on
+    after a kill; `executor`, a concurrent.futures.Executor that takes the work. A time limit,
+    Ctrl-C, or more than `max_sets` sets to list gives a smaller `exhausted_to`.
+
+    >>> trapping_sets(Code.load("tanner155"), k=2, max_size=10).counts
+    {8: 465, 10: 1395}
+    """
+    question = k_out_question(code, k, bits, min_size, list_cap(count_only, max_sets))
+    if irreducible:
+        question = replace(question, kind="irreducible")
+    answer = exhaust(question, checked_size(max_size, min_size), options)
+    counts = {size: count for (size, _), count in answer.counts.items()}
+    sets = None if count_only else _sets(answer.rows)
+    return SetList(counts, answer.exhausted_to, sets, answer.seconds, answer.stopped)
+
+
+def stopping_distance(
+    code: Code,
+    *,
+    k: int = 0,
+    bits: Bits = (),
+    min_size: int = 0,
+    max_size: int = MAX_SET_SIZE,
+    count_only: bool = False,
+    **options: Unpack[SearchOptions],
+) -> Distance:
+    """The least size of a stopping set (or of a k-out set), and how many have that size.
+
+    The arguments are those of `trapping_sets`.
+
+    >>> stopping_distance(Code.load("golay"), bits=[22])
+    Distance(distance=5, multiplicity=130, exhausted_to=5, stopped=None)
+    """
+    question = k_out_question(code, k, bits, min_size, list_cap(count_only, MAX_SETS))
+    return _smallest(question, checked_size(max_size, min_size), options)
+
+
+def uniform_distance(
+    code: Code,
+    removed: int,
+    *,
+    bits: Bits = (),
+    min_size: int = 0,
+    max_size: int = MAX_SET_SIZE,
+    count_only: bool = False,
+    **options: Unpack[SearchOptions],
+) -> Distance:
+    """The least stopping distance that is left when any `removed` checks or fewer are taken away.
+
+    A code is (d, removed) uniformly good (Wang, Kulkarni and Poor, 2006, Definition 3) for every d
+    up to this. The sets are those with at most `removed` checks of degree one.
+
+    >>> uniform_distance(Code.load("tanner155"), removed=2)
+    Distance(distance=8, multiplicity=465, exhausted_to=8, stopped=None)
+    """
+    removed = whole_number(removed, "the number of removed checks", 0)
+    question = k_out_question(code, removed, bits, min_size, list_cap(count_only, MAX_SETS))
+    return _smallest(replace(question, least_open=0), checked_size(max_size, min_size), options)
+
+
+def trapping_classes(
+    code: Code,
+    max_size: int,
+    max_odd: int = 0,
+    *,
+    kind: ClassKind = "all",
+    count_only: bool = False,
+    max_sets: int = MAX_SETS,
+    **options: Unpack[SearchOptions],
+) -> ClassList:
+    """Every (a, b) trapping set: a ≤ `max_size` connected variables with b ≤ `max_odd` odd checks.
+
+    In an `elementary` set no check has over two members. A `leafless` one is elementary, and each
+    member has two or more checks of degree two. Each member of an `absorbing` set has more even
+    than odd checks, and for `fully-absorbing` so has every other bit that is not shortened.
+    `codeword` takes b = 0, connected or not, and so gives the low weight spectrum. The other
+    arguments are those of `trapping_sets`.
+
+    >>> trapping_classes(Code.load("tanner155"), 8, 3, kind="leafless").counts
+    {(5, 3): 155, (7, 3): 930, (8, 2): 465}
+    """
+    if kind not in CLASS_KINDS:
+        raise InputError(f"the kind must be one of {', '.join(CLASS_KINDS)}, not {kind!r}")
+    max_odd = whole_number(max_odd, "the number of odd checks", 0)
+    most = 0 if kind == "codeword" else min(max_odd, checked_code(code).m)
+    cap = list_cap(count_only, max_sets)
+    question = Question(checked_code(code), CLASS_KINDS[kind], 0, most, by_open=True, list_cap=cap)
+    answer = exhaust(question, checked_size(max_size), options)
+    sets = None if count_only else _by_class(answer)
+    return ClassList(answer.counts, answer.exhausted_to, sets, answer.seconds, answer.stopped)
+
+
+def checked_code(code: Code) -> Code:
+    if not isinstance(code, Code):
+        raise InputError(
+            f"a search takes a Code, not {type(code).__name__}; use Code(H) or Code.load"
+        )
+    return code
+
+
+def checked_size(max_size: int, min_size: int = 0) -> int:
+    size = whole_number(max_size, "the largest size", 0, MAX_SET_SIZE)
+    if min_size > size:
+        raise InputError(f"the least size, {min_size}, is above the largest, {size}")
+    return size
+
+
+def list_cap(count_only: bool, max_sets: int) -> int:
+    return 0 if count_only else min(whole_number(max_sets, "the cap on the list", 1), 2**48)
+
+
+def k_out_question(code: Code, k: int, bits: Bits, min_size: int, cap: int) -> Question:
+    k = min(whole_number(k, "k", 0), checked_code(code).m + 1)
+    min_size = whole_number(min_size, "the least size", 0, MAX_SET_SIZE)
+    return Question(code, "k_out", k, k, False, min_size, bit_tuple(bits, code.n), cap)
+
+
+def _smallest(question: Question, max_size: int, options: SearchOptions) -> Distance:
+    answer = exhaust(question, max_size, options, smallest_only=True)
+    if answer.stopped == "cap" and question.list_cap:  # too many to list, but not to count
+        limit = options.get("time_limit")
+        left = None if limit is None else max(limit - answer.seconds, 1e-3)
+        again: SearchOptions = {**options, "time_limit": left, "checkpoint": None}
+        return _smallest(replace(question, list_cap=0), max_size, again)
+    distance = min(answer.counts)[0] if answer.counts else None
+    sets = _sets(answer.rows) if question.list_cap else None
+    multiplicity = sum(answer.counts.values())
+    return Distance(
+        distance, multiplicity, answer.exhausted_to, sets, answer.seconds, answer.stopped
+    )
+
+
+def _sets(rows: Numbers) -> tuple[Set, ...]:
+    """`rows` are sorted by size."""
+    sizes = (rows[:, 1:] >= 0).sum(axis=1)
+    blocks = (rows[sizes == size, 1 : 1 + size].tolist() for size in np.unique(sizes))
+    return tuple(tuple(members) for block in blocks for members in block)
+
+
+def _by_class(answer: Answer) -> dict[tuple[int, int], tuple[Set, ...]]:
+    rows = answer.rows
+    sizes = (rows[:, 1:] >= 0).sum(axis=1)
+    return {(a, b): _sets(rows[(sizes == a) & (rows[:, 0] == b)]) for a, b in answer.counts}

@@ -1,0 +1,102 @@
+"""What the engine is asked, and what one pass of it hands back."""
+
+from dataclasses import dataclass, field
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from objectives._code import Code
+from objectives._limits import MAX_SET_SIZE
+
+Kind = Literal[
+    "k_out",
+    "irreducible",
+    "parity",
+    "connected",
+    "elementary",
+    "leafless",
+    "absorbing",
+    "fully_absorbing",
+]
+Numbers = NDArray[np.int32]
+Counts = dict[tuple[int, int], int]  # by (size, open checks)
+
+TRANSMITTED, PUNCTURED, SHORTENED, REQUIRED = 0, 1, 2, 4
+
+
+@dataclass(frozen=True)
+class Question:
+    """Which sets of a code are wanted. csrc/include/exhaust.h explains the fields."""
+
+    code: Code
+    kind: Kind
+    least_open: int
+    most_open: int
+    by_open: bool = False
+    min_size: int = 0
+    bits: tuple[int, ...] = ()
+    list_cap: int = 0
+
+    def roles(self) -> NDArray[np.uint8]:
+        roles = np.full(self.code.n, TRANSMITTED, np.uint8)
+        roles[list(self.code.punctured)] = PUNCTURED
+        roles[list(self.code.shortened)] = SHORTENED
+        return roles
+
+    def colours(self) -> NDArray[np.uint8]:
+        """What a symmetry of the question must keep of each variable."""
+        colours = self.roles()
+        colours[list(self.bits)] += REQUIRED
+        return colours
+
+
+def _none(*shape: int) -> Numbers:
+    return np.empty(shape, np.int32)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Where the search starts, as `la_plan` has it. The empty plan suits any question."""
+
+    seeds: Numbers = field(default_factory=lambda: _none(0, 3))  # first, second, images
+    seed_of: Numbers = field(default_factory=lambda: _none(0))
+    by_seed: Numbers = field(default_factory=lambda: _none(0))
+    pair_start: Numbers = field(default_factory=lambda: _none(0))
+    pairs: Numbers = field(default_factory=lambda: _none(0, 2))  # partner, seed
+
+    def most_images(self, size: int) -> int:
+        """The most images of one seed that a set of this size can hold."""
+        most = size * size // 2 if len(self.pairs) else size
+        return max(1, min(max(most, size), int(self.seeds[:, 2].max(initial=1))))
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One search up to a size, and how its tree is cut into shares."""
+
+    size: int
+    split: int = 0
+    shares: int = 1
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The outcome of a pass, or of some of its shares."""
+
+    tally: NDArray[np.uint64]  # [size, open - least_open, images held]
+    rows: Numbers  # open checks, then members padded with -1; at least one set of each orbit
+    nodes: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(MAX_SET_SIZE + 1, np.uint64))
+    signature: int = 0
+
+    def joined(self, other: Self) -> "Findings":
+        rows = np.concatenate([self.rows, other.rows])
+        return Findings(self.tally + other.tally, rows, self.nodes + other.nodes, self.signature)
+
+    def counts(self, least_open: int) -> Counts:
+        """Exact once every share is in; before that, rounded down."""
+        counts: Counts = {}
+        for size, extra, held in np.argwhere(self.tally).tolist():
+            key = size, least_open + extra
+            counts[key] = counts.get(key, 0) + int(self.tally[size, extra, held]) // held
+        return counts

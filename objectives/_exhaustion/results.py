@@ -1,0 +1,73 @@
+"""What searches return. None of them claims more than `exhausted_to`."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Set = tuple[int, ...]
+Stopped = Literal["time", "interrupt", "cap"] | None
+
+
+@dataclass(frozen=True)
+class SetList:
+    """Every set of `exhausted_to` bits or fewer, and none that is larger.
+
+    `counts` is by size, without the sizes that have none. `sets` runs by size and then
+    lexicographically, and is None if only counted. `stopped` says why `exhausted_to` is less than
+    was asked, if it is. `seconds` is the wall time of the search.
+    """
+
+    counts: dict[int, int]
+    exhausted_to: int
+    sets: tuple[Set, ...] | None = field(repr=False)
+    seconds: float = field(repr=False, compare=False)
+    stopped: Stopped
+
+
+@dataclass(frozen=True)
+class ClassList:
+    """Like a SetList, with `counts` and `sets` keyed by (a, b): size and checks of odd degree."""
+
+    counts: dict[tuple[int, int], int]
+    exhausted_to: int
+    sets: dict[tuple[int, int], tuple[Set, ...]] | None = field(repr=False)
+    seconds: float = field(repr=False, compare=False)
+    stopped: Stopped
+
+
+@dataclass(frozen=True)
+class Distance:
+    """The least size of a set, and how many have it. None means more than `exhausted_to`.
+
+    `sets` are those smallest sets, or None if only counted or too many to list.
+    """
+
+    distance: int | None
+    multiplicity: int
+    exhausted_to: int
+    sets: tuple[Set, ...] | None = field(repr=False)
+    seconds: float = field(repr=False, compare=False)
+    stopped: Stopped
+
+
+@dataclass(frozen=True)
+class BitDistances:
+    """Each bit's own distance and multiplicity. None means more than `exhausted_to`."""
+
+    distances: tuple[int | None, ...] = field(repr=False)
+    multiplicities: tuple[int, ...] = field(repr=False)
+    exhausted_to: int
+    seconds: float = field(repr=False, compare=False)
+    stopped: Stopped
+
+
+@dataclass(frozen=True)
+class SearchProgress:
+    """A running search: it has proved `exhausted_to`, and is about `fraction` through `size`.
+
+    `seconds_left` is a forecast: to `max_size`, or for a distance, to the end of `size`.
+    """
+
+    exhausted_to: int
+    size: int
+    fraction: float
+    seconds_left: float
