@@ -1,0 +1,62 @@
+from dataclasses import asdict
+
+import click
+
+from anneal._archive import Archive
+from anneal._archive.verification import verify
+from anneal.cli._candidate import archive_argument
+from anneal.cli._options import json_option, symmetry_option, threads_option, time_option
+from anneal.cli._printing import INTERRUPTED, print_json, progress_bar
+
+_WHY = {"time": "time ran out", "interrupt": "interrupted", "faults": "stopped at these faults"}
+
+
+@click.command("verify")
+@archive_argument
+@click.option(
+    "--sample",
+    type=int,
+    metavar="N",
+    help="Check N candidates: the best, the start and others at random. Default: all.",
+)
+@click.option("--seed", type=int, metavar="S", help="Of the sample. Default: a new one each time.")
+@time_option
+@threads_option
+@symmetry_option
+@json_option
+def command(
+    path: str,
+    sample: int | None,
+    seed: int | None,
+    time_limit: float | None,
+    threads: int | None,
+    symmetry: bool,
+    as_json: bool,
+) -> int:
+    """Search candidates afresh, and exit 1 if a stored list or figure differs."""
+    with Archive(path) as archive, progress_bar(unit=" candidates") as bar:
+
+        def advance(checked: int, chosen: int) -> None:
+            bar.total = chosen
+            bar.update(checked - bar.n)
+
+        result = verify(
+            archive,
+            sample=sample,
+            seed=seed,
+            time_limit=time_limit,
+            threads=threads,
+            symmetry=symmetry,
+            progress=advance,
+        )
+    if as_json:
+        print_json({"ok": result.ok, "candidates": len(archive), **asdict(result)})
+    else:
+        for fault in result.faults:
+            click.echo(fault)
+        verdict = "ok" if result.ok else "FAILED" if result.faults else "not verified"
+        why = f" ({_WHY[result.stopped]})" if result.stopped else ""
+        click.echo(
+            f"{verdict}: {result.checked:,} of {len(archive):,} candidates searched afresh{why}"
+        )
+    return INTERRUPTED if result.stopped == "interrupt" else int(not result.ok)
