@@ -1,0 +1,54 @@
+"""A lifted graph and its base graph, and the degree augmentation of a base graph."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from anneal._records import Graph, Integers
+
+
+def with_base_edges(graph: Graph, base_checks: Integers) -> Graph:
+    """`graph`, once the first variables of its blocks have these checks, end to end."""
+    lift, degrees = graph.lift, np.diff(graph.starts)
+    if lift == 1:
+        return replace(graph, checks=base_checks)
+    variables = np.repeat(np.arange(graph.n), degrees)
+    shifts = variables % lift
+    places = np.arange(len(variables)) - graph.starts[variables]
+    checks = base_checks[graph.starts[variables - shifts] // lift + places]
+    return replace(graph, checks=checks - checks % lift + (checks + shifts) % lift)
+
+
+def base_of(graph: Graph) -> Graph:
+    """The graph of the blocks, in which a variable may meet a check more than once."""
+    lift = graph.lift
+    first = np.repeat(np.arange(graph.n) % lift == 0, np.diff(graph.starts))
+    return Graph(graph.m // lift, graph.starts[::lift] // lift, graph.checks[first] // lift)
+
+
+def has_parallel_edges(base: Graph) -> bool:
+    owners = np.repeat(np.arange(base.n), np.diff(base.starts))
+    return len(np.unique(owners * base.m + base.checks)) < len(owners)
+
+
+def augmented(base: Graph, amount: int) -> Graph:
+    """Tie amount × (d − 2) new variables to each variable of degree d, each by a new check.
+
+    A stopping set then grows by `amount` times its variables' excess over degree 2, which is most
+    of what its suppressing weight measures.
+    """
+    degrees = np.diff(base.starts)
+    tied = np.repeat(np.arange(base.n), amount * np.maximum(degrees - 2, 0))
+    extra = np.arange(len(tied))
+    variables = np.concatenate([np.repeat(np.arange(base.n), degrees), tied, base.n + extra])
+    checks = np.concatenate([base.checks, base.m + extra, base.m + extra])
+    starts = np.concatenate([[0], np.cumsum(np.bincount(variables, minlength=base.n))])
+    return Graph(base.m + len(tied), starts, checks[np.argsort(variables, kind="stable")])
+
+
+def without_augmentation(graph: Graph, n: int) -> Graph:
+    """The base graph of n variables from which `augmented` made this graph."""
+    m = graph.m - (graph.n - n)
+    kept = graph.checks < m
+    starts = np.concatenate([[0], np.cumsum(kept)])[graph.starts[: n + 1]]
+    return Graph(m, starts, graph.checks[kept])

@@ -1,0 +1,63 @@
+"""The run file and the flags that `run` and `study` share, and what both say of their best code."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from anneal import _values
+from anneal._run_file import CODE_KEYS, read_run_file, resolved
+from anneal._settings import SETTINGS, Settings
+from anneal.cli._code import code_options
+from anneal.cli._printing import note
+from objectives import Code
+
+_SOURCES = ({"regular"}, {"lambda_", "rho"}, {"code", *CODE_KEYS})
+
+
+def settings_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add [RUN.toml] and a flag for each setting; a flag overrides the file.
+
+    Passes `given`, the arguments for `Settings` that the user gave, and `tables`, the run file's
+    tables (such as "study") by name.
+    """
+
+    @functools.wraps(function)
+    def gathering(run_file: str | None, **arguments: Any) -> Any:
+        values, tables = read_run_file(run_file) if run_file else ({}, {})
+        flags = {name: arguments.pop(name) for name in (*SETTINGS, *CODE_KEYS)}
+        flags = {name: value for name, value in flags.items() if value is not None}
+        replaced = set()
+        if flags.keys() & {"regular", "lambda_", "rho", "code"}:
+            replaced = {name for source in _SOURCES if not source & flags.keys() for name in source}
+        if flags.get("objective", "floor").lower() != "floor":
+            replaced.add("eps")
+        values = {name: value for name, value in values.items() if name not in replaced}
+        return function(given=resolved(values | flags), tables=tables, **arguments)
+
+    command = code_options(gathering)
+    for spec in reversed(fields(Settings)):
+        if spec.name != "lift":
+            command = _option(spec.name, spec.default)(command)
+    return click.argument("run_file", metavar="[RUN.toml]", required=False)(command)
+
+
+def _option(name: str, default: Any) -> Callable[..., Any]:
+    about = SETTINGS[name]
+    flag = about.key.replace("_", "-")
+    if about.read is _values.switch:
+        return click.option(f"--{flag}/--no-{flag}", name, default=None, help=about.help)
+    help = about.help if default in (None, ()) else f"{about.help} Default: {default}."
+    return click.option(f"--{flag}", name, metavar=about.metavar, help=help)
+
+
+def code_facts(code: Code, settings: Settings) -> dict[str, object]:
+    """The best code's true rank, rate and girth, with a note for each wish not met."""
+    rank, girth = code.rank(), code.girth()
+    if settings.full_rank and rank < code.m:
+        note(f"full rank was not reached: the best code has rank {rank} of {code.m}")
+    if girth is not None and girth < settings.girth:
+        note(f"girth {settings.girth} was not reached: the best code has girth {girth}")
+    return {"n": code.n, "m": code.m, "rank": rank, "rate": code.rate(), "girth": girth}

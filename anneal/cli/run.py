@@ -1,0 +1,78 @@
+"""`anneal run`"""
+
+from typing import Any
+
+import click
+
+from anneal._archive import Archive
+from anneal._chain import Stopped
+from anneal._run import RunProgress, open_run, record
+from anneal._settings import Settings, seconds_of
+from anneal.cli._options import force_option, json_option, threads_option
+from anneal.cli._printing import INTERRUPTED, note, progress_bar
+from anneal.cli._settings import code_facts, settings_options
+from anneal.cli._summary import print_summary
+
+_NOTES: dict[Stopped, str] = {
+    "no sets": "the code has no set within the size limit, so there is nothing to improve",
+    "no move": "no move was found that keeps the degrees and the constraints",
+    "interrupt": "interrupted; --resume goes on",
+}
+
+
+@click.command("run")
+@click.option("-o", "--output", required=True, metavar="RUN.h5", help="The archive to write.")
+@settings_options
+@click.option("--resume", is_flag=True, help="Go on with the run in the archive.")
+@force_option
+@threads_option
+@json_option
+def command(
+    given: dict[str, Any],
+    tables: dict[str, Any],
+    output: str,
+    resume: bool,
+    force: bool,
+    threads: int | None,
+    as_json: bool,
+) -> int:
+    """Anneal a code, and record every candidate in HDF5.
+
+    \b
+    anneal run --regular 3,6 --length 128 --time 30 -o run.h5
+    anneal run --from mine.qc --keep-base --frozen 288-575 -o run.h5
+    """
+    if tables:
+        note("the run file's [study] table is for `anneal study`, and is not used here")
+    with open_run(given, output, resume=resume, force=force, threads=threads) as (settings, writer):
+        before = writer.candidates
+        layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
+        with progress_bar(total=1.0, bar_format=layout) as bar:
+
+            def show(now: RunProgress) -> None:
+                best = f"({now.distance}, {now.multiplicity})" if now.distance else "not yet known"
+                bar.set_postfix_str(f"{now.candidates:,} candidates, best {best}", refresh=False)
+                bar.update(_share_done(settings, now) - bar.n)
+
+            stopped = record(settings, writer, threads, None if bar.disable else show)
+    if stopped in _NOTES:
+        note(_NOTES[stopped])
+    elif stopped == "moves" and writer.candidates == before:
+        note(f"all {settings.moves:,} moves are made already; raise --moves or give --time")
+    elif settings.target and stopped != "target":
+        note("the target was not reached; --resume goes on")
+    with Archive(output) as archive:
+        best = archive.best
+        if best is None:
+            note("the run ended on the augmented base graph; --resume goes on to lift it")
+        elif best.distance() is None and stopped == "time":
+            note("the time ran out while the start was searched; give more, or a shorter code")
+        facts = code_facts(best.code, settings) if best else {}
+        print_summary(archive, as_json, **facts, seed=settings.seed, stopped=stopped)
+    return INTERRUPTED if stopped == "interrupt" else 0
+
+
+def _share_done(settings: Settings, now: RunProgress) -> float:
+    seconds = seconds_of(settings)
+    by_moves = 0 if settings.moves is None else now.candidates / (settings.moves + 1)
+    return min(max(by_moves, now.seconds / seconds if seconds else 0), 1)

@@ -1,0 +1,74 @@
+#include "chain/base.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+int la_compare_int32(const void *a, const void *b) {
+    int32_t x = *(const int32_t *)a, y = *(const int32_t *)b;
+    return (x > y) - (x < y);
+}
+
+bool la_base_init(la_base *base, const la_graph *graph, int32_t lift) {
+    int32_t blocks = graph->n / lift, edges = graph->variable_start[graph->n] / lift;
+    int32_t *memory = calloc((size_t)blocks + 1 + 2 * (size_t)edges, sizeof *memory);
+    *base = (la_base){.lift = lift, .blocks = blocks, .edges = edges, .m = graph->m};
+    if (!memory) return false;
+    base->start = memory;
+    base->block = memory + blocks + 1;
+    base->checks = base->block + edges;
+    for (int32_t b = 0; b < blocks; b++) {
+        int32_t first = base->start[b], degree = la_variable_degree(graph, b * lift);
+        base->start[b + 1] = first + degree;
+        for (int32_t i = 0; i < degree; i++) {
+            base->block[first + i] = b;
+            base->checks[first + i] = la_checks_of(graph, b * lift)[i];
+        }
+        qsort(base->checks + first, (size_t)degree, sizeof *memory, la_compare_int32);
+    }
+    return true;
+}
+
+void la_base_free(la_base *base) { free(base->start); }
+
+void la_base_apply(la_base *base, const la_move *move) {
+    for (const la_edit *edit = move->edits; edit < move->edits + move->count; edit++) {
+        int32_t block = edit->variable / base->lift, last = la_base_degree(base, block) - 1, i = 0;
+        int32_t *checks = base->checks + base->start[block];
+        while (checks[i] != edit->from) i++;
+        for (; i > 0 && checks[i - 1] > edit->to; i--) checks[i] = checks[i - 1];
+        for (; i < last && checks[i + 1] < edit->to; i++) checks[i] = checks[i + 1];
+        checks[i] = edit->to;
+    }
+}
+
+la_move la_move_reversed(const la_move *move) {
+    la_move reversed = *move;
+    for (int32_t i = 0; i < move->count; i++) {
+        reversed.edits[i].from = move->edits[i].to;
+        reversed.edits[i].to = move->edits[i].from;
+    }
+    return reversed;
+}
+
+static int32_t write_shifts(la_edit edit, int32_t lift, la_edit *edits) {
+    for (int32_t i = 0; i < lift; i++)
+        edits[i] = (la_edit){edit.variable + i, la_rotated(edit.from, i, lift),
+                             la_rotated(edit.to, i, lift)};
+    return lift;
+}
+
+int32_t la_move_edits(const la_move *move, int32_t lift, la_edit *edits) {
+    int32_t count = 0;
+    for (int32_t i = 0; i < move->count; i++)
+        count += write_shifts(move->edits[i], lift, edits + count);
+    return count;
+}
+
+int32_t la_base_difference(const la_base *base, const int32_t *checks, la_edit *edits) {
+    int32_t count = 0;
+    for (int32_t e = 0; e < base->edges; e++) {
+        la_edit edit = {base->block[e] * base->lift, base->checks[e], checks[e]};
+        if (edit.from != edit.to) count += write_shifts(edit, base->lift, edits + count);
+    }
+    return count;
+}

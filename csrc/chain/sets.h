@@ -1,0 +1,60 @@
+/* A list of sets, each standing for its cyclic orbit. */
+#ifndef LA_CHAIN_SETS_H
+#define LA_CHAIN_SETS_H
+
+#include "chain/base.h"
+#include "chain/buffer.h"
+
+typedef struct {
+    la_buffer sizes, shifts, members; /* of int32_t */
+} la_orbits;
+
+/* Walks a list: for (la_orbit o = la_orbits_first(list); o.left; la_orbit_next(&o)). */
+typedef struct {
+    int64_t left;
+    const int32_t *size, *shifts, *members;
+} la_orbit;
+
+static inline int64_t la_orbits_count(const la_orbits *list) {
+    return (int64_t)(list->sizes.used / sizeof(int32_t));
+}
+
+static inline la_orbit la_orbits_first(const la_orbits *list) {
+    return (la_orbit){la_orbits_count(list), list->sizes.data, list->shifts.data,
+                      list->members.data};
+}
+
+static inline void la_orbit_next(la_orbit *orbit) {
+    if (*orbit->size) orbit->members += *orbit->size;
+    orbit->left--, orbit->size++, orbit->shifts++;
+}
+
+static inline bool la_orbits_failed(const la_orbits *list) {
+    return list->sizes.failed || list->shifts.failed || list->members.failed;
+}
+
+/* Whether the set holds a variable of a block that the move edits. */
+static inline bool la_orbit_touched(const la_orbit *orbit, const la_move *move, int32_t lift) {
+    int32_t a = move->edits[0].variable, b = move->edits[move->count - 1].variable;
+    bool touched = false;
+    for (int32_t i = 0; i < *orbit->size; i++)
+        touched |= ((uint32_t)(orbit->members[i] - a) < (uint32_t)lift) |
+                   ((uint32_t)(orbit->members[i] - b) < (uint32_t)lift);
+    return touched;
+}
+
+void la_orbits_clear(la_orbits *list);
+void la_orbits_free(la_orbits *list);
+void la_orbits_add(la_orbits *list, const int32_t *members, int32_t size, int32_t shifts);
+void la_orbits_extend(la_orbits *list, const la_orbits *more);
+
+/* Adds the sets of `from` up to `max_size`: in their order and without those that the move
+ * touches, or sorted by size and then by members. */
+void la_orbits_keep(la_orbits *list, const la_orbits *from, int32_t max_size, const la_move *move,
+                    int32_t lift);
+void la_orbits_sort(la_orbits *list, const la_orbits *from, int32_t max_size);
+
+void la_orbits_read(la_orbits *list, const la_set_array *array, int32_t lift);
+la_set_array la_orbits_view(const la_orbits *list);
+
+#endif

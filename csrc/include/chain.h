@@ -1,0 +1,134 @@
+/* The annealing chain: propose a move, list the candidate's small sets, accept or reject.
+ *
+ * Step i draws from random stream i and steps are committed in order, so a chain depends neither
+ * on its number of threads nor on where it was stopped and taken up again. */
+#ifndef LA_CHAIN_H
+#define LA_CHAIN_H
+
+#include "control.h"
+#include "graph.h"
+
+enum { LA_MAX_FAMILIES = 4, LA_MAX_LISTED = 1000000, LA_NOT_REACHED = -1 };
+
+/* Which moves are allowed. A base edge is an edge of a block's first variable. */
+typedef struct {
+    int32_t lift;
+    const uint8_t *frozen; /* for each block of variables: nonzero keeps its edges */
+    int32_t free_checks;   /* edges of the checks from this one on never move */
+    double swaps;          /* the share of moves that swap base edges; the others change a shift */
+    int32_t girth;         /* the least girth wanted; 4 asks for nothing */
+    bool full_rank;
+    bool parallel; /* whether a swap may join two blocks that are joined already */
+} la_rules;
+
+/* Sets end to end; each stands for its orbit, and its members rise. */
+typedef struct {
+    int64_t count;
+    const int32_t *sizes, *members;
+} la_set_array;
+
+/* A value for one list of each family, lower being better. NaN ends the chain with LA_FAILED.
+ * Called from several threads at once, also for candidates that are then thrown away. */
+typedef double (*la_judge)(void *context, const la_set_array *lists, const int32_t *exhausted_to);
+
+/* A k-out set of s variables has the level s + k. Without a judge, a code's value is
+ * scale * log10(sum of eps^level), over the sets of least level or, if `terms` > 1, over that many
+ * sets of least level. */
+typedef struct {
+    int32_t families, ks[LA_MAX_FAMILIES];
+    int32_t window; /* every list reaches this far past its distance */
+    int32_t terms;
+    double eps, scale;
+    la_judge judge;
+    void *context;
+} la_objective;
+
+typedef struct {
+    uint64_t seed;
+    double temperature, cooling; /* the temperature falls by `cooling` over each `period` steps */
+    int64_t period;
+    int32_t lookahead; /* the energy counts this many levels past the highest reached */
+    double ratio;      /* and each level weighs this many times the next */
+    double wander;     /* the share of moves that ignore the lists */
+    int32_t focus;     /* of this many variables of a bad set, move the one in most bad sets */
+    int32_t choices;   /* of this many moves, try the one that closes the fewest short walks */
+} la_strategy;
+
+/* Ranks codes, field by field; less is better. */
+typedef struct {
+    double unmet; /* how far the code is from the girth and the rank that the rules want */
+    double value;
+    double multiplicity; /* of the sets of least level */
+} la_key;
+
+/* With the current graph and its lists, all that a chain needs to go on. */
+typedef struct {
+    int64_t steps; /* committed so far; step 0 evaluates the start */
+    int64_t current, best;
+    la_key best_key;
+    int32_t best_level;
+    int32_t aim; /* the highest level that an accepted code has had */
+    int32_t horizons[LA_MAX_FAMILIES];
+    double value;
+} la_position;
+
+typedef struct {
+    int64_t steps;
+    int32_t level; /* end once the best code has this least level, and at most */
+    double multiplicity; /* this many sets there, or a higher level */
+} la_goal;
+
+typedef enum {
+    LA_RUNNING,
+    LA_HALTED,
+    LA_OUT_OF_STEPS,
+    LA_ON_TARGET,
+    LA_NO_SETS,  /* no family has a set within the size limit */
+    LA_NO_MOVE,  /* no allowed move was found */
+    LA_TOO_MANY, /* a list passed LA_MAX_LISTED orbits, or a search met its own cap */
+    LA_FAILED,
+    LA_EXHAUSTED_MEMORY
+} la_ending;
+
+/* The steps committed since the last look, and the state after them. Arrays of `facts` hold, for
+ * each step, whether it was accepted and its number of edits, and then for each family
+ * exhausted_to, distance, multiplicity and the number of added sets. */
+typedef struct {
+    int64_t count;
+    const int64_t *facts;
+    const double *values;
+    int64_t edit_count;
+    const int32_t *edits; /* triples, for the first variable of each edited block */
+    la_set_array added;
+    const int32_t *base_checks;
+    la_set_array lists[LA_MAX_FAMILIES];
+    la_position position;
+    la_ending ending;
+} la_report;
+
+typedef struct la_chain la_chain;
+
+/* Copies all that it is given. `orbit` is the lift, or 1 if the roles break its symmetry. With
+ * position->steps > 0, `lists` are those of a report with that position; otherwise they are unused.
+ * The threads start at once. NULL if memory or threads ran out. */
+la_chain *la_chain_new(const la_graph *graph, const uint8_t *roles, int32_t orbit,
+                       const la_rules *rules, const la_objective *objective,
+                       const la_strategy *strategy, const la_goal *goal,
+                       const la_position *position, const la_set_array *lists, int32_t threads,
+                       bool vector);
+
+/* Waits until the chain ends, its log is full or `seconds` pass. The report lasts until the next
+ * look. NULL if memory ran out. */
+const la_report *la_chain_look(la_chain *chain, double seconds);
+
+/* Ends the chain, dropping unfinished steps; an unfinished start is logged with what is proved of
+ * it, the value infinity and position.steps = 0. Look until the ending is not LA_RUNNING. */
+void la_chain_halt(la_chain *chain);
+void la_chain_free(la_chain *chain);
+
+/* Makes `sweeps` attempts for each base edge to lower the graph's weighted count of short cycles,
+ * and writes the base edges' new checks. It lists no sets. */
+la_status la_relax(const la_graph *graph, const la_rules *rules, uint64_t seed, double sweeps,
+                   int32_t *base_checks, const la_stop *stop);
+
+#endif

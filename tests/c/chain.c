@@ -1,0 +1,81 @@
+/* A chain gives the same steps on one thread and on several, and survives a halt at any moment. */
+#include "chain.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "common/random.h"
+
+enum { BLOCKS = 8, ROWS = 4, DEGREE = 3, LIFT = 4, N = BLOCKS * LIFT, M = ROWS * LIFT };
+
+#define CHECK(condition)                                              \
+    if (!(condition)) {                                               \
+        fprintf(stderr, "line %d: %s\n", __LINE__, #condition);       \
+        exit(1);                                                      \
+    }
+
+static const uint8_t none[N];
+
+static la_graph *lifted_graph(void) {
+    int32_t starts[N + 1], checks[N * DEGREE];
+    for (int32_t v = 0; v <= N; v++) starts[v] = v * DEGREE;
+    for (int32_t v = 0; v < N; v++)
+        for (int32_t i = 0, block = v / LIFT; i < DEGREE; i++)
+            checks[v * DEGREE + i] = (block + i) % ROWS * LIFT + (v + block * i / 2) % LIFT;
+    return la_graph_new(N, M, starts, checks);
+}
+
+static double count_sets(void *context, const la_set_array *lists, const int32_t *exhausted_to) {
+    (void)context;
+    return 0.01 * (double)lists[0].count - exhausted_to[0];
+}
+
+static uint64_t digest(uint64_t hash, const la_report *report, int32_t families) {
+    for (int64_t i = 0; i < report->count * (2 + 4 * families); i++)
+        hash = la_mix(hash + (uint64_t)report->facts[i]);
+    return hash;
+}
+
+/* Runs 150 steps. With `pause` >= 0, halts after that many seconds instead. */
+static uint64_t anneal(const la_graph *graph, int32_t variant, int32_t threads, double pause) {
+    int32_t lift = variant % 2 ? LIFT : 1;
+    uint8_t roles[N] = {[3] = variant == 4};
+    la_rules rules = {.lift = lift, .frozen = none, .free_checks = M, .swaps = lift > 1 ? 0.3 : 1,
+                      .girth = variant == 2 ? 6 : 4, .full_rank = variant == 2};
+    la_objective objective = {.families = variant == 1 ? 2 : 1, .ks = {0, 1}, .terms = 1,
+                              .eps = 0.1, .scale = 1, .judge = variant == 3 ? count_sets : NULL};
+    la_strategy strategy = {.seed = 7, .temperature = 1, .cooling = 0.5, .period = 50,
+                            .lookahead = variant == 0, .ratio = 3, .focus = 2, .choices = 4};
+    la_goal goal = {.steps = 150, .level = 99, .multiplicity = INFINITY};
+    la_chain *chain = la_chain_new(graph, roles, lift, &rules, &objective, &strategy, &goal,
+                                   &(la_position){0}, NULL, threads, la_has_avx2());
+    CHECK(chain);
+    uint64_t hash = 0;
+    int64_t logged = 0;
+    const la_report *report;
+    do {
+        CHECK(report = la_chain_look(chain, pause < 0 ? 0.002 : pause));
+        if (pause >= 0) la_chain_halt(chain);
+        hash = digest(hash, report, objective.families);
+        logged += report->count;
+    } while (report->ending == LA_RUNNING);
+    CHECK(pause >= 0 ? logged >= 1 : logged == goal.steps && report->ending == LA_OUT_OF_STEPS);
+    la_chain_free(chain);
+
+    int32_t checks[N * DEGREE];
+    if (threads == 1) CHECK(la_relax(graph, &rules, 1, 1, checks, NULL) == LA_DONE);
+    return hash;
+}
+
+int main(void) {
+    la_graph *graph = lifted_graph();
+    CHECK(graph);
+    for (int32_t variant = 0; variant < 5; variant++) {
+        CHECK(anneal(graph, variant, 1, -1) == anneal(graph, variant, 3, -1));
+        anneal(graph, variant, 2, 0);
+        anneal(graph, variant, 2, 0.003);
+    }
+    la_graph_free(graph);
+    return 0;
+}
