@@ -163,7 +163,7 @@ class _Runner:
             raise kernel.failure
         if ending == Ending.TOO_MANY:
             raise InputError(
-                f"a candidate has over {MAX_LISTED:,} small sets, or one with too many punctured bits"
+                f"a candidate has over {MAX_LISTED:,} small sets, or too many punctured bits in one"
             )
         if ending == Ending.EXHAUSTED_MEMORY:
             raise MemoryError("the kernel could not allocate its memory")
