@@ -5,8 +5,9 @@ import click
 from anneal.cli._code import code_options, load_code
 from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import print_json
-from objectives import Code
+from objectives import Code, find_lift
 from objectives._formats import check_writable
+from objectives._formats.reading import extension
 
 
 @click.command()
@@ -22,6 +23,7 @@ def command(
     """Write a code in another format.
 
     The extension of FILE names it: .alist, .qc, .mtx, .npz, .mat or .csv, with or without .gz.
+    For .qc, a plain matrix's lift is found.
     """
     check_writable(output, force)
     loaded = load_code(code, **flags)
@@ -29,6 +31,9 @@ def command(
         if loaded.punctured or loaded.shortened:
             raise click.UsageError("punctured and shortened bits have no meaning once transposed")
         loaded = Code(loaded.H.T, lift=loaded.lift)
+    if extension(output) == ".qc" and loaded.lift == 1 and flags["lift"] is None:
+        lift = find_lift(loaded)
+        loaded = Code(loaded.H, lift=lift, punctured=loaded.punctured, shortened=loaded.shortened)
     loaded.save(output, force=force)
     if as_json:
         print_json({"output": output, "n": loaded.n, "m": loaded.m, "edges": loaded.edges})

@@ -4,7 +4,7 @@ import numpy as np
 from anneal.cli._code import code_argument
 from anneal.cli._options import json_option
 from anneal.cli._printing import print_facts, print_json
-from objectives import Code
+from objectives import Code, find_lift
 from objectives._input import bit_ranges
 
 
@@ -12,7 +12,10 @@ from objectives._input import bit_ranges
 @code_argument
 @json_option
 def command(code: Code, as_json: bool) -> None:
-    """Show a code's size, rank, rate, girth and degrees."""
+    """Show a code's size, rank, rate, girth, lift and degrees.
+
+    The lift is found in a plain matrix too.
+    """
     H = code.H
     variables, checks = (
         {str(degree): int(count) for degree, count in enumerate(np.bincount(degrees)) if count}
@@ -25,7 +28,7 @@ def command(code: Code, as_json: bool) -> None:
         "rank": code.rank(),
         "rate": code.rate(),
         "girth": code.girth(),
-        "lift": code.lift,
+        "lift": find_lift(code),
         "punctured": code.punctured,
         "shortened": code.shortened,
     }

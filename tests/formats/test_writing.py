@@ -81,4 +81,7 @@ def test_convert(tmp_path, cli):
     assert cli("convert", "golay", "-o", tmp_path / "c.txt").refused(".alist")
     assert cli("convert", tmp_path, "-o", path, "--force").refused("directory")
     assert path.read_bytes() == before and list(tmp_path.iterdir()) == [path]
+    assert cli("info", path, "--json").json["lift"] == 31
+    assert cli("convert", path, "-o", tmp_path / "c.qc").status == 0
+    assert Code.load(tmp_path / "c.qc") == Code.load("tanner155")
     assert cli("convert", path, "--transpose", "-o", path, "--force", "--json").json["n"] == 93

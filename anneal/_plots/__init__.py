@@ -1,0 +1,1 @@
+"""The functions behind `anneal.plots`. matplotlib is imported on first use."""

@@ -1,0 +1,61 @@
+"""An archive's history in a few numbers for each trial, read in slices however long it is."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anneal._archive import Archive, History
+
+Array = NDArray[Any]
+
+_SLICE = 2**20
+_BINS_PER_DECADE = 24
+
+
+class Course:
+    """One trial. Bin b holds its candidates edges[b] to edges[b + 1] - 1, counted from 1."""
+
+    def __init__(self, edges: Array) -> None:
+        self.edges, self.count, bins = edges, 0, len(edges) - 1
+        self.moves, self.accepted, self.seconds = np.zeros((3, bins))
+        self.low, self.high = np.full((2, bins), np.nan)  # of the accepted codes' objective
+        # (number, objective, distance) of the last code in each bin that beat all before it
+        self.records: dict[int, tuple[int, float, int]] = {}
+        self.best = math.inf
+
+    def add(self, history: History, rows: Array) -> None:
+        numbers = self.count + 1 + np.arange(len(rows))
+        bins, size = np.searchsorted(self.edges, numbers, "right") - 1, len(self.moves)
+        self.count += len(rows)
+        moved, accepted = history.parent[rows] >= 0, history.accepted[rows]
+        self.moves += np.bincount(bins[moved], minlength=size)
+        self.accepted += np.bincount(bins[moved & accepted], minlength=size)
+        np.maximum.at(self.seconds, bins, history.seconds[rows].astype(float))
+        kept = accepted & ~history.auxiliary[rows] & np.isfinite(history.objective[rows])
+        rows, numbers, bins = rows[kept], numbers[kept], bins[kept]
+        values = history.objective[rows]
+        np.fmin.at(self.low, bins, values)
+        np.fmax.at(self.high, bins, values)
+        so_far = np.minimum.accumulate(np.r_[self.best, values])
+        better = np.flatnonzero(values < so_far[:-1])
+        for at in better[np.diff(bins[better], append=size) > 0]:
+            distance = int(history.distance[rows[at]])
+            self.records[int(bins[at])] = int(numbers[at]), float(values[at]), distance
+        self.best = float(so_far[-1])
+
+
+def courses(archive: Archive) -> dict[int, Course]:
+    steps = np.arange(math.ceil(math.log10(len(archive) + 1) * _BINS_PER_DECADE) + 2)
+    edges = np.unique(np.ceil(10 ** (steps / _BINS_PER_DECADE)))
+    found: dict[int, Course] = {}
+    for start in range(0, len(archive), _SLICE):
+        history = archive.history(start=start, stop=start + _SLICE)
+        order = np.argsort(history.trial, kind="stable")
+        trials, firsts = np.unique(history.trial[order], return_index=True)
+        for trial, rows in zip(trials.tolist(), np.split(order, firsts[1:]), strict=True):
+            found.setdefault(trial, Course(edges)).add(history, rows)
+    return found

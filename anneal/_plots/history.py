@@ -1,0 +1,112 @@
+"""How a run went."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from anneal._archive import Archive
+from anneal._plots.course import Course, courses
+from anneal._plots.style import BLUE, GREY, INK, legend, prepared, say
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_TRIALS = 60
+_MOST_LABELS = 12
+
+
+def plot_objective(archive: Archive, axes: Axes | None = None) -> Axes:
+    """The best objective so far and the range of the accepted codes, by candidate and by time.
+
+    Labels give the best code's distance where it changes. For a study, the best trial stands out
+    from the others (at most 60 of them), each over its own candidates.
+    """
+    axes = prepared(axes, _x_label(archive), "objective (lower is better)")
+    found = {trial: course for trial, course in courses(archive).items() if course.records}
+    if not found:
+        return say(axes, "no code has been judged")
+    best = archive.best
+    trial = best.trial if best and best.trial in found else min(found, key=lambda t: found[t].best)
+    course = found.pop(trial)
+    axes.set_xscale("log")
+    others = list(found.values())[:: 1 + len(found) // _MOST_TRIALS]
+    for index, other in enumerate(others):
+        _draw_records(
+            axes, other, color=GREY, alpha=0.6, lw=0.7, label="other trials" * (not index)
+        )
+    filled = np.flatnonzero(np.isfinite(course.low))
+    x = np.r_[course.edges[filled], max(course.count, course.edges[filled[-1]])]
+    low, high = (np.r_[side[filled], side[filled[-1]]] for side in (course.low, course.high))
+    axes.fill_between(
+        x, low, high, step="post", color=BLUE, alpha=0.2, lw=0, label="accepted codes"
+    )
+    name = f"best so far in trial {trial}" if archive.trials else "best so far"
+    _draw_records(axes, course, color=BLUE, lw=1.8, label=name)
+    _label_distances(axes, course)
+    axes.margins(y=0.1)
+    _label_seconds(axes, course)
+    legend(axes, "upper right")
+    return axes
+
+
+def plot_acceptance(archive: Archive, axes: Axes | None = None) -> Axes:
+    """The share of moves that were accepted, by candidate. A study's trials are pooled."""
+    axes = prepared(axes, _x_label(archive), "moves accepted (%)")
+    found = list(courses(archive).values())
+    moves = np.sum([course.moves for course in found], axis=0)
+    if not moves.any():
+        return say(axes, "no move has been made")
+    accepted = np.sum([course.accepted for course in found], axis=0)
+    edges, used = found[0].edges, np.flatnonzero(moves)
+    # Early bins hold a move or two, so they are pooled until a share means something.
+    before = np.cumsum(moves[used]) - moves[used]
+    _, firsts = np.unique(before // min(50, 1 + moves.sum() // 10), return_index=True)
+    shares = 100 * np.add.reduceat(accepted[used], firsts) / np.add.reduceat(moves[used], firsts)
+    x = np.r_[edges[used][firsts], max(course.count for course in found) + 1]
+    axes.stairs(shares, x, color=BLUE, alpha=0.2, fill=True)
+    axes.stairs(shares, x, color=BLUE, baseline=None, lw=1.4)
+    axes.set(xscale="log", ylim=(0, None))
+    return axes
+
+
+def _x_label(archive: Archive) -> str:
+    return "candidates of the trial" if archive.trials else "candidates"
+
+
+def _draw_records(axes: Axes, course: Course, **style: Any) -> None:
+    numbers, values, _ = zip(*course.records.values(), strict=True)
+    axes.step([*numbers, course.count], [*values, values[-1]], where="post", **style)
+
+
+def _label_distances(axes: Axes, course: Course) -> None:
+    records = list(course.records.values())
+    before = [-1, *(distance for *_, distance in records)]
+    changes = [r for r, old in zip(records, before, strict=False) if old != r[2] >= 0]
+    for number, value, distance in changes[:: -1 - len(changes) // _MOST_LABELS]:
+        axes.plot(number, value, "o", color=BLUE, markersize=4)
+        axes.annotate(
+            f"d = {distance}",
+            (number, value),
+            (-4, -4) if number > 2 else (3, 4),
+            textcoords="offset points",
+            ha="right" if number > 2 else "left",
+            va="top" if number > 2 else "bottom",
+            fontsize="small",
+            color=INK,
+        )
+
+
+def _label_seconds(axes: Axes, course: Course) -> None:
+    """The time taken by all the candidates, by a tenth of them, and by a hundredth."""
+    ends = np.minimum(course.edges[1:] - 1, course.count)
+    marks: dict[str, float] = {}
+    for count in course.count / 10.0 ** np.arange(min(np.log10(course.count), 3)):
+        at = np.searchsorted(ends, count)
+        marks.setdefault(f"{float(f'{course.seconds[at]:.2g}'):,g} s", ends[at])
+    clock = axes.secondary_xaxis("top")
+    clock.set_ticks(list(marks.values()), list(marks), color=GREY, fontsize="small")
+    clock.minorticks_off()
+    clock.tick_params(color=GREY)
+    clock.spines["top"].set_visible(False)

@@ -1,0 +1,124 @@
+"""What a search found: sets by size, each bit's distance, and the floor that the sets predict."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from anneal._plots.style import BLUE, GREY, legend, literal, prepared, say, series_colors
+from objectives import BitDistances, InputError, SetList
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LEAST_BAR = 0.5
+_MOST_LABELLED_BARS = 30
+
+
+def plot_spectrum(spectra: SetList | Mapping[str, SetList], axes: Axes | None = None) -> Axes:
+    """The number of sets of each size, for one code or for several by name, side by side.
+
+    A 0 stands where a code is proved to have no set, and a ? where it was not searched.
+    """
+    from matplotlib.patches import Patch
+    from matplotlib.ticker import MaxNLocator, NullLocator
+
+    named, axes = _by_name(spectra), prepared(axes, "size", "sets")
+    last = max(spectrum.exhausted_to for spectrum in named.values())
+    first = min((size for spectrum in named.values() for size in spectrum.counts), default=None)
+    if first is None:
+        reach = min(spectrum.exhausted_to for spectrum in named.values())
+        return say(axes, f"no set up to size {reach}" if reach > 0 else "not searched")
+    axes.set_yscale("log")
+    sizes, width, handles = range(first, last + 1), 0.8 / len(named), []
+    crowded = len(sizes) * len(named) > _MOST_LABELLED_BARS / 3
+    for index, color in enumerate(series_colors(len(named))):
+        name, spectrum = list(named.items())[index]
+        handles.append(Patch(color=color, label=literal(name)))
+        for size in sizes:
+            x, count = size - 0.4 + (index + 0.5) * width, spectrum.counts.get(size, 0)
+            if count:
+                axes.bar(x, count - _LEAST_BAR, 0.92 * width, _LEAST_BAR, color=color)
+            if not count or len(sizes) * len(named) <= _MOST_LABELLED_BARS:
+                axes.annotate(
+                    f"{count:,}" if size <= spectrum.exhausted_to else "?",
+                    (x, count or _LEAST_BAR),
+                    (0, 2),
+                    textcoords="offset points",
+                    ha="center",
+                    va="bottom",
+                    rotation=90 if crowded and count > 99 else 0,
+                    fontsize="x-small",
+                    color=color,
+                )
+    highest = max(count for spectrum in named.values() for count in spectrum.counts.values())
+    axes.set(xlim=(first - 0.6, last + 0.6), ylim=(_LEAST_BAR, 2 * highest**1.2))
+    axes.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
+    axes.yaxis.set_minor_locator(NullLocator())
+    if any(named):
+        axes.legend(handles=handles, loc="upper left", fontsize="small", frameon=False)
+    return axes
+
+
+def plot_error_floor(
+    spectra: SetList | Mapping[str, SetList],
+    axes: Axes | None = None,
+    *,
+    eps: ArrayLike | None = None,
+) -> Axes:
+    """The frame error rate on the BEC that the known stopping sets predict: Σ count × ε^size.
+
+    It is an estimate, exact as ε → 0, and knows nothing of the waterfall. `error_bounds` and
+    `plot_error_rates` give proved curves. `eps` defaults to the range from 0.01 to 0.3.
+    """
+    named = _by_name(spectra)
+    axes = prepared(axes, "erasure probability ε", "predicted frame error rate")
+    points = np.geomspace(0.01, 0.3, 40) if eps is None else np.sort(np.ravel(eps)).astype(float)
+    if not ((points > 0) & (points <= 1)).all():
+        raise InputError("eps must lie above 0, and be at most 1")
+    if not any(spectrum.counts for spectrum in named.values()):
+        return say(axes, "no stopping set is known")
+    for (name, spectrum), color in zip(named.items(), series_colors(len(named)), strict=True):
+        if spectrum.counts:
+            rates = sum(float(count) * points**size for size, count in spectrum.counts.items())
+            size, count = min(spectrum.counts.items())
+            label = f"{literal(name)}{': ' * bool(name)}{count:,}$\\,ε^{{{size}}}$ + …"
+            axes.loglog(points, np.minimum(rates, 1), color=color, lw=1.8, label=label)
+    legend(axes, "lower right")
+    return axes
+
+
+def plot_bit_distances(found: BitDistances, axes: Axes | None = None) -> Axes:
+    """For each bit, the size of the smallest set that holds it, as `bit_distances` found it."""
+    from matplotlib.ticker import MaxNLocator
+
+    axes = prepared(axes, "bit", "the bit's own distance")
+    distances = np.array(found.distances, float)
+    bits, known = np.arange(len(distances)), ~np.isnan(distances)
+    if not known.any():
+        return say(axes, f"no bit is in a set of size {max(found.exhausted_to, 0)} or less")
+    size = float(np.clip(60 / np.sqrt(len(bits)), 1.2, 5))
+    dots: dict[str, Any] = {"markersize": size, "mew": 0, "rasterized": len(bits) > 1000}
+    axes.plot(bits[known], distances[known], "o", color=BLUE, **dots)
+    levels = MaxNLocator(8, integer=True).tick_values(
+        np.nanmin(distances), np.nanmax(distances) + 1
+    )
+    ticks = {y: f"{y:g}" for y in levels if np.nanmin(distances) <= y <= np.nanmax(distances)}
+    if not known.all():
+        beyond = max(found.exhausted_to, np.nanmax(distances)) + 1
+        axes.plot(bits[~known], np.full((~known).sum(), beyond), "^", color=GREY, **dots)
+        ticks[beyond] = f"> {found.exhausted_to}"
+    axes.set_yticks(list(ticks), list(ticks.values()))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.margins(0.01, 0.12)
+    return axes
+
+
+def _by_name(spectra: SetList | Mapping[str, SetList]) -> Mapping[str, SetList]:
+    named = spectra if isinstance(spectra, Mapping) else {"": spectra}
+    if not named or not all(isinstance(spectrum, SetList) for spectrum in named.values()):
+        raise InputError("give a SetList, as stopping_sets returns, or a dict of them by name")
+    return named

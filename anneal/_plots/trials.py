@@ -1,0 +1,138 @@
+"""A study's trials, each judged by the best objective that it reached, and what mattered."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from anneal._archive import Archive, Trial
+from anneal._plots.course import courses
+from anneal._plots.style import BLUE, GREY, INK, RED, legend, literal, prepared, say
+from objectives import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Scored = list[tuple[Trial, float]]
+
+_LEAST_TRIALS = 8
+_LOG_SPAN = 20
+_Y_LABEL = "best objective of the trial"
+_MARKS = {
+    "complete": (BLUE, "o"),
+    "pruned": (GREY, "x"),
+    "running": (GREY, "o"),
+    "failed": (RED, "x"),
+}
+
+
+def scored(archive: Archive) -> Scored:
+    if not archive.trials:
+        raise InputError(f"{archive.path}: has no trials, since it is not from a study")
+    best = {number: course.best for number, course in courses(archive).items()}
+    pairs = [(trial, best.get(trial.number, math.inf)) for trial in archive.trials]
+    return sorted((pair for pair in pairs if pair[1] < math.inf), key=lambda pair: pair[0].number)
+
+
+def plot_trials(archive: Archive, axes: Axes | None = None) -> Axes:
+    """Each trial's best objective, marked by how the trial ended, and the best so far."""
+    trials, axes = scored(archive), prepared(axes, "trial", _Y_LABEL)
+    if not trials:
+        return say(axes, "no code has been judged")
+    numbers, values = [trial.number for trial, _ in trials], [value for _, value in trials]
+    axes.step(numbers, np.minimum.accumulate(values), INK, where="post", lw=1, label="best so far")
+    _scatter(axes, numbers, trials)
+    axes.locator_params("x", integer=True)
+    axes.margins(y=0.12)
+    legend(axes)
+    return axes
+
+
+def plot_parameter(archive: Archive, name: str, axes: Axes | None = None) -> Axes:
+    """Each trial's best objective against one of its parameters."""
+    trials = [pair for pair in scored(archive) if name in pair[0].parameters]
+    if not trials:
+        names = sorted({key for trial in archive.trials for key in trial.parameters})
+        raise InputError(f"no judged trial has the parameter {name!r}; there are {names}")
+    axes, values = prepared(axes, name, _Y_LABEL), [trial.parameters[name] for trial, _ in trials]
+    if _are_numbers(values):
+        axes.set_xscale("log" if _span_decades(values) else "linear")
+        if all(isinstance(value, int) for value in values) and not _span_decades(values):
+            axes.locator_params("x", integer=True)
+    else:
+        choices = sorted(set(map(str, values)))
+        values = [choices.index(str(value)) for value in values]
+        axes.set_xticks(range(len(choices)), [literal(choice, 16) for choice in choices])
+        axes.set_xlim(-0.5, len(choices) - 0.5)
+    _scatter(axes, values, trials)
+    return axes
+
+
+def plot_importance(archive: Archive, axes: Axes | None = None) -> Axes:
+    """How much each parameter sets the best trials apart, by Optuna's PED-ANOVA (Watanabe, Bansal
+    and Hutter, 2023). It needs 8 trials, and weighs the parameters that all of them have."""
+    shares, axes = importances(archive), prepared(axes, "share of the importance")
+    if not shares:
+        return say(axes, f"it takes {_LEAST_TRIALS} trials that differ")
+    axes.barh(range(len(shares)), list(shares.values()), 0.7, color=BLUE)
+    axes.set_yticks(range(len(shares)), [literal(name, 24) for name in shares])
+    axes.invert_yaxis()
+    axes.grid(False)
+    axes.grid(axis="x", color="0.92")
+    return axes
+
+
+def importances(archive: Archive) -> dict[str, float]:
+    """Largest first. Empty if the trials cannot tell."""
+    import optuna
+
+    trials = scored(archive)
+    if len(trials) < _LEAST_TRIALS or len({value for _, value in trials}) < 2:
+        return {}
+    columns: dict[str, list[Any]] = {}
+    ranges: dict[str, optuna.distributions.BaseDistribution] = {}
+    for name in sorted(set.intersection(*(set(trial.parameters) for trial, _ in trials))):
+        values = [trial.parameters[name] for trial, _ in trials]
+        if len(choices := sorted(set(map(str, values)))) < 2:
+            continue
+        if _are_numbers(values) and len(choices) > 4:
+            low, high, log = min(values), max(values), _span_decades(values)
+            ranges[name] = optuna.distributions.FloatDistribution(low, high, log=log)
+            columns[name] = values
+        else:
+            ranges[name] = optuna.distributions.CategoricalDistribution(choices)
+            columns[name] = list(map(str, values))
+    if not ranges:
+        return {}
+    # Made by hand, since optuna.create_study writes a line to the log.
+    storage = optuna.storages.InMemoryStorage()
+    storage.create_new_study([optuna.study.StudyDirection.MINIMIZE], "report")
+    study = optuna.Study("report", storage)
+    for index, (_, value) in enumerate(trials):
+        chosen = {name: column[index] for name, column in columns.items()}
+        study.add_trial(optuna.trial.create_trial(params=chosen, distributions=ranges, value=value))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        evaluator = optuna.importance.PedAnovaImportanceEvaluator()
+        return optuna.importance.get_param_importances(study, evaluator=evaluator)
+
+
+def _scatter(axes: Axes, x: Sequence[float], trials: Scored) -> None:
+    for state, (color, marker) in _MARKS.items():
+        chosen = [i for i, (trial, _) in enumerate(trials) if trial.state == state]
+        if chosen:
+            points = [x[i] for i in chosen], [trials[i][1] for i in chosen]
+            many = len(trials) > 1000
+            axes.plot(*points, marker, color=color, markersize=4, label=state, rasterized=many)
+
+
+def _are_numbers(values: Sequence[Any]) -> bool:
+    return all(type(value) in (int, float) and math.isfinite(value) for value in values)
+
+
+def _span_decades(values: Sequence[float]) -> bool:
+    return 0 < _LOG_SPAN * min(values) <= max(values)

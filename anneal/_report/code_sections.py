@@ -1,0 +1,167 @@
+"""The sections on the start and the best code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from anneal import plots
+from anneal._plots.graphs import MOST_NODES
+from anneal._plots.style import series_colors
+from anneal._report.findings import Findings
+from anneal._report.markup import Html, figure, table, tag
+from objectives import Code, SetList
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_DRAWINGS = 6
+_MOST_SETS_SORTED = 20_000
+_MOST_ONES_FOR_RANK = 500_000
+
+
+def set_name(k: int) -> str:
+    return f"{k}-out trapping" if k else "stopping"
+
+
+def smallest(spectrum: SetList) -> str:
+    if not spectrum.counts:
+        return f"over {spectrum.exhausted_to}" if spectrum.exhausted_to >= 0 else "unknown"
+    size, count = min(spectrum.counts.items())
+    return f"{size}, multiplicity {count:,}"
+
+
+def comparison(found: Findings) -> Html:
+    def facts(name: str) -> dict[str, object]:
+        candidate, code = found.codes[name], found.codes[name].code
+        rows: dict[str, object] = {"candidate": f"{candidate.index:,}"}
+        for k, spectra in found.spectra.items():
+            rows[f"{k}-out distance" if k else "stopping distance"] = smallest(spectra[name])
+        rows["objective"] = f"{candidate.objective:.5g}"
+        rows |= {"bits": f"{code.n:,}", "checks": f"{code.m:,}", "lift": code.lift}
+        rows["girth"] = code.girth() or "no cycle"
+        if all(each.code.edges <= _MOST_ONES_FOR_RANK for each in found.codes.values()):
+            rows |= {"rank": f"{code.rank():,}", "rate": code.rate()}
+        if any(each.code.punctured or each.code.shortened for each in found.codes.values()):
+            rows |= {"punctured": len(code.punctured), "shortened": len(code.shortened)}
+        return rows
+
+    start, best = facts("start"), facts("best")
+    return table(["", *best], [["start", *start.values()], ["best", *best.values()]])
+
+
+def spectra(found: Findings) -> Iterator[Html]:
+    yield tag("h2", "Spectra")
+    figures = []
+    for k, named in found.spectra.items():
+        name = f"{set_name(k).capitalize()} sets by size"
+        reach = " and ".join(f"{max(s.exhausted_to, 0)} for the {n}" for n, s in named.items())
+        caption = f"{name}. The counts are exact up to size {reach}; ? was not searched."
+        if len({spectrum.exhausted_to for spectrum in named.values()}) == 1:
+            caption = (
+                f"{name}. The counts are exact up to size {max(named['best'].exhausted_to, 0)}."
+            )
+        figures.append(figure(partial(plots.plot_spectrum, named), name, caption))
+    bits, name = found.bits, "Each bit's distance in the best code"
+    caption = f"{name}: the size of the smallest stopping set that holds it."
+    if unknown := bits.distances.count(None):
+        caption += f" {unknown:,} bits are in none up to size {max(bits.exhausted_to, 0)}."
+    figures.append(figure(partial(plots.plot_bit_distances, bits), name, caption))
+    yield tag("div", *figures, kind="two")
+
+
+def error_floor(found: Findings) -> Iterator[Html]:
+    def draw_bounds(axes: Axes) -> None:
+        for (name, bound), color in zip(found.bounds.items(), series_colors(2), strict=True):
+            plots.plot_error_rates(axes, bound=bound, label=name, color=color)
+        axes.spines[["top", "right"]].set_visible(False)
+
+    yield tag("h2", "Error floor on the erasure channel")
+    predicted = figure(
+        partial(plots.plot_error_floor, found.spectra[0]),
+        "Predicted error floor",
+        "The predicted floor: the sum of ε^size over the stopping sets counted above. It is an"
+        " estimate for small ε, and leaves out the waterfall.",
+    )
+    proved = figure(
+        draw_bounds,
+        "Bounds on the frame error rate",
+        "Proved bounds, as far as they came in the time allowed: at each ε that was tried, the"
+        " true rate lies between them. More time brings them closer.",
+    )
+    yield tag("div", predicted, proved, kind="two")
+
+
+def matrix(found: Findings) -> Iterator[Html]:
+    code = found.codes["best"].code
+    caption = f"H, with {code.edges:,} ones"
+    caption += f" in circulant blocks of size {code.lift}." if code.lift > 1 else "."
+    caption += " Punctured columns are orange." * bool(code.punctured)
+    caption += " Shortened columns are grey." * bool(code.shortened)
+    size = (11.4, 0.7 + min(10.6 * code.m / code.n, 7))
+    yield tag("h2", "The best code's matrix")
+    yield figure(partial(plots.plot_matrix, code), "The parity-check matrix", caption, size)
+
+
+def smallest_sets(found: Findings, ks: Sequence[int]) -> Iterator[Html]:
+    best, code = found.codes["best"], found.codes["best"].code
+    for k in ks:
+        sets = [members for members in best.sets(k) if len(members) == best.distance(k)]
+        if not sets:
+            continue
+        kinds = _by_degrees(code, sets[:_MOST_SETS_SORTED])
+        yield tag("h2", f"The best code's smallest {set_name(k)} sets")
+        among = f" of the first {_MOST_SETS_SORTED:,}" * (len(sets) > _MOST_SETS_SORTED)
+        yield tag(
+            "p",
+            f"It has {len(sets):,} of size {len(sets[0])}. By the degrees of their bits and checks"
+            f"{among}, they are of {len(kinds):,} kind{'s' * (len(kinds) > 1)}. Circles are bits,"
+            " orange if punctured. A square is a check: hollow with an even number of neighbours in"
+            " the set, red with one, and dark with three, five or more.",
+            kind="aside",
+        )
+        drawings = [_drawing(code, k, kind) for kind in kinds[:_MOST_DRAWINGS]]
+        yield tag("div", *drawings, kind="three")
+
+
+def _by_degrees(code: Code, sets: Sequence[tuple[int, ...]]) -> list[list[tuple[int, ...]]]:
+    """The sets in groups, the largest first."""
+    starts, checks = code._columns
+    kinds: dict[object, list[tuple[int, ...]]] = {}
+    for members in sets:
+        columns = [checks[starts[bit] : starts[bit + 1]] for bit in members]
+        covers = np.unique(np.concatenate([checks[:0], *columns]), return_counts=True)[1]
+        key = tuple(sorted(map(len, columns))), tuple(sorted(covers.tolist()))
+        kinds.setdefault(key, []).append(members)
+    return sorted(kinds.values(), key=len, reverse=True)
+
+
+def _drawing(code: Code, k: int, kind: Sequence[tuple[int, ...]]) -> Html:
+    members, name = kind[0], f"The set of bits {', '.join(map(str, kind[0]))}"
+    caption = (
+        f"one of {len(kind):,} with these degrees" if len(kind) > 1 else "the only one of its kind"
+    )
+    if code.punctured:
+        whole = () if k else _with_punctured(code, members)
+        if whole and _nodes(code, whole) <= MOST_NODES // 4:
+            members = whole
+        else:
+            caption += "; punctured bits are not drawn"
+    if _nodes(code, members) > MOST_NODES:
+        return tag("p", f"{name} has too many checks to draw.", kind="aside")
+    return figure(partial(plots.plot_set, code, members), name, caption, (3.7, 3.1))
+
+
+def _with_punctured(code: Code, members: Sequence[int]) -> tuple[int, ...]:
+    """What peeling leaves of a pattern and the punctured bits: the whole stopping set."""
+    H, erased = code.H.astype(np.int32), np.isin(np.arange(code.n), [*members, *code.punctured])
+    while (solved := erased & (H.T @ (H @ erased == 1) > 0)).any():
+        erased &= ~solved
+    return tuple(np.flatnonzero(erased).tolist())
+
+
+def _nodes(code: Code, members: Sequence[int]) -> int:
+    return len(members) + len(np.unique(code.H[:, list(members)].nonzero()[0]))

@@ -1,0 +1,118 @@
+import base64
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+
+from anneal import Archive
+from anneal._archive import Writer
+from anneal._report import findings, write_report
+from objectives import Code, SetList, bit_distances, stopping_sets
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+class Page(HTMLParser):
+    def __init__(self, source):
+        super().__init__()
+        self.tags, self.images, self.text = set(), {}, ""
+        self.feed(source)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        if tag == "img":
+            self.images[dict(attributes)["alt"]] = dict(attributes)["src"]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.fixture(scope="module")
+def study_page(study):
+    write_report(study, path := study.with_name("study.html"), time_limit=1, threads=1)
+    return path
+
+
+def test_a_study_has_every_figure_and_needs_nothing_else(study_page):
+    page = Page(study_page.read_text(encoding="utf-8"))
+    names = " | ".join(page.images)
+    wanted = "objective Acceptance Trials Importance heat Stopping 1-out distance floor set matrix"
+    assert [word for word in wanted.split() if word not in names] == []
+    for source in page.images.values():
+        picture = base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"))
+        assert ElementTree.fromstring(picture).tag.endswith("svg")
+    assert not page.tags & {"script", "link", "a", "iframe"}
+
+
+def test_names_stay_text(study, study_page):
+    page = Page(study_page.read_text(encoding="utf-8"))
+    assert page.text.count(study.name) == 2
+    assert "<script>alert(1)</script>$\\frac{$=1+1" in page.text
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH")
+def test_in_a_browser(study, study_page, tmp_path):
+    """A frame round the page reports what the browser made of it."""
+    (probe := study_page.with_name("probe.html")).write_text(
+        """<iframe src="study.html" width="1100" onload="
+        const page = this.contentDocument, images = [...page.images];
+        document.title = [images.length, images.filter(i => i.naturalWidth && i.width > 200).length,
+            page.scripts.length, page.documentElement.scrollWidth <= 1100].join()"></iframe>"""
+    )
+    flags = "--headless --no-sandbox --disable-gpu --allow-file-access-from-files --dump-dom"
+    offline = "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"
+    command = [CHROMIUM, *flags.split(), *offline, f"--user-data-dir={tmp_path}", probe.as_uri()]
+    shown = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    count = study_page.read_text(encoding="utf-8").count("<img ")
+    assert re.search("<title>(.*)</title>", shown)[1] == f"{count},{count},0,true"
+
+
+def test_the_figures_are_those_of_a_fresh_search(run, cli, tmp_path):
+    assert cli("report", run, "-o", tmp_path / "r.html", "--time", 1, "--threads", 1).status == 0
+    with Archive(run) as archive:
+        size, count = min(stopping_sets(archive.best.code, 10).counts.items())
+    text = Page((tmp_path / "r.html").read_text(encoding="utf-8")).text
+    assert (
+        f"120 candidates. The best code has stopping distance {size}, multiplicity {count}." in text
+    )
+
+
+def test_bit_distances_read_off_a_list():
+    golay = Code.load("golay")
+    read, searched = findings._bits_in(stopping_sets(golay, 5), golay.n), bit_distances(golay)
+    assert (read.distances, read.multiplicities) == (searched.distances, searched.multiplicities)
+
+
+def test_a_search_cut_short_falls_back_on_the_archive_and_ctrl_c_ends_it(run, monkeypatch):
+    nothing = SetList({}, 0, None, 0, "time")
+    monkeypatch.setattr(findings, "trapping_sets", lambda *_, **__: nothing)
+    with Archive(run) as archive:
+        found = findings.investigate(archive, 0.1, 1, True).spectra[0]["best"]
+        assert (found.counts, found.exhausted_to) == (
+            archive.best.counts(),
+            archive.best.exhausted_to(),
+        )
+        nothing = replace(nothing, stopped="interrupt")
+        with pytest.raises(KeyboardInterrupt):
+            findings.investigate(archive, 0.1, 1, True)
+
+
+def test_an_archive_with_no_candidate(tmp_path):
+    with Writer.create(tmp_path / "empty.h5", settings={}, ks=[0]):
+        pass
+    write_report(tmp_path / "empty.h5", tmp_path / "r.html")
+    assert "no finished code yet" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_refusals(run, cli, tmp_path):
+    (old := tmp_path / "old.html").write_text("mine")
+    assert cli("report", run, "-o", old).refused("--force")
+    assert cli("report", run, "-o", tmp_path / "r.pdf").refused(".html")
+    assert cli("report", run, "-o", tmp_path / "r.html", "--time", 0).refused("positive")
+    assert cli("report", old, "-o", tmp_path / "r.html").refused("old.html")
+    assert cli("report", old, "-o", old, "--force").refused("archive itself")
+    assert list(tmp_path.iterdir()) == [old] and old.read_text() == "mine"
