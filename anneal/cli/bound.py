@@ -172,6 +172,6 @@ def _leading_term(result: ErrorBounds) -> str:
     term = f"the upper bound's leading term, {result.multiplicity} eps^{result.order},"
     if not result.tight:
         return f"{term} is not proved tight: no stopping set up to size {result.exhausted_to}"
-    if len(result.sets) == result.multiplicity:
+    if len(result.sets) in (0, result.multiplicity):
         return f"{term} is tight"
     return f"{term} is tight in order; the true multiplicity is {len(result.sets)}"

@@ -9,6 +9,9 @@ import numpy as np
 from objectives._bounds._problem import Pattern, Problem
 from objectives._native.bounds import FRAME, Floats, union_lower_bound
 
+LARGEST_SET = 256
+"""That `union_lower_bound` takes."""
+
 SETTLED = 1e-4
 """A point gets no more work once that could lower its upper bound by only this share."""
 
@@ -18,13 +21,17 @@ SETS_IN_LOWER_BOUND = 8000
 
 @dataclass(frozen=True)
 class LeadingTerm:
-    """Of the upper bound; with the smallest stopping sets, in variables, if they are known."""
+    """Of the upper bound. `smallest` stopping sets have that order: `sets`, in variables."""
 
     order: int | None
     multiplicity: int
-    tight: bool
     exhausted_to: int
+    smallest: int = 0
     sets: Sequence[Pattern] = ()
+
+    @property
+    def tight(self) -> bool:
+        return self.order is None or self.smallest > 0
 
 
 class Bracket:
@@ -33,11 +40,11 @@ class Bracket:
         self.lower, self.upper = np.zeros(len(problem.points)), np.ones(len(problem.points))
         self.set_limit = round(SETS_IN_LOWER_BOUND / math.sqrt(len(problem.points)))
         if not problem.fails(problem.core):
-            self.term = LeadingTerm(None, 0, True, problem.code.n)
+            self.term = LeadingTerm(None, 0, problem.code.n)
         elif problem.fails(problem.always):
-            self.term = LeadingTerm(0, 1, True, 0, [()])
+            self.term = LeadingTerm(0, 1, 0, 1, [()])
         else:
-            self.term = LeadingTerm(0, 1, False, 0)
+            self.term = LeadingTerm(0, 1, 0)
 
     def narrow(self, point: int, lower: float = 0.0, upper: float = 1.0) -> None:
         self.lower[point] = max(self.lower[point], lower)
@@ -64,17 +71,17 @@ class Bracket:
 
     def add_smallest_sets(self, point: int) -> None:
         """The lower bound that has the true leading term, however long the list is."""
-        order, sets = self.term.order, self.term.sets
-        if not order or not sets:
+        order, count = self.term.order, self.term.smallest
+        if not order or not count:
             return
-        if order <= 256:
-            self.add_sets(point, sets)
+        if order <= LARGEST_SET:
+            self.add_sets(point, self.term.sets)
         p = self.problem.probabilities(point)[self.problem.free]
         if p.min() > 0 and p.max() < 1:
             # The events "this set is erased and nothing else is" are disjoint.
             each = order * math.log(p.min()) + (len(p) - order) * math.log1p(-p.max())
             if each > -690:
-                self.narrow(point, lower=len(sets) * math.exp(each) * (1 - 1e-11))
+                self.narrow(point, lower=count * math.exp(each) * (1 - 1e-11))
 
     def use_monotonicity(self) -> None:
         """The error rate rises with a common erasure probability."""

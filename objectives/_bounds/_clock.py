@@ -21,6 +21,10 @@ class Clock:
     def left(self) -> float:
         return max(self._deadline - time.monotonic(), 0.0)
 
+    def seconds(self, share: float) -> float:
+        """A share of the time that is left, as a time limit that a search accepts."""
+        return max(share * self.left, 1e-9)
+
     def tick(self) -> None:
         if self._progress:
             self._progress(self.elapsed)
@@ -28,7 +32,7 @@ class Clock:
     def run(self, call: Callable[[Stop], T], share: float) -> tuple[T, Cut | None]:
         """Give the call a share of the time that is left."""
         self.tick()
-        return supervised(call, time.monotonic() + share * self.left, self.tick)
+        return supervised(call, time.monotonic() + self.seconds(share), self.tick)
 
 
 def pass_on_interrupt(stopped: str | None) -> None:

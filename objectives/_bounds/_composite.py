@@ -6,7 +6,7 @@ import numpy as np
 
 from objectives._bounds._bracket import Bracket
 from objectives._bounds._clock import Clock, pass_on_interrupt
-from objectives._bounds._smallest import add_smallest_sets
+from objectives._bounds._smallest import add_leading_term, add_longer_list
 from objectives._bounds._tree import add_tree, channel_guides
 from objectives._bounds._walk import add_walk
 from objectives._native.bounds import FRAME, partition
@@ -15,21 +15,20 @@ MOST_PARTITIONED = 36
 """The erasure patterns are partitioned to the end if no more variables lie in stopping sets."""
 
 
-def composite_bound(
-    bracket: Bracket, clock: Clock, memory: int, threads: int, symmetry: bool
-) -> Literal["time"] | None:
+def composite_bound(bracket: Bracket, clock: Clock, memory: int) -> Literal["time"] | None:
     problem = bracket.problem
-    searched = add_smallest_sets(bracket, clock, 0.5, threads, symmetry)
+    searched = add_leading_term(bracket, clock, 0.5)
     if problem.core.sum() <= MOST_PARTITIONED and _add_partition(bracket, clock, 0.7):
         return None if searched else "time"
+    add_longer_list(bracket, clock, 0.08)
     # A first short sweep finishes the easy points, and leaves Ctrl-C something for all of them.
-    points = _sweep(bracket, problem.by_noise(), clock, min(0.1, 2 / max(clock.left, 1)), threads)
+    points = _sweep(bracket, problem.by_noise(), clock, min(0.1, 2 / max(clock.left, 1)))
     if problem.target != FRAME:
         for guide in channel_guides(bracket, points):
             if clock.left:
                 add_tree(bracket, guide, clock, 0.15, memory, read=False)
     hopeless = [point for point in points if bracket.upper[point] == 1]
-    points = _sweep(bracket, [i for i in points if i not in hopeless], clock, 1.0, threads)
+    points = _sweep(bracket, [point for point in points if point not in hopeless], clock, 1.0)
     return "time" if points or hopeless or not searched else None
 
 
@@ -48,15 +47,13 @@ def _add_partition(bracket: Bracket, clock: Clock, share: float) -> bool:
     return finished
 
 
-def _sweep(
-    bracket: Bracket, points: list[int], clock: Clock, share: float, threads: int
-) -> list[int]:
+def _sweep(bracket: Bracket, points: list[int], clock: Clock, share: float) -> list[int]:
     """Walk at each point in turn, handing on the time it leaves. Returns the unfinished ones."""
     points = [point for point in points if not bracket.is_settled(point)]
     reserve, unfinished = (1 - share) * clock.left, []
     for done, point in enumerate(points):
         left = clock.left
         own = (left - reserve) / (len(points) - done)
-        if own <= 0 or not add_walk(bracket, point, clock, own / left, threads):
+        if own <= 0 or not add_walk(bracket, point, clock, own / left):
             unfinished.append(point)
     return unfinished

@@ -33,8 +33,8 @@ class ErrorBounds:
         order, multiplicity: The upper bound is multiplicity × ε^order + O(ε^(order + 1)) when all
             transmitted bits have probability ε. None and 0 if decoding cannot fail.
         tight: Whether `order` is proved to be the error rate's own, the stopping distance. The
-            error rate's multiplicity is then `len(sets)`, which the composite bound attains.
-        sets: The smallest stopping sets that hold the bit, if `tight`; else empty.
+            error rate's multiplicity is then `len(sets)`; the composite bound attains it.
+        sets: The smallest stopping sets that hold the bit, if `tight` and no more than a million.
         exhausted_to: No stopping set of this size or less is missing from `sets`.
         stopped: The limit that ended the work, if one did. The bounds hold all the same.
     """
@@ -96,7 +96,7 @@ def error_bounds(
     memory, threads = _bytes(memory_limit), thread_count(threads)
     deadline = deadline_after(DEFAULT_SECONDS if time_limit is None else time_limit)
     clock = Clock(deadline or math.inf, progress)
-    bracket = Bracket(Problem(code, points, bit, symmetry))
+    bracket = Bracket(Problem(code, points, bit, symmetry, threads))
     stopped: Stopped | None = None
     try:
         for point in range(len(points)):
@@ -106,7 +106,7 @@ def error_bounds(
         elif method == "tree":
             stopped = tree_bound(bracket, clock, memory)
         else:
-            stopped = composite_bound(bracket, clock, memory, threads, symmetry)
+            stopped = composite_bound(bracket, clock, memory)
     except KeyboardInterrupt:
         stopped = "interrupt"
     return _result(bracket, method, clock, stopped)
@@ -120,9 +120,8 @@ def _bytes(megabytes: float) -> int:
 
 def _result(bracket: Bracket, method: str, clock: Clock, stopped: Stopped | None) -> ErrorBounds:
     problem, term = bracket.problem, bracket.term
-    if method == "tree":
-        for point in range(len(problem.points)):
-            bracket.add_smallest_sets(point)
+    for point in range(len(problem.points)):
+        bracket.add_smallest_sets(point)
     bracket.use_monotonicity()
     eps, bits = problem.points.tolist(), problem.bits.tolist()
     return ErrorBounds(

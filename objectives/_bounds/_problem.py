@@ -41,8 +41,12 @@ class Problem:
     graph that has lost most of its edges.
     """
 
-    def __init__(self, code: Code, points: Floats, bit: int | None, symmetry: bool) -> None:
+    def __init__(
+        self, code: Code, points: Floats, bit: int | None, symmetry: bool, threads: int
+    ) -> None:
         self.code, self.points, self.bit = code, points, bit
+        self.symmetry, self.threads = symmetry, threads
+        self.required = () if bit is None else (bit,)
         roles = np.zeros(code.n, np.int8)
         roles[list(code.punctured)], roles[list(code.shortened)] = 1, -1
         invariant = _same_in_blocks(roles, code.lift) and (
@@ -57,6 +61,7 @@ class Problem:
         self.core = largest_stopping_set(self.graph, roles[self.bits] >= 0)
         self.always = self.core & (roles[self.bits] == 1)
         self.free = self.core & ~self.always
+        self.widest_check = int((self.matrix @ self.core.astype(np.int32)).max())
 
     def probabilities(self, point: int) -> Floats:
         """Of each variable. One that no stopping set holds gets 0, which changes nothing."""

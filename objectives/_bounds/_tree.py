@@ -64,12 +64,12 @@ def _leading_term(problem: Problem, tree: Tree) -> LeadingTerm:
     order, count, patterns = tree.leading_term(PATTERN_ROOM)
     multiplicity = int(count) if math.isfinite(count) else problem.code.n**order
     if patterns is None:
-        return LeadingTerm(order, multiplicity, False, order - 1)
+        return LeadingTerm(order, multiplicity, order - 1)
     if order:
         patterns = np.unique(np.sort(patterns), axis=0)
     always = np.flatnonzero(problem.always).astype(np.int32)
     true = patterns[patterns_fail(problem.graph, problem.target, always, patterns)]
-    return LeadingTerm(order, multiplicity, len(true) > 0, order, list(map(tuple, true.tolist())))
+    return LeadingTerm(order, multiplicity, order, len(true), list(map(tuple, true.tolist())))
 
 
 def _sharper(first: LeadingTerm, second: LeadingTerm) -> LeadingTerm:

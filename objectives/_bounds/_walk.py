@@ -25,13 +25,13 @@ class _Findings:
     sets: list[NDArray[np.int32]] = field(default_factory=list)
 
 
-def add_walk(bracket: Bracket, point: int, clock: Clock, share: float, threads: int) -> bool:
+def add_walk(bracket: Bracket, point: int, clock: Clock, share: float) -> bool:
     """Narrow both bounds at the point. Returns whether more time would be of no use."""
     problem = bracket.problem
     p = problem.probabilities(point)
     p = np.where(largest_stopping_set(problem.graph, p > 0), p.clip(Walk.LEAST_PROBABILITY), 0)
     walk = Walk(problem.graph, p, problem.target, problem.lift)
-    found, cut = clock.run(lambda stop: _deepen(walk, threads, stop), share)
+    found, cut = clock.run(lambda stop: _deepen(walk, problem.threads, stop), share)
     bracket.narrow(point, upper=found.upper)
     if found.sets:
         met = np.concatenate(found.sets)
@@ -54,7 +54,7 @@ def _deepen(walk: Walk, threads: int, stop: Stop) -> _Findings:
         found.settled = outcome.open <= SETTLED * outcome.upper or outcome.heaviest < 1e-290
         growth, nodes = outcome.nodes / nodes, max(outcome.nodes, 1)
         power = math.log(GROWTH) / math.log(max(growth, 1.01))
-        step = min(max(step ** min(max(power, 0.5), 1.5), 1.1), 30.0)
+        step = min(max(step ** min(max(power, 0.5), 1.5), 1.1), 1000.0)
         threshold = min(threshold, outcome.heaviest) / step
     return found
 

@@ -72,7 +72,7 @@ def test_composite_is_exact_on_small_codes():
         code, bit, random = random_case(seed)
         bounds = check(code, bit, uneven(code, random) if seed % 7 < 2 else EPS)
         assert bounds.lower == pytest.approx(bounds.upper, rel=1e-12, abs=0)
-        assert bounds.tight and not bounds.stopped
+        assert bounds.tight and bounds.multiplicity == len(bounds.sets) and not bounds.stopped
 
 
 def test_whole_tree():
