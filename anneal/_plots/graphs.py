@@ -20,7 +20,8 @@ MOST_NODES = 400
 
 _MOST_PIXELS = 640
 _MOST_BLOCK_LINES = 100
-_LAYOUT_TRIES, _LAYOUT_STEPS = 6, 120
+_LAYOUT_TRIES, _LAYOUT_STEPS, _SPREADING_STEPS = 6, 120, 20
+_LEAST_GAP = 0.85  # between nodes, where an edge has length 1
 
 
 def plot_matrix(code: Code, axes: Axes | None = None) -> Axes:
@@ -108,5 +109,9 @@ def _layout(count: int, tails: NDArray[Any], heads: NDArray[Any]) -> NDArray[np.
         apart = places[:, :, None] - places[:, None, :]
         places = (weights * wanted * apart / (abs(apart) + 1e-12)).sum(axis=2) @ solve
     best = places[(weights * (abs(apart) - wanted) ** 2).sum(axis=(1, 2)).argmin()]
+    for _ in range(_SPREADING_STEPS):  # stress lets distant nodes overlap
+        apart = best[:, None] - best
+        overlap = np.maximum(_LEAST_GAP - abs(apart), 0)
+        best = best + 0.3 * (overlap * apart / (abs(apart) + 1e-12)).sum(axis=1)
     best = best * np.exp(-0.5j * np.angle((best**2).sum()))  # the long side lies level
     return np.column_stack([best.real, best.imag])

@@ -73,19 +73,22 @@ def plot_error_floor(
 
     It is an estimate, exact as ε → 0, and knows nothing of the waterfall. `error_bounds` and
     `plot_error_rates` give proved curves. `eps` defaults to the range from 0.01 to 0.3.
+    Every code's sum has the same number of sizes, so that none gains by a shorter search.
     """
     named = _by_name(spectra)
     axes = prepared(axes, "erasure probability ε", "predicted frame error rate")
     points = np.geomspace(0.01, 0.3, 40) if eps is None else np.sort(np.ravel(eps)).astype(float)
     if not ((points > 0) & (points <= 1)).all():
         raise InputError("eps must lie above 0, and be at most 1")
-    if not any(spectrum.counts for spectrum in named.values()):
+    windows = [each.exhausted_to - min(each.counts) for each in named.values() if each.counts]
+    if not windows:
         return say(axes, "no stopping set is known")
     for (name, spectrum), color in zip(named.items(), series_colors(len(named)), strict=True):
         if spectrum.counts:
-            rates = sum(float(count) * points**size for size, count in spectrum.counts.items())
-            size, count = min(spectrum.counts.items())
-            label = f"{literal(name)}{': ' * bool(name)}{count:,}$\\,ε^{{{size}}}$ + …"
+            distance, multiplicity = min(spectrum.counts.items())
+            sizes = range(distance, distance + min(windows) + 1)
+            rates = sum(float(spectrum.counts.get(size, 0)) * points**size for size in sizes)
+            label = f"{literal(name)}{': ' * bool(name)}{multiplicity:,}$\\,ε^{{{distance}}}$ + …"
             axes.loglog(points, np.minimum(rates, 1), color=color, lw=1.8, label=label)
     legend(axes, "lower right")
     return axes

@@ -10,7 +10,7 @@ import numpy as np
 
 from anneal import plots
 from anneal._plots.graphs import MOST_NODES
-from anneal._plots.style import series_colors
+from anneal._plots.style import BLUE
 from anneal._report.findings import Findings
 from anneal._report.markup import Html, figure, table, tag
 from objectives import Code, SetList
@@ -18,6 +18,10 @@ from objectives import Code, SetList
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_KEY = (
+    " Circles are bits, orange if punctured. A square is a check: hollow with an even number of"
+    " neighbours in the set, red with one, and dark with an odd number above one."
+)
 _MOST_DRAWINGS = 6
 _MOST_SETS_SORTED = 20_000
 _MOST_ONES_FOR_RANK = 500_000
@@ -69,28 +73,31 @@ def spectra(found: Findings) -> Iterator[Html]:
     caption = f"{name}: the size of the smallest stopping set that holds it."
     if unknown := bits.distances.count(None):
         caption += f" {unknown:,} bits are in none up to size {max(bits.exhausted_to, 0)}."
-    figures.append(figure(partial(plots.plot_bit_distances, bits), name, caption))
-    yield tag("div", *figures, kind="two")
+    draw = partial(plots.plot_bit_distances, bits)
+    if len(figures) % 2:
+        yield tag("div", *figures, figure(draw, name, caption), kind="two")
+    else:
+        yield tag("div", *figures, kind="two")
+        yield figure(draw, name, caption, (11.4, 2.4))
 
 
 def error_floor(found: Findings) -> Iterator[Html]:
     def draw_bounds(axes: Axes) -> None:
-        for (name, bound), color in zip(found.bounds.items(), series_colors(2), strict=True):
-            plots.plot_error_rates(axes, bound=bound, label=name, color=color)
+        plots.plot_error_rates(axes, bound=found.bounds, color=BLUE)
         axes.spines[["top", "right"]].set_visible(False)
 
     yield tag("h2", "Error floor on the erasure channel")
     predicted = figure(
         partial(plots.plot_error_floor, found.spectra[0]),
         "Predicted error floor",
-        "The predicted floor: the sum of ε^size over the stopping sets counted above. It is an"
-        " estimate for small ε, and leaves out the waterfall.",
+        "The predicted floor: the sum of count × ε^size, over as many sizes for the start as for"
+        " the best. It is an estimate for small ε, and leaves out the waterfall.",
     )
     proved = figure(
         draw_bounds,
         "Bounds on the frame error rate",
-        "Proved bounds, as far as they came in the time allowed: at each ε that was tried, the"
-        " true rate lies between them. More time brings them closer.",
+        "Proved bounds for the best code: at each ε that was tried, the true rate lies between"
+        " them. More time brings them closer.",
     )
     yield tag("div", predicted, proved, kind="two")
 
@@ -115,14 +122,11 @@ def smallest_sets(found: Findings, ks: Sequence[int]) -> Iterator[Html]:
         kinds = _by_degrees(code, sets[:_MOST_SETS_SORTED])
         yield tag("h2", f"The best code's smallest {set_name(k)} sets")
         among = f" of the first {_MOST_SETS_SORTED:,}" * (len(sets) > _MOST_SETS_SORTED)
-        yield tag(
-            "p",
+        text = (
             f"It has {len(sets):,} of size {len(sets[0])}. By the degrees of their bits and checks"
-            f"{among}, they are of {len(kinds):,} kind{'s' * (len(kinds) > 1)}. Circles are bits,"
-            " orange if punctured. A square is a check: hollow with an even number of neighbours in"
-            " the set, red with one, and dark with three, five or more.",
-            kind="aside",
+            f"{among}, they are of {len(kinds):,} kind{'s' * (len(kinds) > 1)}."
         )
+        yield tag("p", text, _KEY * (k == min(ks)), kind="aside")
         drawings = [_drawing(code, k, kind) for kind in kinds[:_MOST_DRAWINGS]]
         yield tag("div", *drawings, kind="three")
 

@@ -16,6 +16,7 @@ from objectives import (
     error_bounds,
     trapping_sets,
 )
+from objectives._exhaustion.symmetry import load_libraries
 from objectives._limits import MAX_SET_SIZE
 
 T = TypeVar("T", SetList, BitDistances, ErrorBounds)
@@ -28,18 +29,19 @@ _EPS = np.geomspace(0.01, 0.3, 6)
 
 @dataclass(frozen=True)
 class Findings:
-    """`codes`, `bounds` and each of `spectra` (by k) have the keys "start" and "best"."""
+    """`codes` and each of `spectra` (by k) have "start" and "best". The rest is of the best."""
 
     codes: dict[str, Candidate]
     spectra: dict[int, dict[str, SetList]]
     bits: BitDistances
-    bounds: dict[str, ErrorBounds]
+    bounds: ErrorBounds
 
 
 class _Searches:
     """Gives each search an equal share of the time that those before it have left."""
 
     def __init__(self, count: int, seconds: float, threads: int | None, symmetry: bool) -> None:
+        load_libraries()  # which would take the first search's share
         self._count, self._deadline = count, time.monotonic() + seconds
         self._options = {"threads": threads, "symmetry": symmetry}
 
@@ -63,7 +65,7 @@ def investigate(
         return None
     codes, best = {"start": archive.start, "best": archive.best}, archive.best
     ks = sorted({0, *archive.ks})
-    searches = _Searches(2 * len(ks) + 3, time_limit, threads, symmetry)
+    searches = _Searches(2 * len(ks) + 2, time_limit, threads, symmetry)
 
     def spectrum(candidate: Candidate, k: int) -> SetList:
         distance = best.distance(k) if k in archive.ks else None
@@ -83,8 +85,7 @@ def investigate(
         bits = max(bits, deeper, key=lambda b: (None not in b.distances, b.exhausted_to))
     else:
         searches.skip()
-    bounds = {name: searches.run(error_bounds, each.code, _EPS) for name, each in codes.items()}
-    return Findings(codes, spectra, bits, bounds)
+    return Findings(codes, spectra, bits, searches.run(error_bounds, best.code, _EPS))
 
 
 def _bits_in(spectrum: SetList, n: int) -> BitDistances:

@@ -19,7 +19,7 @@ def course(archive: Archive) -> Iterator[Html]:
     objective = figure(
         partial(plots.plot_objective, archive),
         "The objective over time",
-        "The objective, with the time taken along the top. d is the best code's distance.",
+        "The objective, with the time taken along the top. d is the stopping distance.",
     )
     acceptance = figure(
         partial(plots.plot_acceptance, archive),

@@ -57,6 +57,9 @@ def test_a_spectrum_tells_none_from_not_searched(axes):
 def test_error_floor(axes):
     plots.plot_error_floor(stopping_sets(GOLAY, 5), axes, eps=[0.01])
     assert axes.lines[0].get_ydata() == pytest.approx([130e-8 + 2017e-10])
+    unequal = {"short": stopping_sets(GOLAY, 4), "long": stopping_sets(GOLAY, 5)}
+    lines = plots.plot_error_floor(unequal, axes, eps=[0.01]).lines[1:]
+    assert [each.get_ydata()[0] for each in lines] == pytest.approx([130e-8, 130e-8])
 
 
 def test_bit_distances_keep_the_unknown_apart(axes):
@@ -79,7 +82,7 @@ def test_set(axes):
     assert (checks.get_facecolors()[:, 2] < 0.5).sum() == 2  # red, not white
     assert texts(axes) == list(map(str, members))
     places = np.r_[checks.get_offsets(), bits.get_offsets()] @ [1, 1j]
-    assert np.sort(abs(places[:, None] - places), axis=1)[:, 1].min() > 0.1
+    assert np.sort(abs(places[:, None] - places), axis=1)[:, 1].min() > 0.7
 
 
 def test_study(study, run, axes):
