@@ -17,6 +17,7 @@ _PARAMETERS = {
     "awgn": "$E_b/N_0$ (dB)",
 }
 _LOG_AXIS_SPAN = 20
+_DECIMAL_TICKS_SPAN = 150
 
 
 def plot_error_rates(
@@ -102,9 +103,16 @@ def _draw_points(axes: Axes, simulation: Simulation, prefix: str, color: str | N
 
 
 def _fit_axes(axes: Axes, channel: str) -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter
+
     left, right = axes.dataLim.intervalx
     wide = channel != "awgn" and 0 < _LOG_AXIS_SPAN * left <= right
     axes.set_xscale("log" if wide else "linear")
+    if wide:
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        if right < _DECIMAL_TICKS_SPAN * left:
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.xaxis.set_major_formatter("{x:g}")
     axes.autoscale()
     bottom, top = axes.get_ylim()
     axes.set_ylim(bottom, min(top, 2))
