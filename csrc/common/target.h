@@ -9,6 +9,9 @@
 #define LA_X86 0
 #endif
 
+#define LA_UNROLL(times) _Pragma(LA_QUOTED(GCC unroll times))
+#define LA_QUOTED(words) #words
+
 #define LA_INLINE static inline __attribute__((always_inline))
 
 #endif

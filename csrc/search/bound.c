@@ -15,97 +15,92 @@
 enum { MAX_CLAIM = 4 * LA_UNIT };
 
 LA_INLINE int32_t find_open(la_walker *walker) {
-    int32_t count = 0, *restrict open = walker->open;
+    int32_t *restrict end = walker->open;
     const int32_t mask = walker->degree_mask, *degree = walker->degree, *reached = walker->reached;
     for (int32_t i = walker->reached_count; i-- > 0;) {
-        open[count] = reached[i];
-        count += (degree[reached[i]] & mask) == 1;
+        *end = reached[i];
+        end += (degree[reached[i]] & mask) == 1;
     }
-    return count;
+    return (int32_t)(end - walker->open);
 }
 
-LA_INLINE uint32_t next_stamp(la_walker *walker) {
-    if (walker->stamp > UINT32_MAX / 2) {
-        for (int32_t v = 0; v <= walker->layout->graph->n; v++) walker->variables[v].seen = 0;
-        walker->stamp = 0;
-    }
-    return walker->stamp += (uint32_t)walker->layout->max_variable_degree + 1;
-}
-
-/* Moves the live checks to the front and lists each candidate once, by its slot. Returns the most
- * live checks that one candidate touches. */
-LA_INLINE int32_t find_candidates(la_walker *walker) {
+/* Lists each candidate once, by its slot, and marks it as not free until list_arms. */
+LA_INLINE void find_candidates(la_walker *walker, int32_t width) {
     const la_layout *layout = walker->layout;
-    la_variable *variables = walker->variables;
-    int32_t *restrict candidates = walker->candidates, *restrict open = walker->open;
-    const int32_t *slots = layout->slots, open_count = walker->open_count;
-    int32_t count = 0, live = 0;
-    uint32_t stamp = next_stamp(walker), widest = stamp;
-    for (int32_t j = 0; j < open_count; j++) {
-        int32_t c = open[j];
-        la_row row = layout->rows[c];
-        uint32_t top = 0;
-        for (int32_t slot = row.start; slot < row.start + row.length; slot++) {
-            la_variable *variable = variables + slots[slot];
-            uint32_t free = (uint32_t)((variable->price - LA_BLOCKED) >> 31);
-            uint32_t seen = ((variable->seen > stamp ? variable->seen : stamp) + 1) & free;
-            variable->seen = seen;
-            variable->cost = variable->price;
-            candidates[count] = slot;
-            count += seen == stamp + 1;
-            top = seen > top ? seen : top;
+    const int32_t *price = walker->price, *open = walker->open;
+    int32_t *restrict free = walker->free, *restrict cost = walker->cost;
+    int32_t *restrict candidates = walker->candidates;
+    uint32_t count = 0;
+    for (int32_t j = 0, end = walker->open_count; j < end; j++) {
+        la_row row = la_row_of(layout, open[j], width);
+        const uint32_t *slots = layout->slots + row.start;
+        for (int32_t i = 0; i < row.length; i++) {
+            uint32_t v = slots[i];
+            candidates[count] = row.start + i;
+            count += (uint32_t)free[v];
+            free[v] = 0;
+            cost[v] = price[v];
         }
-        widest = top > widest ? top : widest;
-        open[j] = open[live];
-        open[live] = c;
-        live += top != 0;
     }
-    walker->candidate_count = count;
-    walker->live_count = live;
-    return (int32_t)(widest - stamp);
+    walker->candidate_count = (int32_t)count;
 }
 
-/* Leaves the lonely arms at the front of walker->arms, and turns candidates' slots into variables. */
-LA_INLINE int32_t find_lonely(la_walker *walker) {
-    const la_layout *layout = walker->layout;
-    la_arm *restrict arms = walker->arms;
-    int32_t *restrict load = walker->load, *restrict candidates = walker->candidates;
-    int32_t count = 0, lonely = 0;
-    for (int32_t i = 0, end = walker->candidate_count; i < end; i++) {
-        la_arm_span span = layout->spans[candidates[i]];
-        candidates[i] = layout->slots[candidates[i]];
-        memcpy(arms + count, layout->arms + span.start, LA_ARM_BURST * sizeof *arms);
-        if (layout->max_variable_degree > LA_ARM_BURST + 1)
-            for (int32_t done = LA_ARM_BURST; done < span.count; done += LA_ARM_BURST)
-                memcpy(arms + count + done, layout->arms + span.start + done,
-                       LA_ARM_BURST * sizeof *arms);
-        count += span.count;
+/* Lists the candidates' other edges, `burst` at a time, and turns their slots into variables. */
+LA_INLINE la_arm *list_arms(la_walker *walker, int32_t burst) {
+    const la_arm_span *spans = walker->layout->spans;
+    const la_arm *all = walker->layout->arms;
+    int32_t *restrict candidates = walker->candidates, *restrict free = walker->free;
+    la_arm *restrict end = walker->arms;
+    for (int32_t i = 0, count = walker->candidate_count; i < count; i++) {
+        la_arm_span span = spans[candidates[i]];
+        const la_arm *arms = all + span.start;
+        free[candidates[i] = (int32_t)arms->variable] = 1;
+        memcpy(end, arms, (size_t)burst * sizeof *arms);
+        for (int32_t done = burst; burst == LA_ARM_BURST && done < span.count; done += burst)
+            memcpy(end + done, arms + done, (size_t)burst * sizeof *arms);
+        end += span.count;
     }
-    for (int32_t i = 0; i < count; i++) load[arms[i].check]++;
-    for (int32_t i = 0; i < count; i++) {
-        la_arm arm = arms[i];
-        int32_t touches = load[arm.check];
-        load[arm.check] = touches & LA_BUSY;
-        arms[lonely] = arm;
+    return end;
+}
+
+/* Leaves the lonely arms at the front of walker->arms, and returns their number. */
+LA_INLINE int32_t find_lonely(la_walker *walker) {
+    bool low = walker->layout->max_variable_degree <= 3;
+    la_arm *arms = walker->arms, *end = low ? list_arms(walker, 2) : list_arms(walker, LA_ARM_BURST);
+    int32_t *restrict load = walker->load;
+    size_t lonely = 0;
+    for (const la_arm *arm = arms; arm < end; arm++) load[arm->check]++;
+    for (const la_arm *arm = arms; arm < end; arm++) {
+        uint32_t c = arm->check;
+        int32_t touches = load[c];
+        load[c] = touches & LA_BUSY;
+        memmove(arms + lonely, arm, sizeof *arm);
         lonely += touches == 1;
     }
-    return lonely;
+    return (int32_t)lonely;
 }
 
-/* Returns the sum of the claims, and leaves each candidate's reduced cost in its `cost`. */
-LA_INLINE int32_t claim_costs(la_walker *walker) {
+/* Returns the sum of the claims, leaves each candidate's reduced cost in `cost`, and moves the live
+ * checks to the front. */
+LA_INLINE int32_t claim_costs(la_walker *walker, int32_t width) {
     const la_layout *layout = walker->layout;
-    la_variable *variables = walker->variables;
-    int32_t total = 0;
-    for (int32_t j = 0, live = walker->live_count; j < live; j++) {
-        la_row row = layout->rows[walker->open[j]];
-        const int32_t *slots = layout->slots + row.start;
-        int32_t claim = MAX_CLAIM;
+    int32_t *restrict cost = walker->cost, *restrict open = walker->open;
+    int32_t *restrict claims = walker->claims, total = 0, live = 0;
+    for (int32_t j = 0, end = walker->open_count; j < end; j++) {
+        int32_t c = open[j], least = LA_BLOCKED;
+        la_row row = la_row_of(layout, c, width);
+        const uint32_t *slots = layout->slots + row.start;
         for (int32_t i = 0; i < row.length; i++)
-            claim = variables[slots[i]].cost < claim ? variables[slots[i]].cost : claim;
-        for (int32_t i = 0; i < row.length; i++) variables[slots[i]].cost -= claim;
-        total += walker->dual[j] = claim;
+            least = cost[slots[i]] < least ? cost[slots[i]] : least;
+        int32_t is_live = least < LA_BLOCKED / 2;
+        int32_t claim = (least < MAX_CLAIM ? least : MAX_CLAIM) & -is_live;
+        for (int32_t i = 0; i < row.length; i++) cost[slots[i]] -= claim;
+        open[j] = open[live];
+        open[live] = c;
+        total += claims[live] = claim;
+        live += is_live;
     }
+    walker->live_count = live;
     return total;
 }
 
@@ -116,10 +111,10 @@ static int32_t most_saved(const la_walker *walker, int32_t spare) {
     while (spare > 0) {
         int32_t best = LA_UNIT, ties = 0;
         for (int32_t j = 0; j < walker->live_count; j++) {
-            int32_t claim = walker->dual[j] < ceiling ? walker->dual[j] : 0;
+            int32_t claim = walker->claims[j] < ceiling ? walker->claims[j] : 0;
             best = claim > best ? claim : best;
         }
-        for (int32_t j = 0; j < walker->live_count; j++) ties += walker->dual[j] == best;
+        for (int32_t j = 0; j < walker->live_count; j++) ties += walker->claims[j] == best;
         if (best == LA_UNIT || ties > spare) ties = spare;
         saved += ties * best;
         spare -= ties;
@@ -128,63 +123,26 @@ static int32_t most_saved(const la_walker *walker, int32_t spare) {
     return saved;
 }
 
-/* Taking a candidate raises the bound by its reduced cost, and leaves the other new members to
- * close what it does not touch. Rules out those for which either is too much. */
-LA_INLINE void rule_out_hopeless(la_walker *walker, int32_t slack, int32_t least_cover) {
-    const la_variable *variables = walker->variables;
-    int32_t *candidates = walker->candidates, count = 0;
-    uint32_t least_seen = walker->stamp + (uint32_t)(least_cover > 0 ? least_cover : 0);
-    for (int32_t i = 0, end = walker->candidate_count; i < end; i++) {
-        int32_t v = candidates[count] = candidates[i];
-        count += (variables[v].cost > slack) | (variables[v].seen < least_seen);
-    }
-    for (int32_t i = 0; i < count; i++) la_rule_out(walker, candidates[i]);
-}
-
-/* The check whose children look smallest; among equals, the one with the highest claim. */
-LA_INLINE int32_t choose_branch(const la_walker *walker) {
+/* The check whose children look smallest; among equals, the one with the lowest claim. */
+LA_INLINE int32_t choose_branch(const la_walker *walker, int32_t width) {
     const la_layout *layout = walker->layout;
     uint64_t best = UINT64_MAX;
     for (int32_t j = 0; j < walker->live_count; j++) {
-        la_row row = layout->rows[walker->open[j]];
+        la_row row = la_row_of(layout, walker->open[j], width);
+        const uint32_t *slots = layout->slots + row.start;
         uint32_t weight = 0;
-        for (int32_t slot = row.start; slot < row.start + row.length; slot++) {
-            const la_variable *variable = walker->variables + layout->slots[slot];
-            weight += variable->weight & (uint32_t)((variable->price - LA_BLOCKED) >> 31);
-        }
-        uint64_t key = (uint64_t)weight << 32 | (uint64_t)(MAX_CLAIM - walker->dual[j]) << 21 |
+        for (int32_t i = 0; i < row.length; i++)
+            weight += layout->weight[slots[i]] * (uint32_t)walker->free[slots[i]];
+        uint64_t key = (uint64_t)weight << 32 | (uint64_t)walker->claims[j] << 21 |
                        (uint32_t)j;
         best = key < best ? key : best;
     }
     return walker->open[best & ((1 << 21) - 1)];
 }
 
-bool la_bound(la_walker *walker, int32_t *branch) {
+LA_INLINE bool bound_by_claims(la_walker *walker, int32_t room, int32_t *branch, int32_t width) {
     const la_layout *layout = walker->layout;
-    int32_t room = walker->walk.max_size - walker->size, most_open = walker->walk.most_open;
-    bool all_paid = !layout->punctured_count;
-    if (room < 0) return false;
-    int32_t open_count = walker->open_count = find_open(walker);
-    *branch = -1;
-
-    if (all_paid) {
-        /* A new member opens or closes at most as many checks as it has. */
-        int32_t reach = room * layout->max_variable_degree;
-        if (open_count - reach > most_open || open_count + reach < walker->walk.least_open)
-            return false;
-        walker->live_count = 0;
-        if (room == 0) return true;
-    }
-
-    int32_t widest = find_candidates(walker);
-    int32_t spare = most_open - (open_count - walker->live_count);
-    if (spare < 0) return false;
-    if (!walker->live_count) return true;
-
-    /* All live checks but `spare` must get a new member, which serves at most `widest` of them. */
-    int32_t least_cover = all_paid ? walker->live_count - spare - (room - 1) * widest : 0;
-    if (least_cover > widest) return false;
-
+    find_candidates(walker, width);
     int32_t lonely = find_lonely(walker);
 #if LA_X86
     if (layout->lanes)
@@ -192,11 +150,33 @@ bool la_bound(la_walker *walker, int32_t *branch) {
     else
 #endif
         la_charge_lonely(walker, lonely);
-    int32_t slack = room * LA_UNIT - claim_costs(walker);
-    if (spare) slack += most_saved(walker, spare);
-    if (slack < 0) return false;
+    int32_t slack = room * LA_UNIT - claim_costs(walker, width);
+    int32_t spare = walker->walk.most_open - (walker->open_count - walker->live_count);
+    if (spare > 0) slack += most_saved(walker, spare);
+    if (spare < 0 || slack < 0) return false;
+    if (!walker->live_count) return true;
 
-    rule_out_hopeless(walker, slack, least_cover);
-    *branch = choose_branch(walker);
+    /* Taking a candidate raises the bound by its reduced cost. */
+    la_rule_out_costly(walker, walker->candidate_count, slack);
+    *branch = choose_branch(walker, width);
     return true;
+}
+
+bool la_bound(la_walker *walker, int32_t *branch) {
+    const la_layout *layout = walker->layout;
+    int32_t room = walker->walk.max_size - walker->size;
+    if (room < 0) return false;
+    int32_t open_count = walker->open_count = find_open(walker);
+    walker->live_count = 0;
+    *branch = -1;
+    if (!layout->punctured_count) {
+        /* A new member opens or closes at most as many checks as it has. */
+        int32_t reach = room * layout->max_variable_degree;
+        if (open_count - reach > walker->walk.most_open ||
+            open_count + reach < walker->walk.least_open)
+            return false;
+        if (room == 0) return true;
+        if (layout->long_rows && !la_cover_bound(walker, room)) return false;
+    }
+    return LA_BY_WIDTH(layout, bound_by_claims, walker, room, branch);
 }

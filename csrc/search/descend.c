@@ -78,7 +78,7 @@ static void branch_on(la_walker *walker, int32_t c) {
     rule_out_row(walker, c);
     for (int32_t i = mark + 1; i < walker->trail_size && i < mark + 32; i++) {
         int32_t v = trail[i], j = i;
-        for (; j > mark && walker->variables[trail[j - 1]].cost > walker->variables[v].cost; j--)
+        for (; j > mark && walker->cost[trail[j - 1]] > walker->cost[v]; j--)
             trail[j] = trail[j - 1];
         trail[j] = v;
     }

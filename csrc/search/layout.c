@@ -3,14 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/target.h"
-
 static void fill_arms(la_layout *layout, int32_t v) {
     const la_graph *graph = layout->graph;
     int32_t degree = la_variable_degree(graph, v);
     la_arm *arms = layout->arms + 2 * graph->variable_start[v];
     for (int32_t i = 0; i < degree; i++)
-        arms[i] = arms[degree + i] = (la_arm){la_checks_of(graph, v)[i], v};
+        arms[i] = arms[degree + i] = (la_arm){(uint32_t)la_checks_of(graph, v)[i], (uint32_t)v};
 }
 
 static void clear_row(la_layout *layout, int32_t c) {
@@ -23,7 +21,7 @@ static void place(la_layout *layout, int32_t v, int32_t i, int32_t position) {
     const la_graph *graph = layout->graph;
     int32_t c = la_checks_of(graph, v)[i], degree = la_variable_degree(graph, v);
     int32_t slot = layout->rows[c].start + position;
-    layout->slots[slot] = v;
+    layout->slots[slot] = (uint32_t)v;
     layout->spans[slot] = (la_arm_span){2 * graph->variable_start[v] + i + 1, degree - 1};
     if (LA_UNIT / degree < layout->least_share[c])
         layout->least_share[c] = (uint8_t)(LA_UNIT / degree);
@@ -35,18 +33,29 @@ static size_t measure_rows(la_layout *layout) {
     int32_t longest = 0, total = 0;
     for (int32_t c = 0; c < graph->m; c++)
         if (la_check_degree(graph, c) > longest) longest = la_check_degree(graph, c);
-    bool pad = (int64_t)(longest - 2) * graph->m < graph->check_start[graph->m];
+    layout->long_rows = longest > LA_MAX_WIDTH;
+    if (!layout->long_rows && (longest - 3) * graph->m < graph->check_start[graph->m])
+        layout->width = longest > LA_MIN_WIDTH ? longest : LA_MIN_WIDTH;
     for (int32_t c = 0; c < graph->m; c++) {
-        layout->rows[c] = (la_row){total, pad ? longest : la_check_degree(graph, c)};
+        layout->rows[c] = (la_row){total, layout->width ? layout->width : la_check_degree(graph, c)};
         total += layout->rows[c].length;
     }
     return (size_t)total;
+}
+
+/* Each further check of a variable roughly halves the subtree under it. A punctured variable uses
+ * up none of the size limit, so it is the worst to branch on. */
+static uint32_t weight_of(int32_t degree, uint8_t role) {
+    uint32_t weight = 1u << (degree < 10 ? 10 - degree : 0);
+    return role == LA_PUNCTURED ? 1024 + 4 * weight : weight;
 }
 
 static void note_variables(la_layout *layout, const uint8_t *roles) {
     for (int32_t v = 0; v < layout->graph->n; v++) {
         int32_t degree = la_variable_degree(layout->graph, v);
         uint8_t role = layout->roles[v] = roles ? roles[v] : LA_TRANSMITTED;
+        layout->price[v] = role == LA_PUNCTURED ? 0 : LA_UNIT;
+        layout->weight[v] = weight_of(degree, role);
         if (role == LA_PUNCTURED) layout->punctured[layout->punctured_count++] = v;
         if (role != LA_SHORTENED && degree == 0) layout->empty_column = true;
         if (degree > layout->max_variable_degree) layout->max_variable_degree = degree;
@@ -58,13 +67,15 @@ bool la_layout_init(la_layout *layout, const la_graph *graph, const uint8_t *rol
     *layout = (la_layout){
         .graph = graph,
         .roles = malloc(n),
+        .price = malloc(n),
+        .weight = calloc(n + 1, sizeof(uint32_t)),
         .punctured = malloc(n * sizeof(int32_t)),
         .rows = malloc(m * sizeof(la_row)),
         .arms = calloc(2 * edges + LA_ARM_BURST, sizeof(la_arm)),
         .least_share = malloc(m),
     };
-    if (!layout->roles || !layout->punctured || !layout->rows || !layout->arms ||
-        !layout->least_share)
+    if (!layout->roles || !layout->price || !layout->weight || !layout->punctured ||
+        !layout->rows || !layout->arms || !layout->least_share)
         return false;
     note_variables(layout, roles);
 
@@ -80,7 +91,7 @@ bool la_layout_init(la_layout *layout, const la_graph *graph, const uint8_t *rol
 
     int32_t *filled = calloc(m, sizeof *filled);
     if (!filled) return false;
-    for (size_t slot = 0; slot < slots; slot++) layout->slots[slot] = graph->n;
+    for (size_t slot = 0; slot < slots; slot++) layout->slots[slot] = (uint32_t)n;
     for (int32_t c = 0; c < graph->m; c++) clear_row(layout, c);
     for (int32_t v = 0; v < graph->n; v++) {
         fill_arms(layout, v);
@@ -93,6 +104,8 @@ bool la_layout_init(la_layout *layout, const la_graph *graph, const uint8_t *rol
 
 void la_layout_release(la_layout *layout) {
     free(layout->roles);
+    free(layout->price);
+    free(layout->weight);
     free(layout->punctured);
     free(layout->rows);
     free(layout->slots);

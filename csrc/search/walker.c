@@ -3,27 +3,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Each further check of a variable roughly halves the subtree under it. A punctured variable uses
- * up none of the size limit, so it is the worst to branch on. */
-static uint32_t weight_of(int32_t degree, uint8_t role) {
-    uint32_t weight = 1u << (degree < 10 ? 10 - degree : 0);
-    return role == LA_PUNCTURED ? 1024 + 4 * weight : weight;
-}
-
 static la_walker *allocate(const la_layout *layout) {
     const la_graph *graph = layout->graph;
     size_t n = (size_t)graph->n + 1, m = (size_t)graph->m + 1;
     la_walker *walker = calloc(1, sizeof *walker);
     if (!walker) return NULL;
     walker->layout = layout;
-    walker->variables = calloc(n, sizeof(la_variable));
     walker->free_bits = calloc(n / 64 + 4, sizeof(uint64_t));
     walker->arms = malloc(((size_t)graph->variable_start[graph->n] + LA_ARM_BURST) * sizeof(la_arm));
-    int32_t *block = walker->trail = calloc(4 * n + 6 * m, sizeof *block);
-    if (!walker->variables || !walker->free_bits || !walker->arms || !block) {
+    int32_t *block = walker->trail = calloc(7 * n + 6 * m, sizeof *block);
+    if (!walker->free_bits || !walker->arms || !block) {
         la_walker_free(walker);
         return NULL;
     }
+    walker->free = block += n;
+    walker->price = block += n;
+    walker->cost = block += n;
     walker->crowd = block += n;
     walker->candidates = block += n;
     walker->pool = block += n;
@@ -31,15 +26,12 @@ static la_walker *allocate(const la_layout *layout) {
     walker->reached = block += m;
     walker->open = block += m;
     walker->load = block += m;
-    walker->dual = block += m;
+    walker->claims = block += m;
     walker->tally = block + m;
 
-    walker->variables[graph->n].price = LA_BLOCKED;
-    for (int32_t v = 0; v < graph->n; v++) {
-        walker->variables[v].weight = weight_of(la_variable_degree(graph, v), layout->roles[v]);
-        walker->variables[v].price = LA_BLOCKED;
+    for (int32_t v = 0; v <= graph->n; v++) walker->price[v] = LA_BLOCKED;
+    for (int32_t v = 0; v < graph->n; v++)
         if (layout->roles[v] != LA_SHORTENED) walker->trail[walker->trail_size++] = v;
-    }
     la_release_to(walker, 0);
     return walker;
 }
@@ -60,7 +52,6 @@ la_walker *la_walker_new(const la_layout *layout) {
 void la_walker_free(la_walker *walker) {
     if (!walker) return;
     la_walker_free(walker->inner);
-    free(walker->variables);
     free(walker->free_bits);
     free(walker->arms);
     free(walker->trail);

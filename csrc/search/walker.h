@@ -13,13 +13,6 @@ enum {
     LA_BUSY = 1 << 30     /* in `load`: one more member would not open this check */
 };
 
-typedef struct {
-    int32_t price; /* LA_UNIT, 0 if punctured, or LA_BLOCKED */
-    int32_t cost;  /* for the bound: what it has left to give to its open checks */
-    uint32_t seen; /* for the bound: the node's stamp, plus the open checks that it touches */
-    uint32_t weight; /* a guess at the relative size of the subtree that it would start */
-} la_variable;
-
 typedef struct la_walker la_walker;
 
 typedef struct {
@@ -54,7 +47,8 @@ struct la_walker {
     const la_plan *plan;
     int32_t seed;
 
-    la_variable *variables;
+    int32_t *free;  /* 1 or 0 for each variable */
+    int32_t *price; /* layout->price while a variable is free, and LA_BLOCKED otherwise */
     uint64_t *free_bits;
     int32_t *trail, trail_size; /* the variables that are not free, in order, but for shortened ones */
     int32_t members[LA_MAX_MEMBERS], member_count, size; /* size leaves out punctured members */
@@ -66,8 +60,8 @@ struct la_walker {
     int32_t *open, live_count, open_count;
 
     /* The bound's scratch. */
-    uint32_t stamp;
-    int32_t *load, *dual, *crowd;
+    int32_t *cost; /* what a candidate has left to give to its live checks */
+    int32_t *load, *claims, *crowd;
     int32_t *candidates, candidate_count;
     la_arm *arms;
 
@@ -89,6 +83,9 @@ void la_walk_with(la_walker *walker, const int32_t *extra, int32_t count);
  * has ruled out variables that cannot be in one, and *branch is a live check, or -1 for none. */
 bool la_bound(la_walker *walker, int32_t *branch);
 
+/* The same answer and rulings by cover counts alone. No variable is punctured. */
+bool la_cover_bound(la_walker *walker, int32_t room);
+
 /* Adds to each lonely arm's variable the share of an outside variable that the arm's check needs. */
 void la_charge_lonely(la_walker *walker, int32_t lonely_count);
 void la_charge_lonely_avx2(la_walker *walker, int32_t lonely_count);
@@ -99,12 +96,11 @@ bool la_members_qualify(la_walker *walker);
 /* Passes the members on to `found` if they are a set of the wanted kind. No check is live. */
 void la_offer(la_walker *walker);
 
-LA_INLINE bool la_is_free(const la_walker *walker, int32_t v) {
-    return walker->variables[v].price != LA_BLOCKED;
-}
+LA_INLINE bool la_is_free(const la_walker *walker, int32_t v) { return walker->free[v]; }
 
 LA_INLINE void la_rule_out(la_walker *walker, int32_t v) {
-    walker->variables[v].price = LA_BLOCKED;
+    walker->free[v] = 0;
+    walker->price[v] = LA_BLOCKED;
     walker->free_bits[(uint32_t)v / 64] ^= (uint64_t)1 << (uint32_t)v % 64;
     walker->trail[walker->trail_size++] = v;
 }
@@ -113,10 +109,22 @@ LA_INLINE void la_rule_out_if_free(la_walker *walker, int32_t v) {
     if (la_is_free(walker, v)) la_rule_out(walker, v);
 }
 
+/* Rules out those of the first `count` candidates that cost more than `slack`. Spoils the list. */
+LA_INLINE void la_rule_out_costly(la_walker *walker, int32_t count, int32_t slack) {
+    const int32_t *cost = walker->cost;
+    int32_t *candidates = walker->candidates, *end = candidates;
+    for (int32_t i = 0; i < count; i++) {
+        int32_t v = *end = candidates[i];
+        end += cost[v] > slack;
+    }
+    for (const int32_t *v = candidates; v < end; v++) la_rule_out(walker, *v);
+}
+
 LA_INLINE void la_release_to(la_walker *walker, int32_t mark) {
     for (int32_t i = mark, end = walker->trail_size; i < end; i++) {
         int32_t v = walker->trail[i];
-        walker->variables[v].price = walker->layout->roles[v] == LA_PUNCTURED ? 0 : LA_UNIT;
+        walker->free[v] = 1;
+        walker->price[v] = walker->layout->price[v];
         walker->free_bits[(uint32_t)v / 64] ^= (uint64_t)1 << (uint32_t)v % 64;
     }
     walker->trail_size = mark;
