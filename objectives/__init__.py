@@ -16,4 +16,9 @@ from objectives._exhaustion.results import Distance as Distance
 from objectives._exhaustion.results import SearchProgress as SearchProgress
 from objectives._exhaustion.results import SetList as SetList
 from objectives._exhaustion.symmetry import find_lift as find_lift
+from objectives._objective import FloorObjective as FloorObjective
+from objectives._objective import Objective as Objective
+from objectives._objective import StoppingObjective as StoppingObjective
+from objectives._objective import TrappingObjective as TrappingObjective
 from objectives._simulation import *  # noqa: F403
+from objectives._suppression import suppressing_weight as suppressing_weight
