@@ -176,7 +176,7 @@ bool la_bound(la_walker *walker, int32_t *branch) {
             open_count + reach < walker->walk.least_open)
             return false;
         if (room == 0) return true;
-        if (layout->long_rows && !la_cover_bound(walker, room)) return false;
+        if (layout->long_rows && !la_bound_by_covers(walker, room)) return false;
     }
     return LA_BY_WIDTH(layout, bound_by_claims, walker, room, branch);
 }

@@ -4,7 +4,7 @@
  * cover on it), so no candidate is claimed more than once over, and the claims sum to a bound. */
 #include "search/walker.h"
 
-bool la_cover_bound(la_walker *walker, int32_t room) {
+bool la_bound_by_covers(la_walker *walker, int32_t room) {
     const la_layout *layout = walker->layout;
     const int32_t *open = walker->open, *free = walker->free, open_count = walker->open_count;
     int32_t *restrict cover = walker->crowd, *restrict cost = walker->cost;

@@ -84,7 +84,7 @@ void la_walk_with(la_walker *walker, const int32_t *extra, int32_t count);
 bool la_bound(la_walker *walker, int32_t *branch);
 
 /* The same answer and rulings by cover counts alone. No variable is punctured. */
-bool la_cover_bound(la_walker *walker, int32_t room);
+bool la_bound_by_covers(la_walker *walker, int32_t room);
 
 /* Adds to each lonely arm's variable the share of an outside variable that the arm's check needs. */
 void la_charge_lonely(la_walker *walker, int32_t lonely_count);
