@@ -47,15 +47,16 @@ static void estimate_covers(la_terrain *terrain) {
     }
 }
 
-la_composite *la_composite_new(const la_graph *graph, const double *p, int32_t target, int32_t lift) {
+la_composite *la_composite_new(const la_graph *graph, const double *p, const int32_t *orbits,
+                               int32_t target) {
     la_composite *walk = calloc(1, sizeof *walk);
     if (!walk) return NULL;
     la_terrain *terrain = &walk->terrain;
     terrain->graph = graph;
     terrain->p = p;
     terrain->frame = target < 0;
-    terrain->lift = terrain->frame ? lift : 1;
-    walk->capacity = (terrain->frame ? graph->n / lift : 1) + EXTRA_TASKS;
+    terrain->orbits = orbits;
+    walk->capacity = (terrain->frame ? graph->n : 1) + EXTRA_TASKS;
     walk->tasks = malloc((size_t)walk->capacity * sizeof *walk->tasks);
     terrain->sets = malloc(LA_COMPOSITE_SETS * sizeof *terrain->sets);
     terrain->covered = malloc((size_t)graph->m * sizeof *terrain->covered);
@@ -64,8 +65,10 @@ la_composite *la_composite_new(const la_graph *graph, const double *p, int32_t t
         return NULL;
     }
     estimate_covers(terrain);
-    for (int32_t v = 0; v < graph->n; v++)
-        if (p[v] > 0 && (terrain->frame ? v % lift == 0 : v == target)) add_task(walk, -1, -1, v);
+    for (int32_t v = 0; v < graph->n; v++) {
+        bool root = terrain->frame ? v == 0 || orbits[v] != orbits[v - 1] : v == target;
+        if (root && p[v] > 0) add_task(walk, -1, -1, v);
+    }
     return walk;
 }
 
@@ -77,7 +80,7 @@ void la_composite_free(la_composite *walk) {
     free(walk);
 }
 
-/* The frame's stopping sets are sorted by the first block that they meet. */
+/* The frame's stopping sets are sorted by the first orbit that they meet. */
 static void enter(const la_composite *walk, la_cursor *cursor, const task *at) {
     if (at->parent < 0) {
         if (walk->terrain.frame) la_cursor_set_floor(cursor, at->variable);

@@ -30,7 +30,11 @@ void la_cursor_destroy(la_cursor *self) {
 void la_cursor_set_floor(la_cursor *self, int32_t floor) {
     for (int32_t v = self->floor; v < floor; v++) self->variables[v].live = 0;
     for (int32_t v = floor; v < self->floor; v++) self->variables[v].live = self->terrain->p[v];
+    const int32_t *orbits = self->terrain->orbits;
+    int32_t end = floor + 1;
+    while (end < self->terrain->graph->n && orbits[end] == orbits[floor]) end++;
     self->floor = floor;
+    self->orbit_size = end - floor;
 }
 
 void la_cursor_bar(la_cursor *self, int32_t v) {
@@ -49,7 +53,7 @@ void la_cursor_push(la_cursor *self, int32_t v) {
     const la_graph *graph = self->terrain->graph;
     self->members[self->size++] = v;
     la_cursor_bar(self, v);
-    self->in_root_block += v - self->floor < self->terrain->lift;
+    self->in_orbit += v - self->floor < self->orbit_size;
     for (int32_t i = 0, degree = la_variable_degree(graph, v); i < degree; i++) {
         int32_t c = la_checks_of(graph, v)[i];
         self->touched[self->touched_count] = c;
@@ -60,7 +64,7 @@ void la_cursor_push(la_cursor *self, int32_t v) {
 void la_cursor_pop(la_cursor *self) {
     const la_graph *graph = self->terrain->graph;
     int32_t v = self->members[--self->size];
-    self->in_root_block -= v - self->floor < self->terrain->lift;
+    self->in_orbit -= v - self->floor < self->orbit_size;
     for (int32_t i = 0, degree = la_variable_degree(graph, v); i < degree; i++)
         self->touched_count -= !--self->checks[la_checks_of(graph, v)[i]].members;
 }
@@ -109,10 +113,10 @@ static void record(const la_cursor *self) {
         terrain->sets[row][i] = i < self->size ? self->members[i] : -1;
 }
 
-/* A set with k variables in the root's block is met from k of the root's `lift` rotations, so each
- * meeting need count only 1/k, and k is at least the number of members there. */
+/* One root stands for its whole orbit. A set with k variables there would be met from k roots, so
+ * each meeting need count only 1/k, and k is at least the number of members there. */
 static double orbit_weight(const la_cursor *self) {
-    return self->terrain->lift > 1 ? (double)self->terrain->lift / self->in_root_block : 1;
+    return self->orbit_size ? (double)self->orbit_size / self->in_orbit : 1;
 }
 
 /* `mass` bounds the probability that all members are erased. */

@@ -17,7 +17,7 @@ typedef struct {
     const la_graph *graph;
     const double *p;
     double *covered; /* for each check, about the chance that a second neighbour is erased */
-    int32_t lift;
+    const int32_t *orbits;
     bool frame;
     double threshold;
     const la_stop *stop;
@@ -49,7 +49,7 @@ typedef struct {
     int32_t floor;                 /* the variables before it are barred */
     int32_t barred_count, *barred; /* the members and the other barred variables */
     int32_t size, members[MAX_MEMBERS];
-    int32_t in_root_block;           /* members */
+    int32_t orbit_size, in_orbit;    /* the floor's orbit and its members; 0 but for the frame */
     int32_t touched_count, *touched; /* the checks with a member */
     int32_t open_count, *open;       /* as of the last cover bound */
     int32_t *candidates, *private_checks;

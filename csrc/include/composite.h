@@ -11,9 +11,11 @@ enum { LA_COMPOSITE_SET_SIZE = 64, LA_COMPOSITE_SETS = 4096 };
 typedef struct la_composite la_composite;
 
 /* Bounds the failure probability of variable `target`, or of the frame for -1. Variable v is erased
- * with probability p[v], which is 0 or at least 1e-300. For the frame, rotating every block of
- * `lift` variables must preserve the graph and p. Borrows `graph` and `p`. NULL if memory ran out. */
-la_composite *la_composite_new(const la_graph *graph, const double *p, int32_t target, int32_t lift);
+ * with probability p[v], which is 0 or at least 1e-300. Each run of equal numbers in `orbits` is an
+ * orbit of a group that keeps the stopping sets, p and the target. Borrows its arguments. NULL
+ * if memory ran out. */
+la_composite *la_composite_new(const la_graph *graph, const double *p, const int32_t *orbits,
+                               int32_t target);
 void la_composite_free(la_composite *walk);
 
 typedef struct {

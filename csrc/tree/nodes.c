@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-/* Of equal gains, the leaf finder takes the one nearest the root. */
-static const double LEVEL_DISCOUNT = 0.995;
+/* Of equal gains, the leaf finder takes the one nearest the root, and nearest completion. */
+static const double LEVEL_DISCOUNT = 0.995, COST_OF_LEAF = 0.02;
 
 static void attach(la_tree *tree, int32_t parent, int32_t at) {
     tree->nodes[at].parent = parent;
@@ -81,7 +81,8 @@ static void weigh(const la_tree *tree, int32_t at) {
             value *= child->value;
         }
     } else if (self->pending) {
-        value = gain = 1;
+        value = 1;
+        gain = 1 / (1 + COST_OF_LEAF * self->pending);
     } else {
         bool both = has_both_sides(tree, self);
         EACH_CHILD(tree, index, at) {

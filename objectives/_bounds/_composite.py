@@ -26,7 +26,7 @@ def composite_bound(bracket: Bracket, clock: Clock, memory: int) -> Literal["tim
     if problem.target != FRAME:
         for guide in channel_guides(bracket, points):
             if clock.left:
-                add_tree(bracket, guide, clock, 0.15, memory, read=False)
+                add_tree(bracket, guide, clock, 0.02, memory, read=False)
     hopeless = [point for point in points if bracket.upper[point] == 1]
     points = _sweep(bracket, [point for point in points if point not in hopeless], clock, 1.0)
     return "time" if points or hopeless or not searched else None

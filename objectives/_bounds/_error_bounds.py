@@ -77,7 +77,7 @@ def error_bounds(
         bit: None for the frame error rate.
         time_limit: In seconds, for all points together; None stands for 10.
         memory_limit: For the decoding tree, in MB.
-        symmetry: Whether to use the lift.
+        symmetry: Whether to use the graph's automorphisms.
         progress: Called now and then with the seconds spent.
 
     >>> c1 = Code([[1, 1, 1, 0, 0, 0], [0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 1, 0], [1, 0, 0, 0, 1, 1]])
@@ -96,7 +96,7 @@ def error_bounds(
     memory, threads = _bytes(memory_limit), thread_count(threads)
     deadline = deadline_after(DEFAULT_SECONDS if time_limit is None else time_limit)
     clock = Clock(deadline or math.inf, progress)
-    bracket = Bracket(Problem(code, points, bit, symmetry, threads))
+    bracket = Bracket(Problem(code, points, bit, symmetry and method != "tree", threads))
     stopped: Stopped | None = None
     try:
         for point in range(len(points)):

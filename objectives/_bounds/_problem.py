@@ -5,10 +5,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from objectives._code import Code
 from objectives._errors import InputError
+from objectives._exhaustion.symmetry import generators, orbit_labels
 from objectives._native.bounds import FRAME, Floats, largest_stopping_set
 from objectives._native.graph import new_graph
 
 MAX_POINTS = 1000
+MOST_COLOURS = 8
+"""That the search for automorphisms tells apart."""
 
 Pattern = tuple[int, ...]
 
@@ -35,7 +38,7 @@ def checked_points(eps: ArrayLike, n: int) -> Floats:
 
 
 class Problem:
-    """The kernels' view. Its *variables* are the code's bits in another order: heavy blocks first.
+    """The kernels' view. Its *variables* are the code's bits in another order: heavy orbits first.
 
     The frame's stopping sets are sorted by their first variable, so the later roots then search a
     graph that has lost most of its edges.
@@ -49,12 +52,12 @@ class Problem:
         self.required = () if bit is None else (bit,)
         roles = np.zeros(code.n, np.int8)
         roles[list(code.punctured)], roles[list(code.shortened)] = 1, -1
-        invariant = _same_in_blocks(roles, code.lift) and (
-            points.ndim == 1 or _same_in_blocks(points, code.lift)
-        )
-        self.lift = code.lift if symmetry and invariant and bit is None else 1
-        self.bits = np.lexsort((-np.diff(code._columns[0]), roles == 1))
+        group = _automorphisms(code, roles, points) if symmetry and bit is None else []
+        orbits = orbit_labels(group, code.n) if group else np.arange(code.n, dtype=np.int32)
+        self.bits = np.lexsort((orbits, -np.diff(code._columns[0]), roles == 1))
         self.variables = np.argsort(self.bits)
+        self.orbits = orbits[self.bits]
+        self.group = [self.variables[image[self.bits]] for image in group]
         self.matrix = code.H[:, self.bits]
         self.graph = new_graph(Code(self.matrix))
         self.target = FRAME if bit is None else int(self.variables[bit])
@@ -78,6 +81,9 @@ class Problem:
         return sorted(range(len(means)), key=means.__getitem__)
 
 
-def _same_in_blocks(values: NDArray[np.generic], lift: int) -> bool:
-    blocks = values.reshape(-1, lift)
-    return bool((blocks == blocks[:, :1]).all())
+def _automorphisms(code: Code, roles: NDArray[np.int8], points: Floats) -> list[NDArray[np.int32]]:
+    """Generators of a group that keeps the graph, each bit's role, and its probabilities."""
+    traits = np.vstack([roles, points] if points.ndim == 2 else [roles])
+    kinds = np.unique(traits, axis=1, return_inverse=True)[1].ravel()
+    found = generators(code, (kinds % MOST_COLOURS).astype(np.uint8))
+    return [image for image in found if (kinds[image] == kinds).all()]

@@ -1,6 +1,8 @@
 """The composite upper bound at one point: passes over the partition, each finer than the last."""
 
 import math
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,20 +32,22 @@ def add_walk(bracket: Bracket, point: int, clock: Clock, share: float) -> bool:
     problem = bracket.problem
     p = problem.probabilities(point)
     p = np.where(largest_stopping_set(problem.graph, p > 0), p.clip(Walk.LEAST_PROBABILITY), 0)
-    walk = Walk(problem.graph, p, problem.target, problem.lift)
-    found, cut = clock.run(lambda stop: _deepen(walk, problem.threads, stop), share)
+    walk = Walk(problem.graph, p, problem.target, problem.orbits)
+    deadline = time.monotonic() + clock.seconds(share)
+    found, cut = clock.run(lambda stop: _deepen(walk, problem.threads, deadline, stop), share)
     bracket.narrow(point, upper=found.upper)
     if found.sets:
         met = np.concatenate(found.sets)
-        bracket.add_sets(point, _likeliest(met, p, problem.lift, bracket.set_limit))
+        bracket.add_sets(point, _likeliest(met, p, problem.group, bracket.set_limit))
     pass_on_interrupt(cut)
     return found.settled
 
 
-def _deepen(walk: Walk, threads: int, stop: Stop) -> _Findings:
+def _deepen(walk: Walk, threads: int, deadline: float, stop: Stop) -> _Findings:
     found = _Findings()
     threshold, step, nodes = 1.0, 4.0, 1
     while not found.settled:
+        began = time.monotonic()
         outcome = walk.refine(threshold, threads, stop)
         found.upper = min(found.upper, outcome.upper)
         if sum(map(len, found.sets)) < MOST_SETS_MET:
@@ -53,26 +57,35 @@ def _deepen(walk: Walk, threads: int, stop: Stop) -> _Findings:
         # Below 1e-290 the floor of outward rounding, not the partition, makes the bound.
         found.settled = outcome.open <= SETTLED * outcome.upper or outcome.heaviest < 1e-290
         growth, nodes = outcome.nodes / nodes, max(outcome.nodes, 1)
-        power = math.log(GROWTH) / math.log(max(growth, 1.01))
-        step = min(max(step ** min(max(power, 0.5), 1.5), 1.1), 1000.0)
+        room = (deadline - time.monotonic()) / max(time.monotonic() - began, 1e-6)
+        step = _next_step(step, growth, room)
         threshold = min(threshold, outcome.heaviest) / step
     return found
 
 
-def _likeliest(met: NDArray[np.int32], p: Floats, lift: int, limit: int) -> list[Pattern]:
-    """Distinct sets, with all their rotations, from rows that are padded with -1."""
+def _next_step(step: float, growth: float, room: float) -> float:
+    """By how much to lower the threshold, if the last step multiplied the nodes by `growth`.
+
+    The time would do for `room` passes like the last. A final pass is sized to fill it.
+    """
+    aim = GROWTH if room > GROWTH + GROWTH**2 else max(0.85 * room, GROWTH / 2)
+    power = math.log(aim) / math.log(max(growth, 1.01))
+    return min(max(math.pow(step, min(max(power, 0.3), 2.0)), 1.1), 1000.0)
+
+
+def _likeliest(
+    met: NDArray[np.int32], p: Floats, group: Sequence[NDArray[np.intp]], limit: int
+) -> list[Pattern]:
+    """Distinct sets, with their images under the group, from rows that are padded with -1."""
     met = np.sort(met)
     weights = np.append(np.log(p.clip(Walk.LEAST_PROBABILITY)), 0)[met].sum(axis=1)
     sets: dict[Pattern, None] = {}
-    shifts = np.arange(min(lift, limit))[:, None]
     for row in met[np.lexsort((*met.T, -weights))].tolist():
-        if len(sets) >= limit:
-            break
-        members = tuple(row[row.count(-1) :])
-        if lift == 1:
-            sets[members] = None
-        elif members not in sets:
-            blocks, places = np.divmod(members, lift)
-            orbit = np.sort(blocks * lift + (places + shifts) % lift)
-            sets.update(dict.fromkeys(map(tuple, orbit.tolist())))
+        fresh = [tuple(row[row.count(-1) :])]
+        while (fresh := [members for members in fresh if members not in sets]) and len(
+            sets
+        ) < limit:
+            sets.update(dict.fromkeys(fresh))
+            images = (np.sort(image[np.array(fresh)]).tolist() for image in group)
+            fresh = list({tuple(members): None for block in images for members in block})
     return list(sets)

@@ -104,12 +104,14 @@ class Pass:
 class Walk:
     LEAST_PROBABILITY = 1e-300
 
-    def __init__(self, graph: Any, p: Floats, target: int, lift: int) -> None:
-        self._borrowed = graph, pointer(p)
-        self._handle = owned(lib.la_composite_new(*self._borrowed, target, lift), lib.la_composite_free)
+    def __init__(self, graph: Any, p: Floats, target: int, orbits: NDArray[np.int32]) -> None:
+        self._borrowed = graph, pointer(p), pointer(orbits)
+        self._handle = owned(lib.la_composite_new(*self._borrowed, target), lib.la_composite_free)
 
     def refine(self, threshold: float, threads: int, stop: Stop) -> Pass:
         out, width = ffi.new("la_composite_report *"), lib.LA_COMPOSITE_SET_SIZE
-        status = _checked(lib.la_composite_refine(self._handle, threshold, threads, stop.handle, out))
+        status = _checked(
+            lib.la_composite_refine(self._handle, threshold, threads, stop.handle, out)
+        )
         sets = copied(out.sets, out.set_count * width, np.int32).reshape(-1, width)
         return Pass(status == lib.LA_DONE, out.upper, out.open, out.heaviest, out.nodes, sets)

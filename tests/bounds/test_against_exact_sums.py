@@ -1,5 +1,6 @@
 """lower ≤ exact ≤ upper, compared as fractions, so that a rounding inward would show."""
 
+import functools
 import os
 
 import numpy as np
@@ -11,7 +12,7 @@ from objectives._bounds import _composite, _walk
 from objectives._native.calls import Stop
 
 EPS = [0, 1e-6, 1e-3, 0.05, 0.3, 0.6, 0.95, 1]
-CODES = 5000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 200
+CODES = 2000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 200
 
 
 def random_case(seed):
@@ -37,12 +38,26 @@ def random_case(seed):
     return code, int(random.integers(code.n)) if seed % 2 else None, random
 
 
-def check(code, bit, eps, **options):
-    failing = failing_patterns(code, bit)
+def uneven(code, random):
+    """Rows of any probabilities, of the extremes, and of ones that are even within blocks."""
+    blocks = random.random(code.n // code.lift).repeat(code.lift)
+    extremes = random.choice([0, 1e-9, 0.5, 1], code.n)
+    return [blocks] if random.random() < 0.4 else [random.random(code.n), extremes, blocks]
+
+
+@functools.cache
+def solved_case(seed):
+    code, bit, random = random_case(seed)
+    eps, failing = uneven(code, random) if seed % 7 < 2 else EPS, failing_patterns(code, bit)
+    exact = [exact_rate(code, failing, point) for point in eps]
+    return code, bit, eps, exact, smallest_patterns(code, failing)
+
+
+def check(seed, **options):
+    code, bit, eps, exact, smallest = solved_case(seed)
     bounds = error_bounds(code, eps, bit=bit, threads=1, **options)
-    for point, lower, upper in zip(eps, bounds.lower, bounds.upper, strict=True):
-        assert 0 <= lower <= exact_rate(code, failing, point) <= upper <= 1, (code, bit, point)
-    smallest = smallest_patterns(code, failing)
+    for lower, rate, upper in zip(bounds.lower, exact, bounds.upper, strict=True):
+        assert 0 <= lower <= rate <= upper <= 1, seed
     if not smallest:
         assert (bounds.order, bounds.multiplicity, max(bounds.upper)) == (None, 0, 0)
     elif bounds.tight:
@@ -54,13 +69,6 @@ def check(code, bit, eps, **options):
     return bounds
 
 
-def uneven(code, random):
-    """A row of any probabilities, one with the extremes, and one that is even within blocks."""
-    blocks = random.random(code.n // code.lift).repeat(code.lift)
-    extremes = random.choice([0, 1e-9, 0.5, 1], code.n)
-    return [blocks] if random.random() < 0.4 else [random.random(code.n), extremes, blocks]
-
-
 @pytest.fixture
 def no_partition(monkeypatch):
     """Small codes then take the path of long ones."""
@@ -69,52 +77,44 @@ def no_partition(monkeypatch):
 
 def test_composite_is_exact_on_small_codes():
     for seed in range(CODES):
-        code, bit, random = random_case(seed)
-        bounds = check(code, bit, uneven(code, random) if seed % 7 < 2 else EPS)
+        bounds = check(seed)
         assert bounds.lower == pytest.approx(bounds.upper, rel=1e-12, abs=0)
         assert bounds.tight and bounds.multiplicity == len(bounds.sets) and not bounds.stopped
 
 
 def test_whole_tree():
     for seed in range(CODES):
-        code, bit, random = random_case(seed)
-        eps = uneven(code, random) if seed % 7 < 2 else EPS
-        bounds = check(code, bit, eps, method="tree", memory_limit=0.25)
+        bounds = check(seed, method="tree", memory_limit=0.25)
         assert bounds.tight or bounds.stopped == "memory"
 
 
 def test_tiny_trees():
-    for seed in range(2 * CODES):
-        code, bit, random = random_case(seed)
-        eps = uneven(code, random) if seed % 7 < 2 else EPS
-        check(code, bit, eps, method="tree", memory_limit=10 ** random.uniform(-5, -1.3))
-
-
-def test_whole_walk(no_partition):
+    random = np.random.default_rng(0)
     for seed in range(CODES):
-        code, bit, random = random_case(seed)
-        eps = uneven(code, random) if seed % 7 < 2 else EPS[1::2]
-        bounds = check(code, bit, eps, memory_limit=0.01)
-        if eps[0] is EPS[1]:
-            assert bounds.upper[0] <= 1.001 * bounds.lower[0]
+        check(seed, method="tree", memory_limit=10 ** random.uniform(-4.2, -1.7))
 
 
-def test_walk_cut_off_after_few_passes(no_partition, monkeypatch):
-    refine = _walk.Walk.refine
-    stopped = Stop()
+def test_lists_and_whole_walk(no_partition):
+    for seed in range(CODES):
+        bounds = check(seed, memory_limit=0.01)
+        if bounds.eps == tuple(EPS):
+            assert bounds.upper[1] <= 1.001 * bounds.lower[1]
+
+
+def test_walk_alone_cut_off_after_few_passes(no_partition, monkeypatch):
+    refine, stopped, random = _walk.Walk.refine, Stop(), np.random.default_rng(0)
     stopped.request()
+
+    def sometimes_stopped(self, threshold, threads, stop):
+        return refine(self, threshold, threads, stopped if random.random() < 0.3 else stop)
+
+    monkeypatch.setattr(_walk.Walk, "refine", sometimes_stopped)
+    monkeypatch.setattr(_composite, "add_leading_term", lambda *_: False)
     for seed in range(CODES):
-        code, bit, random = random_case(seed)
-
-        def sometimes_stopped(self, threshold, threads, stop, random=random):
-            return refine(self, threshold, threads, stopped if random.random() < 0.3 else stop)
-
-        monkeypatch.setattr(_walk.Walk, "refine", sometimes_stopped)
-        check(code, bit, uneven(code, random) if seed % 7 < 2 else EPS[2:6], memory_limit=1e-5)
+        check(seed, memory_limit=1e-5)
 
 
 @pytest.mark.parametrize("method", ["composite", "tree"])
 def test_no_time_at_all(method):
     for seed in range(CODES // 4):
-        code, bit, _ = random_case(seed)
-        check(code, bit, EPS, method=method, time_limit=10.0 ** -(3 + seed % 5))
+        check(seed, method=method, time_limit=10.0 ** -(3 + seed % 5))

@@ -21,6 +21,7 @@ typedef struct {
     int32_t n, m, target;
     uint64_t rows[MOST];
     double p[MOST];
+    int32_t orbits[MOST];
     la_graph *graph;
 } code;
 
@@ -31,6 +32,7 @@ static code random_code(int32_t n, int32_t band, uint64_t seed, double noise) {
     for (int32_t v = 0; v < n; v++) {
         int32_t role = la_random_below(&random, 16);
         self.p[v] = role < 2 ? role : noise * (0.1 + la_random_unit(&random));
+        self.orbits[v] = v;
         starts[v + 1] = (v + 1) * DEGREE;
         for (int32_t i = 0; i < DEGREE; i++) {
             checks[v * DEGREE + i] = i * band + la_random_below(&random, band);
@@ -65,7 +67,7 @@ static void check_small_code(uint64_t seed) {
     REQUIRE(la_partition(self.rows, self.m, self.n, self.target, self.p, 1, NULL, &lower, &upper) ==
             LA_DONE);
     for (int64_t bytes = 1; bytes < 300000; bytes = bytes * 2 + 50) check_tree(&self, bytes, lower);
-    la_composite *walk = la_composite_new(self.graph, self.p, self.target, 1);
+    la_composite *walk = la_composite_new(self.graph, self.p, self.orbits, self.target);
     la_composite_report report;
     for (double threshold = 1; threshold > 1e-9; threshold /= 4) {
         REQUIRE(la_composite_refine(walk, threshold, 1, NULL, &report) == LA_DONE);
@@ -83,8 +85,8 @@ static void *stop_soon(void *stop) {
 
 static void check_threads(void) {
     code self = random_code(MOST, 10, 2, 0.3);
-    la_composite *one = la_composite_new(self.graph, self.p, -1, 1);
-    la_composite *many = la_composite_new(self.graph, self.p, -1, 1);
+    la_composite *one = la_composite_new(self.graph, self.p, self.orbits, -1);
+    la_composite *many = la_composite_new(self.graph, self.p, self.orbits, -1);
     la_composite_report expected = {0}, found;
     for (double threshold = 1; expected.nodes < 40000; threshold /= 4) {
         REQUIRE(threshold > 1e-30);
