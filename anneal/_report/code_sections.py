@@ -22,6 +22,7 @@ _KEY = (
     " Circles are bits, orange if punctured. A square is a check: hollow with an even number of"
     " neighbours in the set, red with one, and dark with an odd number above one."
 )
+_MOST_BITS_AT_HALF_WIDTH = 100
 _MOST_DRAWINGS = 6
 _MOST_SETS_SORTED = 20_000
 _MOST_ONES_FOR_RANK = 500_000
@@ -108,9 +109,11 @@ def matrix(found: Findings) -> Iterator[Html]:
     caption += f" in circulant blocks of size {code.lift}." if code.lift > 1 else "."
     caption += " Punctured columns are orange." * bool(code.punctured)
     caption += " Shortened columns are grey." * bool(code.shortened)
-    size = (11.4, 0.7 + min(10.6 * code.m / code.n, 7))
+    width = 11.4 if code.n > _MOST_BITS_AT_HALF_WIDTH else 5.6
+    size = width, 0.7 + min((width - 0.8) * code.m / code.n, 7)
     yield tag("h2", "The best code's matrix")
-    yield figure(partial(plots.plot_matrix, code), "The parity-check matrix", caption, size)
+    drawn = figure(partial(plots.plot_matrix, code), "The parity-check matrix", caption, size)
+    yield drawn if code.n > _MOST_BITS_AT_HALF_WIDTH else tag("div", drawn, kind="two")
 
 
 def smallest_sets(found: Findings, ks: Sequence[int]) -> Iterator[Html]:

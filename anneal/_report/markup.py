@@ -26,7 +26,7 @@ figcaption, footer, .aside { font-size: 13px; color: #57606a; }
 footer { margin-top: 36px; }
 .lead { font-size: 17px; }
 .two, .three { display: grid; gap: 20px 28px; margin-bottom: 16px; }
-.two { grid-template-columns: repeat(auto-fit, minmax(min(400px, 100%), 1fr)); }
+.two { grid-template-columns: repeat(auto-fill, minmax(min(400px, 100%), 1fr)); }
 .three { grid-template-columns: repeat(auto-fill, minmax(min(280px, 100%), 1fr)); }
 .three figcaption { text-align: center; }
 .scroll { overflow-x: auto; }
