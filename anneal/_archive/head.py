@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -68,7 +68,7 @@ class Head:
             fits = isinstance(seed, int) and 0 <= seed < 2**63
             root.attrs["seed"] = seed if fits else hdf5.text(str(seed))
         hdf5.put_json(root, "settings", self.settings)
-        hdf5.put_json(root, "trials", [asdict(self.chains[key]) for key in sorted(self.chains)])
+        hdf5.put_json(root, "trials", [vars(self.chains[key]) for key in sorted(self.chains)])
 
     @classmethod
     def read(cls, root: hdf5.Group) -> Head:

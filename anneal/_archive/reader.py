@@ -47,12 +47,18 @@ class History:
 
 @dataclass(frozen=True)
 class Trial:
-    """One trial of a study. `state` is "running", "complete", "pruned" or "failed", `values` are
-    what Optuna was told (higher is better), and `best` is the index of its best candidate."""
+    """One trial of a study. `state` is "running", "waiting", "complete", "pruned" or "failed".
+
+    `parameters` and `seed` replace the study's settings. `origin` is the trial from whose best code
+    it goes on, if any. `values` are what Optuna was told (lower is better), and `best` is the index
+    of its best candidate.
+    """
 
     number: int
     state: str
     parameters: dict[str, Any]
+    seed: int
+    origin: int | None
     values: tuple[float, ...] | None
     candidates: int
     seconds: float
@@ -149,6 +155,8 @@ class Archive:
                     number,
                     str(chain.study["state"]),
                     dict(chain.study["parameters"]),
+                    int(chain.study["seed"]),
+                    int(chain.study["origin"][0]) if chain.study["origin"] else None,
                     tuple(chain.study["values"]) if chain.study.get("values") else None,
                     chain.candidates,
                     chain.seconds,

@@ -49,7 +49,7 @@ class Replay:
         lineage = window.rows["accepted"][:row] & (window.rows["trial"][:row] == facts["trial"])
         steps = np.append(np.flatnonzero(lineage), row)
         edits, edit_steps = window.edits_of(steps)
-        graph = _edited(window.graph, edits)
+        graph = edited(window.graph, edits)
         last_edit = np.full(graph.n // graph.lift, -1)
         np.maximum.at(last_edit, edits[:, 0] // graph.lift, edit_steps)
         lists = {
@@ -154,7 +154,7 @@ class _Window:
         return self._segments.read(name, int(start), int(start) + int(count))
 
 
-def _edited(graph: Graph, edits: Array) -> Graph:
+def edited(graph: Graph, edits: Array) -> Graph:
     """Tally each edge as +1 when it comes and −1 when it goes, on the first column of its block."""
     lift, m = graph.lift, graph.m
     if graph.checks.max(initial=0) >= m or edits[:, 1:].max(initial=0) >= m:

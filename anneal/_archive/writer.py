@@ -240,7 +240,9 @@ class Writer:
             self._tasks.task_done()
 
     def _write_if_due(self) -> None:
-        if time.monotonic() >= self._due or self._encoder.waiting_bytes >= PART_BYTES:
+        if not self._file_is_ours and not self._encoder.waiting_bytes:
+            self._dirty = False
+        elif time.monotonic() >= self._due or self._encoder.waiting_bytes >= PART_BYTES:
             if not self._failure:
                 self._attempt(self._write_part)
             if not self._failure:

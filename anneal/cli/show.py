@@ -1,3 +1,4 @@
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -65,7 +66,7 @@ def _finite(value: Any) -> Any:
         return {key: each if key == "sets" else _finite(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [_finite(each) for each in value]
-    return None if isinstance(value, float) and value - value != 0 else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _facts(candidate: Candidate, ks: tuple[int, ...]) -> dict[str, object]:
@@ -101,6 +102,7 @@ def _print_trials(archive: Archive) -> None:
     rows = []
     for trial in archive.trials:
         best = None if trial.best is None else archive[trial.best]
+        best = best if best and best.objective < math.inf else None
         pairs = [f"({best.distance(k)},{best.multiplicity(k)})" for k in archive.ks] if best else []
         standing = (f"{trial.candidates:,}", f"{trial.seconds:.1f}", trial.best if best else "-")
         rows.append((trial.number, trial.state, *standing, " ".join(pairs) or "-"))

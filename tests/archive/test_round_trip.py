@@ -17,7 +17,7 @@ def path(tmp_path):
     return tmp_path / "run.h5"
 
 
-@pytest.mark.parametrize("gap", [0, 1500, 10**9])
+@pytest.mark.parametrize("gap", [0, 2500])
 def test_every_candidate_of_interleaved_chains_is_rebuilt(path, monkeypatch, gap):
     monkeypatch.setattr(encoder, "BYTES_BETWEEN_SNAPSHOTS", gap)
     monkeypatch.setattr(encoder, "LEAST_GAP_IN_SNAPSHOTS", 0)

@@ -1,0 +1,105 @@
+"""The lifts and degree distributions that a study may try, all of one rate."""
+
+import warnings
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anneal._ensemble import Degrees, base_degrees, least_multiplicity
+from anneal._settings import Settings
+from anneal._study.threshold import bec_threshold
+from anneal._values import Distribution
+from objectives import InputError, InputWarning
+
+Shares = NDArray[np.float64]
+
+REPAIR_STEPS = 17
+# The search for a lift's anchor ends once it is this far above the least threshold.
+ANCHOR_MARGIN = 0.01
+
+
+def distribution_of(degrees: Degrees) -> Distribution:
+    counts, edges = Counter(degrees.tolist()), int(degrees.sum())
+    return tuple((degree, degree * counts[degree] / edges) for degree in sorted(counts))
+
+
+def threshold_of(variables: Degrees, checks: Degrees) -> float:
+    return bec_threshold(distribution_of(variables), distribution_of(checks))
+
+
+def own_degrees(settings: Settings, lift: int) -> tuple[Degrees, Degrees]:
+    """The base graph's degrees if the settings had this lift."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        return base_degrees(replace(settings, lift=lift, augment=0, keep_base=False))
+
+
+class DegreeSpace:
+    """Variable degrees whose shares of the edges lie in ranges, for an m × n matrix.
+
+    The checks take the one or two neighbouring degrees that the rate leaves them. The threshold is
+    that of the whole numbers of nodes which the code will really have.
+    """
+
+    def __init__(self, ranges: Mapping[int, list[float]], n: int, m: int, least: float) -> None:
+        self.degrees = np.array(sorted(ranges))
+        self._low, self._high = np.array([ranges[degree] for degree in sorted(ranges)]).T
+        self._n, self._m, self._least = n, m, least
+        self._anchors: dict[int, Shares] = {}
+        if self._low.sum() > 1 + 1e-9 or self._high.sum() < 1 - 1e-9:
+            raise InputError("no fractions within the study's ranges for lambda add up to 1")
+
+    def highest_threshold(self, lift: int) -> float:
+        """The best found for this lift, or one well above the least; −1 if no graph exists."""
+        return self._threshold(self._anchor(lift), lift)
+
+    def ensemble(self, wish: Shares, lift: int) -> dict[str, Any]:
+        """The first point on the way from the wish to the anchor that meets the threshold."""
+        wish, anchor = self._normalised(wish), self._anchor(lift)
+        for step in np.linspace(0, 1, REPAIR_STEPS):
+            shares = wish + step * (anchor - wish) if step < 1 else anchor
+            if self._threshold(shares, lift) >= self._least:
+                break
+        variables, checks = self._nodes(shares, lift)
+        return {"lambda_": distribution_of(variables), "rho": distribution_of(checks)}
+
+    def _anchor(self, lift: int) -> Shares:
+        from scipy.optimize import Bounds, differential_evolution
+
+        def loss(wish: Shares) -> float:
+            return -self._threshold(self._normalised(wish), lift)
+
+        def enough(intermediate_result: Any) -> None:
+            if -intermediate_result.fun >= self._least + ANCHOR_MARGIN:
+                raise StopIteration
+
+        if lift not in self._anchors:
+            bounds = Bounds(self._low, self._high)
+            best = differential_evolution(
+                loss, bounds, maxiter=40, popsize=8, tol=1e-4, rng=0, polish=False, callback=enough
+            )
+            self._anchors[lift] = self._normalised(best.x)
+        return self._anchors[lift]
+
+    def _normalised(self, wish: Shares) -> Shares:
+        """Move towards the ranges' upper or lower ends until the shares add up to 1."""
+        ends = self._high if wish.sum() < 1 else self._low
+        room = (ends - wish).sum()
+        return np.asarray(wish + (ends - wish) * (1 - wish.sum()) / room) if room else wish
+
+    def _nodes(self, shares: Shares, lift: int) -> tuple[Degrees, Degrees]:
+        nodes = np.cumsum(shares / self.degrees)
+        counts = np.diff(np.round(nodes / nodes[-1] * (self._n // lift)), prepend=0)
+        variables = np.repeat(self.degrees, counts.astype(int))[::-1]
+        low, higher = divmod(int(variables.sum()), m := self._m // lift)
+        return variables, np.repeat([low + 1, low], [higher, m - higher])
+
+    def _threshold(self, shares: Shares, lift: int) -> float:
+        variables, checks = self._nodes(shares, lift)
+        if least_multiplicity(variables, checks) > lift:
+            return -1
+        return threshold_of(variables, checks)

@@ -1,0 +1,116 @@
+"""A study's own settings, from flags, Python or a run file's [study] table, checked."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from anneal._settings import SETTINGS
+from anneal._values import Number, Whole, switch
+from objectives import InputError
+from objectives._limits import MAX_NODES, MAX_THREADS
+
+Stopped = Literal["trials", "time", "target", "interrupt"]
+
+MAX_TRIALS = 100_000
+
+# What is tuned unless the user sets it: a range [low, high], or a list of choices.
+RANGES: dict[str, list[Any]] = {
+    "start": ["ace", "plain"],
+    "augment": [0, 2],
+    "temperature": [0.03, 1.0],
+    "cooling": [0.1, 1.0],
+    "period": [1000, 100_000],
+    "lookahead": [0, 1],
+    "ratio": [2.0, 16.0],
+    "focus": [1, 4],
+    "choices": [1, 128],
+    "wander": [0.0, 0.3],
+    "swaps": [0.0, 0.7],
+}
+# What is tuned only if the user gives a range.
+OTHER_RANGES = ("lift", "base_moves")
+
+_READERS: dict[str, Any] = {
+    "trials": Whole(1, MAX_TRIALS),
+    "workers": Whole(1, MAX_THREADS),
+    "pareto": switch,
+    "prune": switch,
+    "go_on": Number(0, 1),
+    "rate": Number(0, 1, strict=True),
+    "threshold": Number(0, 1),
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    trials: int | None = None
+    workers: int | None = None
+    pareto: bool = False
+    prune: bool = True
+    go_on: float = 0.4
+    rate: float | None = None
+    threshold: float | None = None
+    ranges: dict[str, list[Any]] = field(default_factory=dict)
+    degrees: dict[str, list[float]] = field(default_factory=dict)  # the table's `lambda`
+
+
+def read_plan(table: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of `Plan` that the table gives."""
+    values: dict[str, Any] = {}
+    for written, value in table.items():
+        key = str(written).replace("-", "_")
+        if key in _READERS:
+            values[key] = _READERS[key](value, key)
+        elif key == "lambda":
+            values["degrees"] = _degree_ranges(value)
+        elif key in (*RANGES, *OTHER_RANGES):
+            values.setdefault("ranges", {})[key] = _range(key, value)
+        else:
+            close = difflib.get_close_matches(key, [*_READERS, *RANGES, *OTHER_RANGES, "lambda"], 1)
+            hint = f"; did you mean {close[0]}?" if close else ""
+            hint = "; it belongs above [study]" if key in {*SETTINGS, "time", "from"} else hint
+            raise InputError(f"{written} is not a setting of a study{hint}")
+    return values
+
+
+def resumed_plan(stored: Mapping[str, Any], given: Mapping[str, Any]) -> Plan:
+    """Sampled values mean nothing under other ranges, so only the way of working may change."""
+    plan = {spec.name: stored[spec.name] for spec in fields(Plan)}
+    for name, value in given.items():
+        if name in ("trials", "workers", "prune", "go_on"):
+            plan[name] = value
+        elif plan[name] != (plan[name] | value if name == "ranges" else value):
+            key = "lambda" if name == "degrees" else name
+            raise InputError(
+                f"cannot go on with {key} = {value}, since the study's is {plan[name]}"
+            )
+    return Plan(**plan)
+
+
+def is_range(values: list[Any]) -> bool:
+    return len(values) == 2 and not isinstance(values[0], str)
+
+
+def _range(key: str, given: Any) -> list[Any]:
+    listed = given if isinstance(given, list | tuple) else [given]
+    values = [SETTINGS[key].read(value, key) for value in listed]
+    if not values or (is_range(values) and values[0] > values[1]):
+        raise InputError(f"the study's {key} must be [low, high] or a list of choices, not {given}")
+    return values
+
+
+def _degree_ranges(given: Any) -> dict[str, list[float]]:
+    if not isinstance(given, Mapping) or not given:
+        raise InputError("the study's lambda gives a range for each degree, as in 2 = [0.1, 0.4]")
+    ranges = {}
+    for degree, ends in given.items():
+        degree = Whole(2, MAX_NODES)(degree, "a degree in the study's lambda")
+        ends = ends if isinstance(ends, list | tuple) else [ends, ends]
+        shares = [Number(0, 1)(end, f"the fraction of degree {degree}") for end in ends]
+        if len(shares) != 2 or shares[0] > shares[1]:
+            raise InputError(f"the fraction of degree {degree} must be [low, high], not {ends}")
+        ranges[str(degree)] = shares
+    return ranges

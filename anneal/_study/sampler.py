@@ -1,0 +1,71 @@
+"""Optuna's sampler, on a study in memory, so that no worker waits for a database."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import optuna
+from optuna.trial import FrozenTrial, TrialState
+
+from anneal._study.space import Space
+from anneal._study.trial import TrialRecord
+
+RANDOM_TRIALS = 4
+REMEMBERED_TRIALS = 200  # the latest; each adds to the time that a draw takes
+
+STATES = {
+    "running": TrialState.RUNNING,
+    "waiting": TrialState.WAITING,
+    "complete": TrialState.COMPLETE,
+    "pruned": TrialState.PRUNED,
+    "failed": TrialState.FAIL,
+}
+
+
+@contextmanager
+def quiet_optuna() -> Iterator[None]:
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            warnings.filterwarnings("ignore", category=RuntimeWarning, module="optuna|numpy")
+            yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+
+
+def frozen(record: TrialRecord, space: Space) -> FrozenTrial:
+    """A trial as Optuna would have left it. It has no intermediate values for two objectives."""
+    distributions, single = space.distributions(), len(space.objectives) == 1
+    valued = record.state == "complete" or (record.state == "pruned" and single)
+    origin = {"goes on from trial": record.origin[0]} if record.origin else {}
+    curve = enumerate(record.curve if single else (), 1)
+    return optuna.trial.create_trial(
+        state=STATES[record.state],
+        values=record.values if valued else None,
+        params=record.drawn,
+        distributions={name: distributions[name] for name in record.drawn},
+        user_attrs={"settings": record.parameters | {"seed": record.seed} | origin},
+        intermediate_values={step: values[0] for step, values in curve if values},
+    )
+
+
+def draw(
+    space: Space, records: Mapping[int, TrialRecord], seed: int, *, fresh: bool
+) -> dict[str, Any]:
+    """The next trial's values. They depend on nothing but the seed and the trials so far."""
+    if not records:
+        return space.first_draw()
+    # A seed for each trial, since one seed would repeat its first draws after each resume.
+    own_seed = int(np.random.SeedSequence([seed, len(records)]).generate_state(1)[0])
+    sampler = optuna.samplers.TPESampler(
+        seed=own_seed, n_startup_trials=RANDOM_TRIALS, multivariate=False, constant_liar=True
+    )
+    study = optuna.create_study(sampler=sampler, directions=["minimize"] * len(space.objectives))
+    # A trial that goes on owes its value to its start, so it says nothing about a fresh one.
+    told = [r for r in records.values() if r.state != "waiting" and not (fresh and r.origin)]
+    study.add_trials(frozen(record, space) for record in told[-REMEMBERED_TRIALS:])
+    return dict(study.ask(space.distributions(fresh=fresh)).params)

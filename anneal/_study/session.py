@@ -1,0 +1,222 @@
+"""Opening a study's archive, storage and workers, and the public `study`."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, closing
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from anneal._archive import Archive, Trial, Writer
+from anneal._archive.hdf5 import reading
+from anneal._chain import first_graph
+from anneal._cluster import DaskPool, Pool, ProcessPool, ThreadPool
+from anneal._cluster.pool import send_source_of
+from anneal._run import RunProgress, deferred_interrupt, resumed_settings
+from anneal._settings import BUDGET, SETTINGS, Settings, objective_of, to_json
+from anneal._study.plan import Plan, Stopped, read_plan, resumed_plan
+from anneal._study.space import Space, with_ensemble, with_usual_ranges
+from anneal._study.standing import dominates
+from objectives import Code, InputError, InputWarning
+from objectives._limits import thread_count
+from objectives._objective import families, is_built_in
+from objectives._output import check_output
+
+
+@dataclass(frozen=True)
+class Study:
+    """A finished study and its best code. `Archive(path)` has every trial and candidate.
+
+    `optuna.load_study(study_name=name, storage=storage)` opens it in Optuna; a password in
+    `storage` is starred out. `front` holds the trials on the Pareto front of a two-objective study.
+    `stopped` is "trials", "time", "target" or "interrupt".
+    """
+
+    path: Path
+    candidates: int
+    trials: int
+    code: Code | None  # None only if no trial got as far as a code
+    distance: int | None
+    multiplicity: int
+    front: tuple[Trial, ...]
+    seed: int
+    name: str
+    storage: str
+    stopped: Stopped
+
+
+def study(
+    settings: Settings | None,
+    path: str | os.PathLike[str],
+    *,
+    trials: int | None = None,
+    plan: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    storage: str | None = None,
+    resume: bool = False,
+    force: bool = False,
+    threads: int | None = None,
+    progress: Callable[[RunProgress], None] | None = None,
+) -> Study:
+    """Anneal many times, with the settings that Optuna proposes, into the one HDF5 file `path`.
+
+    Settings of the annealer that are left at their defaults are tuned. `settings.moves` holds for
+    each trial and `settings.time_limit` for the whole study. `plan` is what a run file's [study]
+    table holds (docs/studies.md). `workers` are processes here, or with `scheduler` the most
+    threads to take of that dask cluster; each runs a trial on `threads` threads, by default one.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     settings = Settings(regular=(3, 6), length=48, moves=100, seed=1)
+    ...     result = study(settings, f"{folder}/study.h5", trials=2)
+    >>> result.trials, result.candidates
+    (2, 202)
+    """
+    if not isinstance(settings, Settings) and not (resume and settings is None):
+        raise InputError(f"study takes a Settings first, not {type(settings).__name__}")
+    values = ((spec, getattr(settings, spec.name)) for spec in fields(Settings) if settings)
+    given = {spec.name: value for spec, value in values if value != spec.default}
+    flags = {"trials": trials, "workers": workers}
+    table = dict(plan or {}) | {name: value for name, value in flags.items() if value is not None}
+    return conduct(
+        given,
+        table,
+        Path(path),
+        scheduler=scheduler,
+        storage=storage,
+        resume=resume,
+        force=force,
+        threads=threads,
+        progress=progress,
+    )
+
+
+def conduct(
+    given: Mapping[str, Any],
+    table: Mapping[str, Any],
+    path: Path,
+    *,
+    scheduler: str | None,
+    storage: str | None,
+    resume: bool,
+    force: bool,
+    threads: int | None,
+    progress: Callable[[RunProgress], None] | None,
+) -> Study:
+    """`given` are the settings that the user chose, which are therefore not tuned."""
+    threads = 1 if threads is None else thread_count(threads)
+    if resume and force:
+        raise InputError("--resume keeps the file and --force replaces it; choose one")
+    check_output(path, force=True)
+    if resume and not path.exists() and given.keys() & {"length", "code"}:
+        warnings.warn(f"{path}: does not exist, so the study begins", InputWarning, stacklevel=3)
+        resume = False
+    if resume:
+        settings, plan, name, storage = _resumed(given, read_plan(table), path, storage)
+    else:
+        settings, plan = _begun(given, Plan(**read_plan(table)))
+        name = f"{path.stem}-{secrets.token_hex(4)}"
+    space = Space(settings, plan)
+    if not resume:
+        first_graph(replace(settings, **space.changes(space.first_draw())))
+    assert settings.seed is not None
+
+    with ExitStack() as stack:
+        if resume:
+            writer = stack.enter_context(Writer.resume(path))
+            record = to_json(settings)
+            writer.update_settings({SETTINGS[key].key: record[SETTINGS[key].key] for key in BUDGET})
+        else:
+            record = to_json(settings) | {"study": _record(plan, name, None)}
+            ks = families(objective_of(settings))
+            writer = stack.enter_context(Writer.create(path, settings=record, ks=ks, force=force))
+        pool = stack.enter_context(_pool(settings, plan, scheduler, threads))
+
+        # These load Optuna, while the workers start.
+        from anneal._study.coordinator import Coordinator
+        from anneal._study.ledger import Ledger, storage_url
+        from anneal._study.sampler import quiet_optuna
+
+        stack.enter_context(quiet_optuna())
+        # The first trial's graph has been checked above, and has said all there is to say.
+        warnings.filterwarnings(
+            "ignore", "", InputWarning, r"anneal\._(chain|constraints|ensemble)"
+        )
+        url = storage_url(storage, path)
+        ledger = stack.enter_context(closing(Ledger(url, name, space, path)))
+        with reading(path):
+            coordinator = Coordinator(settings, plan, space, writer, ledger, pool, threads)
+        ledger.open(coordinator.records, replace=not resume and storage is None)
+        writer.update_settings({"study": _record(plan, name, storage and str(url))})
+        with deferred_interrupt() as interrupted:
+            stopped = coordinator.run(interrupted.is_set, progress)
+        writer.interrupted |= stopped == "interrupt"
+    ledger.check()
+
+    with Archive(path) as archive:
+        best, trials = archive.best, archive.trials
+    return Study(
+        path=path,
+        candidates=len(archive),
+        trials=len(trials),
+        code=best.code if best else None,
+        distance=best.distance() if best else None,
+        multiplicity=best.multiplicity() if best else 0,
+        front=pareto_front(trials) if plan.pareto else (),
+        seed=settings.seed,
+        name=name,
+        storage=str(url),
+        stopped=stopped,
+    )
+
+
+def pareto_front(trials: tuple[Trial, ...]) -> tuple[Trial, ...]:
+    """The first trial to reach each point that no other trial improves on."""
+    points = {trial.values: trial for trial in reversed(trials) if trial.values}
+    kept = [point for point in points if not any(dominates(other, point) for other in points)]
+    return tuple(points[point] for point in sorted(kept))
+
+
+def _begun(given: Mapping[str, Any], plan: Plan) -> tuple[Settings, Plan]:
+    settings = Settings(**with_ensemble(given, plan))
+    if settings.seed is None:
+        settings = replace(settings, seed=secrets.randbelow(2**32))
+    return settings, with_usual_ranges(plan, settings, given)
+
+
+def _resumed(
+    given: Mapping[str, Any], planned: Mapping[str, Any], path: Path, storage: str | None
+) -> tuple[Settings, Plan, str, str | None]:
+    with Archive(path) as archive:
+        stored = archive.settings.get("study")
+    if not stored:
+        raise InputError(f"{path}: holds a plain run; `anneal run --resume` goes on with it")
+    with reading(path):
+        plan, name, earlier = resumed_plan(stored, {}), str(stored["name"]), stored["storage"]
+    if storage is None and earlier and ":***@" in earlier:
+        raise InputError(f"{path}: its storage {earlier} has a password, so give --storage again")
+    plan = resumed_plan(asdict(plan), planned)
+    return resumed_settings(given, path, study=True), plan, name, storage or earlier
+
+
+def _record(plan: Plan, name: str, storage: str | None) -> dict[str, Any]:
+    """The number of workers belongs to a sitting, and is not kept."""
+    return asdict(plan) | {"workers": None, "name": name, "storage": storage}
+
+
+def _pool(settings: Settings, plan: Plan, scheduler: str | None, threads: int) -> Pool:
+    objective = objective_of(settings)
+    if not is_built_in(objective):
+        send_source_of(objective)
+    if scheduler is not None:
+        return DaskPool(scheduler, plan.workers)
+    # Without a clock, a study on one worker repeats exactly.
+    usual = 1 if settings.moves is not None and not settings.time_limit else thread_count(None)
+    workers = min(plan.workers or max(usual // threads, 1), plan.trials or sys.maxsize)
+    return ProcessPool(workers) if workers > 1 else ThreadPool()

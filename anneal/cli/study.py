@@ -1,0 +1,116 @@
+"""`anneal study`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from anneal._archive import Archive
+from anneal._archive.reader import figures
+from anneal._run import RunProgress
+from anneal._settings import from_json
+from anneal._study import Study
+from anneal._study.session import conduct
+from anneal.cli._options import force_option, json_option
+from anneal.cli._printing import INTERRUPTED, note, progress_bar
+from anneal.cli._settings import code_facts, settings_options
+from anneal.cli._summary import describe_list, print_summary
+
+
+@click.command("study")
+@click.option("-o", "--output", required=True, metavar="RUN.h5", help="The archive to write.")
+@click.option(
+    "--trials", metavar="N", help="How many in all. Default: 10, or more on many workers."
+)
+@click.option("--workers", metavar="W", help="Trials at once. Default: one for each core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run the trials on this dask cluster.")
+@click.option("--storage", metavar="URL", help="Optuna's database. Default: RUN.optuna.db.")
+@click.option("--pareto", is_flag=True, default=None, help="Make ts+ss two objectives.")
+@click.option("--prune/--no-prune", default=None, help="End weak trials early, as is the default.")
+@settings_options
+@click.option("--resume", is_flag=True, help="Go on with the study in the archive.")
+@force_option
+@click.option("--threads", type=int, metavar="N", help="For each trial. Default: 1.")
+@json_option
+def command(
+    given: dict[str, Any],
+    tables: dict[str, Any],
+    output: str,
+    scheduler: str | None,
+    storage: str | None,
+    resume: bool,
+    force: bool,
+    threads: int | None,
+    as_json: bool,
+    **flags: Any,
+) -> int:
+    """Anneal many times while Optuna tunes the settings that you leave open.
+
+    --time is for the whole study, and --moves for each trial.
+
+    \b
+    anneal study --regular 3,6 --length 128 --time 120 -o study.h5
+    anneal study ranges.toml --trials 200 --scheduler tcp://head:8786 -o study.h5
+    """
+    table = tables.get("study", {}) | {name: on for name, on in flags.items() if on is not None}
+    with progress_bar(bar_format="{elapsed}{postfix}") as bar:
+
+        def show(now: RunProgress) -> None:
+            best = f"({now.distance}, {now.multiplicity})" if now.distance else "not yet known"
+            bar.set_postfix_str(f"{now.candidates:,} candidates, best {best}", refresh=False)
+            bar.update(0)
+
+        result = conduct(
+            given,
+            table,
+            Path(output),
+            scheduler=scheduler,
+            storage=storage,
+            resume=resume,
+            force=force,
+            threads=threads,
+            progress=None if bar.disable else show,
+        )
+    with Archive(output) as archive:
+        facts: dict[str, object] = {}
+        if result.code:
+            wishes = from_json(
+                archive.settings | {"objective": "ss", "eps": None}, code=result.code
+            )
+            facts = code_facts(result.code, wishes)
+        _remark(result, archive)
+        if result.front:
+            facts |= _front(result, archive, as_json)
+        facts |= {"seed": result.seed, "study": result.name, "storage": result.storage}
+        if as_json:
+            facts["trials"] = result.trials
+        print_summary(archive, as_json, **facts, stopped=result.stopped)
+    return INTERRUPTED if result.stopped == "interrupt" else 0
+
+
+def _remark(result: Study, archive: Archive) -> None:
+    wanted = archive.settings["study"]["trials"]
+    if result.stopped == "interrupt":
+        note("interrupted; --resume goes on")
+    elif result.distance is None and result.stopped == "time":
+        note("the time ran out before any start was searched; --resume goes on")
+    elif result.stopped == "time" and result.trials < (wanted or 0):
+        note(f"the time ran out after {result.trials} of {wanted} trials; --resume goes on")
+    elif archive.settings["target"] and result.stopped != "target":
+        note("the target was not reached; --resume with more --trials goes on")
+
+
+def _front(result: Study, archive: Archive, as_json: bool) -> dict[str, object]:
+    members = [archive[trial.best] for trial in result.front if trial.best is not None]
+    if as_json:
+        front = [
+            {"trial": each.trial, "candidate": each.index}
+            | {"lists": [{"k": k, **figures(each, k)} for k in archive.ks]}
+            for each in members
+        ]
+        return {"front": front}
+    return {
+        f"front {place}": f"candidate {each.index}: "
+        + "; ".join(describe_list(each, k) for k in archive.ks)
+        for place, each in enumerate(members, 1)
+    }

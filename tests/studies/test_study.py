@@ -1,0 +1,175 @@
+import os
+import shutil
+import signal
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import optuna
+import pytest
+
+from anneal import Archive
+from anneal._run import run
+from anneal._settings import Settings
+from anneal._study import study
+from anneal._study.standing import is_weak
+
+SMALL = Settings(regular=(3, 6), length=24, moves=40, seed=3, wander=0.1)
+FLAGS = ("--regular", "3,6", "--length", 24, "--moves", 20, "--seed", 1)
+
+
+def stored_trials(path):
+    storage = f"sqlite:///{Path(path).with_suffix('.optuna.db')}"
+    return optuna.load_study(study_name=None, storage=storage).trials
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    path = tmp_path_factory.mktemp("study") / "study.h5"
+    return study(SMALL, path, trials=8, plan={"go_on": 0.25, "temperature": [0.1, 50]})
+
+
+def test_every_trial_is_in_the_archive_and_in_optuna(finished, cli):
+    with Archive(finished.path) as archive:
+        trials, history = archive.trials, archive.history()
+        assert np.bincount(history.trial).tolist() == [trial.candidates for trial in trials]
+        assert archive.best.objective == min(trial.values[0] for trial in trials)
+        assert all(archive[trial.best].objective == trial.values[0] for trial in trials)
+    assert {trial.state for trial in trials} == {"complete", "pruned"}
+    assert all((trial.candidates == 41) == (trial.state == "complete") for trial in trials)
+    stored = optuna.load_study(study_name=finished.name, storage=finished.storage).trials
+    assert [(each.state.name.lower(), each.value, each.params) for each in stored] == [
+        (trial.state, trial.values[0], trial.parameters) for trial in trials
+    ]
+    assert all("wander" not in trial.parameters for trial in trials)
+    assert len({trial.parameters["temperature"] for trial in trials}) == 8
+    assert cli("verify", finished.path, "--sample", 25, "--seed", 0).status == 0
+    assert cli("show", finished.path, "--trials").out.count("\n") == 9
+
+
+def test_late_trials_go_on_from_the_best_code(finished):
+    with Archive(finished.path) as archive:
+        assert [trial.origin is not None for trial in archive.trials] == [False] * 6 + [True] * 2
+        start = archive[archive.find(6, 0)]
+        assert start.code == archive[start.origin].code
+        assert start.objective == min(trial.values[0] for trial in archive.trials[:6])
+
+
+def test_a_fresh_trial_is_the_run_of_its_settings(finished, tmp_path):
+    with Archive(finished.path) as archive:
+        trial, history = archive.trials[2], archive.history()
+    run(replace(SMALL, seed=trial.seed, **trial.parameters), tmp_path / "run.h5")
+    with Archive(tmp_path / "run.h5") as archive:
+        assert (
+            archive.history().objective.tolist() == history.objective[history.trial == 2].tolist()
+        )
+
+
+def test_resume_rebuilds_a_lost_storage_and_repeats_no_trial(finished, tmp_path, cli):
+    path = shutil.copy(finished.path, tmp_path)
+    assert cli("study", "--resume", "--length", 48, "-o", path).refused("length")
+    assert cli("study", "--resume", "--pareto", "-o", path).refused("pareto")
+    assert cli("run", "--resume", "-o", path).refused("holds a study")
+    result = cli("study", "--resume", "--trials", 9, "-o", path, "--json").json
+    assert (result["trials"], result["candidates"]) == (9, finished.candidates + 41)
+    assert (result["rate"], result["stopped"]) == (1 - result["rank"] / 24, "trials")
+    before, after = stored_trials(finished.path), stored_trials(path)
+    facts = [(each.state, each.params, each.intermediate_values) for each in after]
+    assert facts[:8] == [(each.state, each.params, each.intermediate_values) for each in before]
+    assert after[8].params not in [each.params for each in before]
+
+
+def test_ctrl_c_leaves_trials_waiting_and_resume_ends_them(finished, tmp_path):
+    def press(now):
+        if now.candidates > 41:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    path, plan = tmp_path / "study.h5", {"go_on": 0, "temperature": [0.1, 50]}
+    assert study(SMALL, path, trials=3, plan=plan, progress=press).stopped == "interrupt"
+    assert [each.state.name for each in stored_trials(path)] == ["COMPLETE", "WAITING"]
+    study(None, path, resume=True)
+    assert [each.state.name for each in stored_trials(path)] == ["COMPLETE"] * 3
+    with Archive(path) as resumed, Archive(finished.path) as whole:
+        assert resumed.history().objective.tolist() == whole.history(stop=123).objective.tolist()
+
+
+def test_a_pareto_front_in_a_given_storage(cli, tmp_path):
+    storage, path = f"sqlite:///{tmp_path}/shared.db", tmp_path / "study.h5"
+    flags = ("--objective", "ts+ss", "--pareto", "--trials", 4, "--storage", storage)
+    result = cli("study", *FLAGS, *flags, "-o", path, "--json").json
+    stored = optuna.load_study(study_name=result["study"], storage=storage)
+    front = {tuple(stored.trials[each["trial"]].values) for each in result["front"]}
+    assert front == {tuple(each.values) for each in stored.best_trials}
+    for member in result["front"]:
+        values = [
+            np.log10(each["multiplicity"]) / 10 - each["distance"] for each in member["lists"]
+        ]
+        assert values == pytest.approx(stored.trials[member["trial"]].values)
+    assert not path.with_suffix(".optuna.db").exists()
+
+
+def test_ranges_for_the_lift_and_the_degrees(cli, tmp_path):
+    (file := tmp_path / "study.toml").write_text(
+        "length = 48\nmoves = 12\nseed = 2\n"
+        "[study]\ntrials = 5\nrate = 0.5\nthreshold = 0.44\nlift = [2, 5]\ngo_on = 0.2\n"
+        "[study.lambda]\n2 = [0, 0.4]\n3 = [0, 1]\n6 = [0, 0.6]\n"
+    )
+    assert cli("study", file, "-o", tmp_path / "study.h5").status == 0
+    with Archive(tmp_path / "study.h5") as archive:
+        codes = [archive[trial.best].code for trial in archive.trials]
+        assert {(code.n, code.m) for code in codes} == {(48, 24)}
+        assert len({code.lift for code in codes}) > 1 < len({code.edges for code in codes})
+        for trial, code in zip(archive.trials, codes, strict=True):
+            assert code.lift == trial.parameters["lift"] in (2, 3, 4)
+            H, erased = code.H.toarray(), 0.44
+            variables, checks = H.sum(axis=0).astype(int), H.sum(axis=1).astype(int)
+            for _ in range(3000):
+                unknown = 1 - checks @ (1 - erased) ** (checks - 1) / code.edges
+                erased = 0.44 * variables @ unknown ** (variables - 1) / code.edges
+            assert erased < 1e-4
+    assert cli("verify", tmp_path / "study.h5", "--sample", 20, "--seed", 0).status == 0
+
+
+def test_a_target_ends_the_study_and_force_replaces_it(cli, tmp_path):
+    flags = ("--target", 4, "--time", 1000, "--workers", 1, "-o", tmp_path / "study.h5", "--json")
+    result = cli("study", *FLAGS, *flags).json
+    assert (result["stopped"], result["trials"]) == ("target", 1)
+    assert cli("study", *FLAGS, *flags).refused("--force")
+    assert cli("study", *FLAGS, *flags, "--force").json["study"] != result["study"]
+    assert len(stored_trials(tmp_path / "study.h5")) == 1
+
+
+@pytest.mark.parametrize(
+    "table, flags, cause",
+    [
+        ("", ("--trials", 0), "trials must be"),
+        ("", ("--workers", "many"), "workers must be"),
+        ("", ("--pareto",), "ts+ss"),
+        ("", ("--storage", "study.db"), "database URL"),
+        ("", ("--storage", "nosuch://"), "storage failed"),
+        ("", ("--scheduler", " "), "address"),
+        ("", ("--lift", 5), "does not divide"),
+        ("temprature = [0.1, 1]", (), "did you mean temperature"),
+        ("seed = 4", (), "above [study]"),
+        ("temperature = [1, 0.1]", (), "[low, high]"),
+        ("cooling = [0.5, 2]", (), "cooling must be"),
+        ("lift = [7, 11]", (), "no lift"),
+        ("threshold = 0.51", (), "capacity"),
+        ("threshold = 0.45", (), "0.4294"),
+        ("rate = 0.75", (), "no graph has these degrees"),
+        ("lambda = {2 = [0, 0.2], 3 = [0, 0.3]}", (), "add up to 1"),
+        ("threshold = 0.49\nlambda = {2 = [0, 0.1], 3 = [0.9, 1]}", (), "highest BEC threshold"),
+    ],
+)
+def test_bad_input_is_refused_and_leaves_nothing(cli, tmp_path, table, flags, cause):
+    (file := tmp_path / "study.toml").write_text(f"[study]\n{table}\n")
+    assert cli("study", file, *FLAGS, *flags, "-o", tmp_path / "study.h5").refused(cause)
+    assert list(tmp_path.iterdir()) == [file]
+
+
+def test_the_pruning_rule():
+    assert is_weak([3], [[1], [2], [4]])
+    assert not is_weak([2], [[1], [2], [4]])
+    assert not is_weak([9], [[1], [2]])
+    assert is_weak([2, 2], [[1, 2], [2, 1], [3, 0]])
+    assert not is_weak([2, 2], [[1, 3], [2, 1], [3, 0]])
