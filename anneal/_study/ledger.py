@@ -86,7 +86,7 @@ class Ledger:
             elif not (replace and study.user_attrs.get("archive") == self._archive):
                 continue
             optuna.delete_study(study_name=study.study_name, storage=storage)
-        directions = ["minimize"] * len(self._space.objectives)
+        directions = [optuna.study.StudyDirection.MINIMIZE] * len(self._space.objectives)
         opened = optuna.create_study(
             storage=storage, study_name=self._name, directions=directions, load_if_exists=True
         )
