@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from anneal._plots.style import BLUE, GREY, legend, literal, prepared, say, series_colors
 from objectives import BitDistances, InputError, SetList
+from objectives._limits import bit_tuple
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -94,25 +95,28 @@ def plot_error_floor(
     return axes
 
 
-def plot_bit_distances(found: BitDistances, axes: Axes | None = None) -> Axes:
-    """For each bit, the size of the smallest set that holds it, as `bit_distances` found it."""
+def plot_bit_distances(
+    found: BitDistances, axes: Axes | None = None, *, bits: Iterable[int] | None = None
+) -> Axes:
+    """For each bit, or each of `bits`, the size of the smallest set that holds it."""
     from matplotlib.ticker import MaxNLocator
 
-    axes = prepared(axes, "bit", "the bit's own distance")
-    distances = np.array(found.distances, float)
-    bits, known = np.arange(len(distances)), ~np.isnan(distances)
+    axes, n = prepared(axes, "bit", "the bit's own distance"), len(found.distances)
+    x = np.arange(n) if bits is None else np.array(bit_tuple(bits, n), int)
+    distances = np.array(found.distances, float)[x]
+    known = ~np.isnan(distances)
     if not known.any():
         return say(axes, f"no bit is in a set of size {max(found.exhausted_to, 0)} or less")
-    size = float(np.clip(60 / np.sqrt(len(bits)), 1.2, 5))
-    dots: dict[str, Any] = {"markersize": size, "mew": 0, "rasterized": len(bits) > 1000}
-    axes.plot(bits[known], distances[known], "o", color=BLUE, **dots)
+    size = float(np.clip(60 / np.sqrt(len(x)), 1.2, 5))
+    dots: dict[str, Any] = {"markersize": size, "mew": 0, "rasterized": len(x) > 1000}
+    axes.plot(x[known], distances[known], "o", color=BLUE, **dots)
     levels = MaxNLocator(8, integer=True).tick_values(
         np.nanmin(distances), np.nanmax(distances) + 1
     )
     ticks = {y: f"{y:g}" for y in levels if np.nanmin(distances) <= y <= np.nanmax(distances)}
     if not known.all():
         beyond = max(found.exhausted_to, np.nanmax(distances)) + 1
-        axes.plot(bits[~known], np.full((~known).sum(), beyond), "^", color=GREY, **dots)
+        axes.plot(x[~known], np.full((~known).sum(), beyond), "^", color=GREY, **dots)
         ticks[beyond] = f"> {found.exhausted_to}"
     axes.set_yticks(list(ticks), list(ticks.values()))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

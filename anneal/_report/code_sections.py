@@ -72,9 +72,12 @@ def spectra(found: Findings) -> Iterator[Html]:
         figures.append(figure(partial(plots.plot_spectrum, named), name, caption))
     bits, name = found.bits, "Each bit's distance in the best code"
     caption = f"{name}: the size of the smallest stopping set that holds it."
-    if unknown := bits.distances.count(None):
+    code = found.codes["best"].code
+    sent = np.setdiff1d(np.arange(code.n), [*code.punctured, *code.shortened]).tolist()
+    if unknown := sum(bits.distances[bit] is None for bit in sent):
         caption += f" {unknown:,} bits are in none up to size {max(bits.exhausted_to, 0)}."
-    draw = partial(plots.plot_bit_distances, bits)
+    caption += " Only transmitted bits are shown." * (len(sent) < code.n)
+    draw = partial(plots.plot_bit_distances, bits, bits=sent)
     if len(figures) % 2:
         yield tag("div", *figures, figure(draw, name, caption), kind="two")
     else:

@@ -78,9 +78,7 @@ def investigate(
 
     spectra = {k: {name: spectrum(code, k) for name, code in codes.items()} for k in ks}
     bits = _bits_in(spectra[0]["best"], best.code.n)
-    if best.code.punctured:  # which a list leaves out
-        bits = searches.run(bit_distances, best.code)
-    elif None in bits.distances and bits.stopped != "time":
+    if None in bits.distances and bits.stopped != "time":
         deeper = searches.run(bit_distances, best.code)
         bits = max(bits, deeper, key=lambda b: (None not in b.distances, b.exhausted_to))
     else:
@@ -89,7 +87,7 @@ def investigate(
 
 
 def _bits_in(spectrum: SetList, n: int) -> BitDistances:
-    """Each bit's distance, as far as a whole list, smallest first, tells it."""
+    """Each bit's distance, as far as a whole list tells it. It is silent on punctured bits."""
     distances: list[int | None] = [None] * n
     multiplicities = [0] * n
     for members in spectrum.sets or ():

@@ -18,16 +18,15 @@ Half = tuple[Array, Array]  # for each entry, whose list it is in, and whom it n
 
 
 def recognises(table: Table, request: Request) -> bool:
-    if table.is_even(1) and table.width(1) > 2 and table.values[table.starts[1] :].max() <= 1:
+    bits = table.is_even(1) and table.values[table.starts[1] :].max() <= 1
+    if bits and (table.width(1) > 2 or (table.is_even() and table.values.max() <= 1)):
         return False
     if table.is_even() and table.width(0) == 2 and len(table) > 3:
         # Nothing but pairs is a list of edges, unless it is exactly as long as an alist would be.
         a, b = table.row(0)
-        whole = max(a, b) <= 2 and _degrees_start(table) and len(table) == 4 + a + b
-        return table.values.max() > 1 and bool(
-            whole or (_lacks_degrees(table) and len(table) == 2 + a)
-        )
-    if _field_size(table) or (_degrees_start(table) and table.values.max() > table.is_even()):
+        whole = max(a, b) <= 2 and _degrees_start(table) > 0 and len(table) == 4 + a + b
+        return whole or (_lacks_degrees(table) and len(table) == 2 + a)
+    if _field_size(table) or _degrees_start(table):
         return True
     if table.width(0) != 2 or table.width(1) not in (0, 2) or table.values.max() <= 1:
         return False

@@ -20,7 +20,8 @@ Blame = Callable[[int, str], InputError]
 
 def recognises(table: Table, request: Request) -> bool:
     """Shifts and bits are told apart later, since arrays need that too."""
-    return bool(_header_rows(table)) or _has_labels(table) or _is_bare(table)
+    headed = _header_rows(table) or _has_lift_first(table) or _has_labels(table)
+    return bool(headed) or _is_bare(table)
 
 
 def _is_bare(table: Table) -> bool:
@@ -44,6 +45,20 @@ def _header_rows(table: Table) -> int:
     return int(not lists or table.values[table.starts[1] :].max() <= 1)
 
 
+def _has_lift_first(table: Table) -> bool:
+    """`lift rows columns`. Only an empty block before a shift sets it apart from Hu's row lists."""
+    header, body = table.row(0), table.values[table.starts[1] :]
+    if (
+        len(header) != 3
+        or min(header) < 1
+        or table.width(1) != header[2]
+        or header[2] in (3, *header[:2])
+    ):
+        return False
+    inside = np.arange(1, len(body)) % header[2] > 0
+    return bool(((body[:-1] == -1) & (body[1:] >= 0) & inside).any())
+
+
 def _counts_up(numbers: Array | Sequence[int]) -> bool:
     return len(numbers) > 1 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
@@ -59,8 +74,9 @@ def read(table: Table, request: Request) -> Parsed:
     first, lift = _header_rows(table), None
     if _has_labels(table):
         first, grid = 1, table.grid(1, len(table), table.width(1))[:, 1:]
-    elif first:
-        a, b, *third = table.row(0)
+    elif first or _has_lift_first(table):
+        a, b, *third = table.row(0) if first else table.row(0)[::-1]
+        first = 1
         n, m = (a, b) if table.width(1) == a else (b, a)
         lift = third[0] if third else None
         check_dimensions(n * (lift or 1), m * (lift or 1))

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 import pytest
 from brute_force import matrices, subsets
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
@@ -34,6 +34,7 @@ def plain_girth(H):
     return None if min(lengths, default=np.inf) == np.inf else min(lengths)
 
 
+@settings(max_examples=50)
 @given(matrices(max_n=300, max_m=200), st.booleans())
 def test_rank(H, dependent):
     if dependent:

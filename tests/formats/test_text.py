@@ -43,6 +43,7 @@ COUNTED = {
     "alist, no largest degrees": alist().replace("3 5\n", "", 1),
     "qc": text([[7, 3, 5]], BASE),
     "qc, rows first": text([[3, 7, 5]], BASE),
+    "qc, lift first": text([[5, 3, 7]], BASE),
     "dense, n m": text([[N, M]], H),
     "dense, m n": text([[M, N]], H),
     "packed, m n": f"{M} {N}\n" + text(H).replace(" ", ""),

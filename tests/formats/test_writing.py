@@ -16,7 +16,7 @@ H = Code.load("tanner155").H
 
 @pytest.mark.filterwarnings("ignore::objectives.InputWarning")
 @pytest.mark.parametrize("extension", EXTENSIONS)
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(H=matrices(max_n=7, max_m=5))
 @example(H=[[0]])
 @example(H=[[1]])

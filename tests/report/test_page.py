@@ -33,7 +33,7 @@ class Page(HTMLParser):
 
 @pytest.fixture(scope="module")
 def study_page(study):
-    write_report(study, path := study.with_name("study.html"), time_limit=1, threads=1)
+    write_report(study, path := study.with_name("study.html"), time_limit=0.3, threads=1)
     return path
 
 

@@ -66,6 +66,8 @@ def test_bit_distances_keep_the_unknown_apart(axes):
     plots.plot_bit_distances(BitDistances((4, None, 5), (1, 0, 1), 7, 0, "time"), axes)
     assert [each.get_xydata().tolist() for each in axes.lines] == [[[0, 4], [2, 5]], [[1, 8]]]
     assert [label.get_text() for label in axes.get_yticklabels()] == ["4", "5", "> 7"]
+    plots.plot_bit_distances(BitDistances((4, None, 5), (1, 0, 1), 7, 0, "time"), axes, bits=[2])
+    assert [each.get_xydata().tolist() for each in axes.lines[2:]] == [[[2, 5]]]
 
 
 def test_matrix(axes):
