@@ -17,6 +17,10 @@ typedef enum {
     LA_FULLY_ABSORBING
 } la_kind;
 
+/* Where a minority of variables has at least this degree, it pays to split a search by the first of
+ * them that a set holds: such a set is soon too large, and the bound is stronger without them. */
+enum { LA_HEAVY_DEGREE = 5 };
+
 /* One variable, or two that share a check, standing for all `images` of it under the group. */
 typedef struct {
     int32_t first, second; /* second is -1 for a single variable */

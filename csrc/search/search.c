@@ -12,7 +12,21 @@ struct la_search {
     int32_t *roots;
     const la_query *query;
     int32_t root_block;
+    int32_t *heavy, heavy_count;            /* transmitted, by falling degree */
+    uint64_t last_tree[2][LA_MAX_SIZE + 1]; /* recent roots' nodes, by k > 0 and size limit */
 };
+
+static bool list_heavy(la_search *search) {
+    const la_graph *graph = search->graph;
+    int32_t *heavy = search->heavy = malloc((size_t)graph->n * sizeof *heavy);
+    int32_t count = heavy ? la_root_order(graph, search->layout.roles, heavy) : -1;
+    for (int32_t i = 0; i < count; i++)
+        if (search->layout.roles[heavy[i]] == LA_TRANSMITTED &&
+            la_variable_degree(graph, heavy[i]) >= LA_HEAVY_DEGREE)
+            heavy[search->heavy_count++] = heavy[i];
+    if (2 * search->heavy_count > count) search->heavy_count = 0;
+    return count >= 0;
+}
 
 la_search *la_search_new(la_graph *graph, const uint8_t *roles, bool vector) {
     la_search *search = calloc(1, sizeof *search);
@@ -20,7 +34,7 @@ la_search *la_search_new(la_graph *graph, const uint8_t *roles, bool vector) {
     search->graph = graph;
     if (la_layout_init(&search->layout, graph, roles, vector) &&
         (search->walker = la_walker_new(&search->layout)) &&
-        (search->roots = malloc((size_t)graph->n * sizeof *search->roots)))
+        (search->roots = malloc((size_t)graph->n * sizeof *search->roots)) && list_heavy(search))
         return search;
     la_search_free(search);
     return NULL;
@@ -31,6 +45,7 @@ void la_search_free(la_search *search) {
     la_walker_free(search->walker);
     la_layout_release(&search->layout);
     free(search->roots);
+    free(search->heavy);
     free(search);
 }
 
@@ -98,6 +113,29 @@ static int32_t choose_roots(la_search *search) {
     return query->block_count;
 }
 
+static uint64_t nodes_so_far(const la_walker *walker) {
+    uint64_t nodes = 0;
+    for (int32_t depth = 0; depth <= LA_MAX_SIZE; depth++) nodes += walker->nodes[depth];
+    return nodes;
+}
+
+/* Splitting by the first heavy variable costs a node for each, so it is for large trees only. */
+static void walk_root(la_search *search, int32_t root) {
+    la_walker *walker = search->walker;
+    uint64_t *last = &search->last_tree[search->query->k > 0][walker->walk.max_size];
+    uint64_t before = nodes_so_far(walker);
+    int32_t mark = walker->trail_size;
+    if (*last > 2 * (uint64_t)search->heavy_count)
+        for (int32_t i = 0; i < search->heavy_count && walker->status == LA_DONE; i++) {
+            if (search->heavy[i] == root) continue;
+            la_walk_with(walker, (int32_t[]){root, search->heavy[i]}, 2);
+            la_rule_out_if_free(walker, search->heavy[i]);
+        }
+    la_walk_with(walker, &root, 1);
+    la_release_to(walker, mark);
+    *last = (*last + nodes_so_far(walker) - before + 1) / 2;
+}
+
 la_status la_search_run(la_search *search, const la_query *query) {
     la_walker *walker = search->walker;
     search->query = query;
@@ -114,7 +152,7 @@ la_status la_search_run(la_search *search, const la_query *query) {
         search->root_block = search->roots[i] / query->lift;
         int32_t root = search->root_block * query->lift;
         if (!la_is_free(walker, root) || search->layout.roles[root] == LA_PUNCTURED) continue;
-        la_walk_with(walker, &root, 1);
+        walk_root(search, root);
         for (int32_t v = root; v < root + query->lift; v++) la_rule_out_if_free(walker, v);
     }
     if (search->layout.punctured_count && walker->status == LA_DONE)

@@ -9,6 +9,7 @@ import numpy as np
 from objectives._code import Code
 from objectives._exhaustion.deepening import NODES_FOR_THREADS
 from objectives._exhaustion.forecast import Forecast
+from objectives._exhaustion.planning import make_plan
 from objectives._exhaustion.queries import checked_size, k_out_question
 from objectives._exhaustion.question import SHORTENED, Plan, Question
 from objectives._exhaustion.results import BitDistances, SearchProgress, Stopped
@@ -57,6 +58,7 @@ class _Sweep:
     def __init__(self, question: Question, bits: list[int], threads: int | None) -> None:
         self._question, self._threads = question, thread_count(threads)
         self._exhauster = Exhauster(question, self._threads)
+        self._order = self._exhauster.root_order()
         self.pending = {bit: Forecast() for bit in bits}
         self.found: dict[int, tuple[int | None, int]] = {}
         self.exhausted_to = -1 if question.code.punctured else 0
@@ -77,7 +79,9 @@ class _Sweep:
         forecast, question = self.pending[bit], replace(self._question, bits=(bit,))
         threads = self._threads if forecast.nodes(size) >= NODES_FOR_THREADS else 1
         cut = forecast.cut(size, threads, 1)
-        findings = self._exhauster.search(question, Plan(), cut, 0, threads, stop)
+        large = forecast.nodes(size) >= question.code.n
+        plan = make_plan(question, self._order, []) if large else Plan()
+        findings = self._exhauster.search(question, plan, cut, 0, threads, stop)
         if findings is None:
             return False
         if count := int(findings.tally.sum()):

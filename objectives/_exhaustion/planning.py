@@ -12,6 +12,7 @@ from scipy import sparse
 
 from objectives._exhaustion.question import TRANSMITTED, Numbers, Plan, Question
 from objectives._exhaustion.symmetry import orbit_labels
+from objectives._native.exhaust import HEAVY_DEGREE
 
 MAX_PAIRS = 2_000_000
 
@@ -22,7 +23,8 @@ def make_plan(question: Question, order: Numbers, group: list[Numbers]) -> Plan:
     order = order[question.colours()[order] == TRANSMITTED]
     labels = orbit_labels(group, n) if group else np.arange(n, dtype=np.int32)
     if question.bits:
-        order = _beside_required(question, order) if group else order[:0]
+        heavy = _heavy(question, order)
+        order = np.concatenate([heavy, _beside_required(question, order)]) if group else heavy
     roots = order[np.sort(np.unique(labels[order], return_index=True)[1])]
     images = np.bincount(labels)[labels[roots]]
     if group:
@@ -35,11 +37,13 @@ def make_plan(question: Question, order: Numbers, group: list[Numbers]) -> Plan:
     rank = rank_of_orbit[labels]
     singles = np.column_stack([roots, np.full(len(roots), -1), images])
     by_seed = _numbers(np.argsort(rank, kind="stable"))
+    plain = Plan(_numbers(singles), _numbers(rank), by_seed)
+    if not group or question.bits:
+        return plain
     H = question.code.H.multiply(rank < len(roots)).tocsr()
     H.eliminate_zeros()
-    pair_count = np.square(np.diff(H.indptr), dtype=np.int64).sum() - H.nnz
-    if not group or question.bits or not 0 < pair_count <= MAX_PAIRS:
-        return Plan(_numbers(singles), _numbers(rank), by_seed)
+    if not 0 < np.square(np.diff(H.indptr), dtype=np.int64).sum() - H.nnz <= MAX_PAIRS:
+        return plain
 
     owners, partners, orbits, doubles = _pair_orbits(H, group, roots, rank)
     seeds = np.concatenate([doubles, singles])
@@ -57,6 +61,12 @@ def make_plan(question: Question, order: Numbers, group: list[Numbers]) -> Plan:
 
 def _numbers(array: NDArray[np.integer]) -> Numbers:
     return np.ascontiguousarray(array, np.int32)
+
+
+def _heavy(question: Question, order: Numbers) -> Numbers:
+    """Those by which a search for given bits is best split, as csrc/include/exhaust.h explains."""
+    heavy = order[np.diff(question.code._columns[0])[order] >= HEAVY_DEGREE]
+    return heavy if 2 * len(heavy) <= len(order) else heavy[:0]
 
 
 def _beside_required(question: Question, order: Numbers) -> Numbers:

@@ -10,6 +10,8 @@ from objectives._native._kernel import ffi, lib
 from objectives._native.calls import Stop, copied, owned, pointer, use_vector_path
 from objectives._native.graph import new_graph
 
+HEAVY_DEGREE: int = lib.LA_HEAVY_DEGREE
+
 
 class Exhauster:
     """Answers questions on one code. Only `nodes` may be called while `search` runs."""

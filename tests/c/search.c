@@ -52,7 +52,12 @@ static bool rooted_agrees(la_search *search, const la_graph *graph, const uint8_
     int64_t expected[N + 1] = {0}, counts[N + 1] = {0};
     brute_force(graph, roles, k, expected);
     la_query query = {.k = k, .max_size = N, .lift = lift, .visit = count_visit, .context = counts};
-    return la_search_run(search, &query) == LA_DONE && !memcmp(counts, expected, sizeof counts);
+    bool agree = true;
+    for (int32_t run = 0; run < 2; run++) { /* the second splits large trees by heavy variables */
+        memset(counts, 0, sizeof counts);
+        agree &= la_search_run(search, &query) == LA_DONE && !memcmp(counts, expected, sizeof counts);
+    }
+    return agree;
 }
 
 static bool has_edge(const la_graph *graph, int32_t v, int32_t c) {
