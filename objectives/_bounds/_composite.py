@@ -27,9 +27,11 @@ def composite_bound(bracket: Bracket, clock: Clock, memory: int) -> Literal["tim
         for guide in channel_guides(bracket, points):
             if clock.left:
                 add_tree(bracket, guide, clock, 0.02, memory, read=False)
-    hopeless = [point for point in points if bracket.upper[point] == 1]
-    points = _sweep(bracket, [point for point in points if point not in hopeless], clock, 1.0)
-    return "time" if points or hopeless or not searched else None
+    # Points whose bound is still 1 get only the time that the others leave.
+    hopeful = [point for point in points if bracket.upper[point] < 1]
+    others = [point for point in points if point not in hopeful]
+    unfinished = _sweep(bracket, hopeful, clock, 1.0) + _sweep(bracket, others, clock, 1.0)
+    return "time" if unfinished or not searched else None
 
 
 def _add_partition(bracket: Bracket, clock: Clock, share: float) -> bool:
