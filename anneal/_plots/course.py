@@ -35,11 +35,11 @@ class Course:
         self.moves += np.bincount(bins[moved], minlength=size)
         self.accepted += np.bincount(bins[moved & accepted], minlength=size)
         np.maximum.at(self.seconds, bins, history.seconds[rows].astype(float))
-        kept = accepted & ~history.auxiliary[rows] & np.isfinite(history.objective[rows])
-        rows, numbers, bins = rows[kept], numbers[kept], bins[kept]
+        real = ~history.auxiliary[rows] & np.isfinite(history.objective[rows])
+        rows, numbers, bins, accepted = rows[real], numbers[real], bins[real], accepted[real]
         values = history.objective[rows]
-        np.fmin.at(self.low, bins, values)
-        np.fmax.at(self.high, bins, values)
+        np.fmin.at(self.low, bins[accepted], values[accepted])
+        np.fmax.at(self.high, bins[accepted], values[accepted])
         so_far = np.minimum.accumulate(np.r_[self.best, values])
         better = np.flatnonzero(values < so_far[:-1])
         for at in better[np.diff(bins[better], append=size) > 0]:
@@ -59,3 +59,8 @@ def courses(archive: Archive) -> dict[int, Course]:
         for trial, rows in zip(trials.tolist(), np.split(order, firsts[1:]), strict=True):
             found.setdefault(trial, Course(edges)).add(history, rows)
     return found
+
+
+def goes_on(archive: Archive, trial: int) -> bool:
+    """Whether a trial began from an earlier trial's code."""
+    return archive[archive.find(trial, 0)].origin is not None

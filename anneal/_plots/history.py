@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from anneal._archive import Archive
-from anneal._plots.course import Course, courses
+from anneal._plots.course import Course, courses, goes_on
 from anneal._plots.style import BLUE, GREY, INK, legend, prepared, say
 
 if TYPE_CHECKING:
@@ -36,13 +36,9 @@ def plot_objective(archive: Archive, axes: Axes | None = None) -> Axes:
         _draw_records(
             axes, other, color=GREY, alpha=0.6, lw=0.7, label="other trials" * (not index)
         )
-    filled = np.flatnonzero(np.isfinite(course.low))
-    x = np.r_[course.edges[filled], max(course.count, course.edges[filled[-1]])]
-    low, high = (np.r_[side[filled], side[filled[-1]]] for side in (course.low, course.high))
-    axes.fill_between(
-        x, low, high, step="post", color=BLUE, alpha=0.2, lw=0, label="accepted codes"
-    )
-    name = f"best so far in trial {trial}" if archive.trials else "best so far"
+    _draw_accepted(axes, course)
+    name = f"trial {trial}" if archive.trials else "best so far"
+    name += ", from an earlier one's code" * bool(archive.trials and goes_on(archive, trial))
     _draw_records(axes, course, color=BLUE, lw=1.8, label=name)
     _label_distances(axes, course)
     axes.margins(y=0.1)
@@ -73,6 +69,14 @@ def plot_acceptance(archive: Archive, axes: Axes | None = None) -> Axes:
 
 def _x_label(archive: Archive) -> str:
     return "candidates of the trial" if archive.trials else "candidates"
+
+
+def _draw_accepted(axes: Axes, course: Course) -> None:
+    if len(filled := np.flatnonzero(np.isfinite(course.low))):
+        x = np.r_[course.edges[filled], max(course.count, course.edges[filled[-1]])]
+        low, high = (np.r_[side[filled], side[filled[-1]]] for side in (course.low, course.high))
+        style: dict[str, Any] = {"step": "post", "color": BLUE, "alpha": 0.2, "lw": 0}
+        axes.fill_between(x, low, high, label="accepted codes", **style)
 
 
 def _draw_records(axes: Axes, course: Course, **style: Any) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from anneal._archive import Archive, Trial
-from anneal._plots.course import courses
+from anneal._plots.course import courses, goes_on
 from anneal._plots.style import BLUE, GREY, INK, RED, legend, literal, prepared, say
 from objectives import InputError
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Scored = list[tuple[Trial, float]]
 
 _LEAST_TRIALS = 8
-_LOG_SPAN = 20
+_LOG_SPAN = 50
 _Y_LABEL = "best objective of the trial"
 _MARKS = {
     "complete": (BLUE, "o"),
@@ -61,6 +61,7 @@ def plot_parameter(archive: Archive, name: str, axes: Axes | None = None) -> Axe
     axes, values = prepared(axes, name, _Y_LABEL), [trial.parameters[name] for trial, _ in trials]
     if _are_numbers(values):
         axes.set_xscale("log" if _span_decades(values) else "linear")
+        axes.tick_params("x", which="minor", labelbottom=False)
         if all(isinstance(value, int) for value in values) and not _span_decades(values):
             axes.locator_params("x", integer=True)
     else:
@@ -74,7 +75,9 @@ def plot_parameter(archive: Archive, name: str, axes: Axes | None = None) -> Axe
 
 def plot_importance(archive: Archive, axes: Axes | None = None) -> Axes:
     """How much each parameter sets the best trials apart, by Optuna's PED-ANOVA (Watanabe, Bansal
-    and Hutter, 2023). It needs 8 trials, and weighs the parameters that all of them have."""
+    and Hutter, 2023). It needs 8 trials, and weighs the parameters that all of them have.
+    Trials that go on from an earlier code owe it their result, and are left out if 8 others remain.
+    """
     shares, axes = importances(archive), prepared(axes, "share of the importance")
     if not shares:
         return say(axes, f"it takes {_LEAST_TRIALS} trials that differ")
@@ -91,6 +94,8 @@ def importances(archive: Archive) -> dict[str, float]:
     import optuna
 
     trials = scored(archive)
+    fresh = [pair for pair in trials if not goes_on(archive, pair[0].number)]
+    trials = fresh if len(fresh) >= _LEAST_TRIALS else trials
     if len(trials) < _LEAST_TRIALS or len({value for _, value in trials}) < 2:
         return {}
     columns: dict[str, list[Any]] = {}
@@ -108,10 +113,12 @@ def importances(archive: Archive) -> dict[str, float]:
             columns[name] = list(map(str, values))
     if not ranges:
         return {}
-    # Made by hand, since optuna.create_study writes a line to the log.
-    storage = optuna.storages.InMemoryStorage()
-    storage.create_new_study([optuna.study.StudyDirection.MINIMIZE], "report")
-    study = optuna.Study("report", storage)
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    try:
+        study = optuna.create_study(direction="minimize")
+    finally:
+        optuna.logging.set_verbosity(verbosity)
     for index, (_, value) in enumerate(trials):
         chosen = {name: column[index] for name, column in columns.items()}
         study.add_trial(optuna.trial.create_trial(params=chosen, distributions=ranges, value=value))

@@ -35,8 +35,8 @@ def trials(archive: Archive) -> Iterator[Html]:
     importance = figure(
         partial(plots.plot_importance, archive),
         "Importance of the parameters",
-        "How much each parameter sets the best trials apart (PED-ANOVA). Take it as a hint: trials"
-        " differ in length, and some go on from an earlier one's code.",
+        "How much each parameter sets the best trials apart (PED-ANOVA). Take it as a hint, since"
+        " few trials and their luck stand behind it.",
     )
     yield tag("div", progress, importance, kind="two")
     leading = [

@@ -18,9 +18,10 @@ Half = tuple[Array, Array]  # for each entry, whose list it is in, and whom it n
 
 
 def recognises(table: Table, request: Request) -> bool:
-    bits = table.is_even(1) and table.values[table.starts[1] :].max() <= 1
-    if bits and (table.width(1) > 2 or (table.is_even() and table.values.max() <= 1)):
+    if table.is_even() and table.values.max() <= 1:
         return False
+    if table.is_even(1) and table.width(1) > 2 and table.values[table.starts[1] :].max() <= 1:
+        return False  # bits under a header
     if table.is_even() and table.width(0) == 2 and len(table) > 3:
         # Nothing but pairs is a list of edges, unless it is exactly as long as an alist would be.
         a, b = table.row(0)

@@ -104,11 +104,11 @@ def read(table: Table, request: Request) -> Parsed:
 def _base(owners: NDArray[Any], members: NDArray[Any], size: int | None) -> int:
     """Whether lists count from 0, or from 1 with zeros as padding."""
     zeros = members == 0
-    if not zeros.any() or members.max() == size:
-        return 1
     same_list = owners[1:] == owners[:-1]
     if (zeros[:-1] & ~zeros[1:] & same_list).any():
         return 0
+    if not zeros.any() or members.max() == size:
+        return 1
     if (zeros[:-1] & zeros[1:] & same_list).any() or np.ptp(np.bincount(owners)) == 0:
         falling = (np.diff(members)[same_list] < 0).all()
         return int(not falling)

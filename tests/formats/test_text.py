@@ -247,6 +247,7 @@ def changed(content, line, new):
         (FILES["triples"] + "1 2 3\n", {}, "line 76: the value 3 makes the matrix non-binary"),
         (FILES["mtx"] + "1 2\n", {}, "more than the 75 entries"),
         (changed(FILES["mtx"], 3, "0 1"), {}, "line 3: the entry is outside"),
+        (changed(FILES["rows, from 0"], 2, "0 1 2 3 35"), {}, "line 2: 35 is not from 0 to 34"),
         (changed(FILES["rows"], 2, "1 36 2 3 4"), {}, "line 2: 36 is not from 1 to 35"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) and "\n" not in value else "",

@@ -20,6 +20,7 @@ H = Code.load("tanner155").H
 @given(H=matrices(max_n=7, max_m=5))
 @example(H=[[0]])
 @example(H=[[1]])
+@example(H=[[1] * 6])
 @example(H=[[0, 0, 0], [0, 0, 0]])
 @example(H=[[1, 1, 1], [1, 1, 1]])
 @example(H=[[1, 1], [0, 1]])

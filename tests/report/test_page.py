@@ -1,4 +1,5 @@
 import base64
+import logging
 import re
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ import pytest
 
 from anneal import Archive
 from anneal._archive import Writer
+from anneal._plots.trials import importances
 from anneal._report import findings, write_report
 from objectives import Code, SetList, bit_distances, stopping_sets
 
@@ -46,6 +48,12 @@ def test_a_study_has_every_figure_and_needs_nothing_else(study_page):
         picture = base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"))
         assert ElementTree.fromstring(picture).tag.endswith("svg")
     assert not page.tags & {"script", "link", "a", "iframe"}
+
+
+def test_optuna_stays_quiet(study, caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("optuna"), "propagate", True)
+    with Archive(study) as archive:
+        assert importances(archive) and not caplog.records
 
 
 def test_names_stay_text(study, study_page):

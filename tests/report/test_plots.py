@@ -29,7 +29,7 @@ def test_objective_follows_the_best_real_code(run, axes, slice_size, monkeypatch
     with Archive(run) as archive:
         assert plots.plot_objective(archive, axes) is axes
         history = archive.history()
-    real = np.where(history.accepted & ~history.auxiliary, history.objective, np.inf)
+    real = np.where(~history.auxiliary, history.objective, np.inf)
     numbers, values = line(axes, "best so far").get_data()
     assert numbers[0] > 60 and numbers[-1] == 120
     assert np.array_equal(values, np.minimum.accumulate(real)[np.array(numbers) - 1])
