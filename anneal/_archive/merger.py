@@ -16,6 +16,7 @@ from anneal._archive import hdf5
 from anneal._archive.head import identity
 from anneal._archive.layout import COLUMNS, Array, part_path, parts_folder
 from anneal._archive.reader import Archive
+from anneal._archive.segments import Segments
 from anneal._archive.sets_file import write_whole
 
 COPY_BYTES = 2**24
@@ -126,20 +127,19 @@ class Merger:
 
     def _publish(self, draft: hdf5.Draft) -> None:
         root = draft.root
+        root.flush()
+        draft.sync()  # what is read back below must really have been written
         for name in (*HEAD_MEMBERS, *WHOLE_MEMBERS):
             if name in root:
                 del root[name]
-        with Archive(self._path) as archive:
-            # The archive may be a part or two ahead of the draft.
-            while self._absorbed < archive._head.next_part:
-                self._absorb(draft)
-            last = archive._segments.files[-1]
+        with hdf5.open_for_reading(part_path(self._path, self._run, self._absorbed - 1)) as last:
             root.attrs.update(last.attrs)
             for name in HEAD_MEMBERS:
                 root.copy(last[name], name)
-            for name in WHOLE_MEMBERS:
-                if candidate := getattr(archive, name):
-                    write_whole(root.create_group(name), candidate)
+        archive = Archive._over(Segments(self._path, root))
+        for name in WHOLE_MEMBERS:
+            if candidate := getattr(archive, name):
+                write_whole(root.create_group(name), candidate)
         draft.finish()
         shutil.copymode(self._path, self._draft_path)
         install(self._draft_path, self._path)

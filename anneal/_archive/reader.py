@@ -72,10 +72,7 @@ class Archive:
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path)
-        self._segments = Segments(self.path)
-        self._head = self._segments.head
-        self._replay = Replay(self._segments)
+        self._attach(Segments(Path(path)))
         if not self._head.finished and not parts_folder(self.path.resolve()).is_dir():
             warnings.warn(
                 f"{self.path}: its run had not ended, and {parts_folder(self.path).name} is not"
@@ -83,6 +80,16 @@ class Archive:
                 InputWarning,
                 stacklevel=2,
             )
+
+    @classmethod
+    def _over(cls, segments: Segments) -> Self:
+        archive = cls.__new__(cls)
+        archive._attach(segments)
+        return archive
+
+    def _attach(self, segments: Segments) -> None:
+        self.path = segments.path
+        self._segments, self._head, self._replay = segments, segments.head, Replay(segments)
 
     def close(self) -> None:
         self._segments.close()

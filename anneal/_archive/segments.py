@@ -31,11 +31,12 @@ MAX_PACKING = 100
 class Segments:
     """The archive as it stood when opened. No file is ever changed, so this view stays whole."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, draft: hdf5.Group | None = None) -> None:
+        """Given a merger's open `draft`, read that alone."""
         self.path = path
-        self.files: list[hdf5.Group] = []
+        self.files: list[hdf5.Group] = [draft] if draft else []
         try:
-            while not self._open_files():
+            while not draft and not self._open_files():
                 self.close()
             with hdf5.reading(path):
                 self.head = Head.read(self.files[-1])

@@ -128,7 +128,7 @@ class Coordinator:
 
     def _leader(self) -> Champion | None:
         judged = (each for each in self._champions.values() if each.values(pareto=False))
-        return min(judged, key=lambda each: each.best.key, default=None)
+        return min(judged, key=lambda each: (each.best.key, each.trial), default=None)
 
     def _values(self, number: int) -> list[float] | None:
         champion = self._champions.get(number)
@@ -259,7 +259,7 @@ class Coordinator:
         self._champions = {
             key: each
             for key, each in self._champions.items()
-            if key in self._active or each is leader
+            if not self.records[key].finished or each is leader
         }
 
     def _progress(self, seconds: float) -> RunProgress:

@@ -11,7 +11,7 @@ import pytest
 from anneal import Archive
 from anneal._run import run
 from anneal._settings import Settings
-from anneal._study import study
+from anneal._study import coordinator, study
 from anneal._study.standing import is_weak
 
 SMALL = Settings(regular=(3, 6), length=24, moves=40, seed=3, wander=0.1)
@@ -35,7 +35,6 @@ def test_every_trial_is_in_the_archive_and_in_optuna(finished, cli):
         assert np.bincount(history.trial).tolist() == [trial.candidates for trial in trials]
         assert archive.best.objective == min(trial.values[0] for trial in trials)
         assert all(archive[trial.best].objective == trial.values[0] for trial in trials)
-    assert {trial.state for trial in trials} == {"complete", "pruned"}
     assert all((trial.candidates == 41) == (trial.state == "complete") for trial in trials)
     stored = optuna.load_study(study_name=finished.name, storage=finished.storage).trials
     assert [(each.state.name.lower(), each.value, each.params) for each in stored] == [
@@ -165,6 +164,15 @@ def test_bad_input_is_refused_and_leaves_nothing(cli, tmp_path, table, flags, ca
     (file := tmp_path / "study.toml").write_text(f"[study]\n{table}\n")
     assert cli("study", file, *FLAGS, *flags, "-o", tmp_path / "study.h5").refused(cause)
     assert list(tmp_path.iterdir()) == [file]
+
+
+def test_weak_trials_are_pruned_but_never_the_last(tmp_path, monkeypatch):
+    monkeypatch.setattr(coordinator, "is_weak", lambda values, peers: bool(peers))
+    study(SMALL, tmp_path / "study.h5", trials=3, plan={"go_on": 0})
+    with Archive(tmp_path / "study.h5") as archive:
+        trials = [(trial.state, trial.candidates) for trial in archive.trials]
+    assert trials == [("complete", 41), ("pruned", 11), ("complete", 41)]
+    assert stored_trials(tmp_path / "study.h5")[1].state.name == "PRUNED"
 
 
 def test_the_pruning_rule():
