@@ -10,9 +10,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from PIL import Image
 
-from anneal import Archive, plots
-from anneal._run import run
-from anneal._settings import Settings
+from anneal import Archive, Settings, plots, run
 from objectives import stopping_sets
 
 SETTINGS = Settings(

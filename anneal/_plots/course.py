@@ -59,8 +59,3 @@ def courses(archive: Archive) -> dict[int, Course]:
         for trial, rows in zip(trials.tolist(), np.split(order, firsts[1:]), strict=True):
             found.setdefault(trial, Course(edges)).add(history, rows)
     return found
-
-
-def goes_on(archive: Archive, trial: int) -> bool:
-    """Whether a trial began from an earlier trial's code."""
-    return archive[archive.find(trial, 0)].origin is not None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from anneal._archive import Archive
-from anneal._plots.course import Course, courses, goes_on
+from anneal._plots.course import Course, courses
 from anneal._plots.style import BLUE, GREY, INK, legend, prepared, say
 
 if TYPE_CHECKING:
@@ -38,7 +38,8 @@ def plot_objective(archive: Archive, axes: Axes | None = None) -> Axes:
         )
     _draw_accepted(axes, course)
     name = f"trial {trial}" if archive.trials else "best so far"
-    name += ", from an earlier one's code" * bool(archive.trials and goes_on(archive, trial))
+    origin = next((each.origin for each in archive.trials if each.number == trial), None)
+    name += f", from trial {origin}'s best code" * (origin is not None)
     _draw_records(axes, course, color=BLUE, lw=1.8, label=name)
     _label_distances(axes, course)
     axes.margins(y=0.1)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from anneal._archive import Archive, Trial
-from anneal._plots.course import courses, goes_on
+from anneal._plots.course import courses
 from anneal._plots.style import BLUE, GREY, INK, RED, legend, literal, prepared, say
 from objectives import InputError
 
@@ -26,6 +26,7 @@ _MARKS = {
     "complete": (BLUE, "o"),
     "pruned": (GREY, "x"),
     "running": (GREY, "o"),
+    "waiting": (GREY, "s"),
     "failed": (RED, "x"),
 }
 
@@ -94,7 +95,7 @@ def importances(archive: Archive) -> dict[str, float]:
     import optuna
 
     trials = scored(archive)
-    fresh = [pair for pair in trials if not goes_on(archive, pair[0].number)]
+    fresh = [pair for pair in trials if pair[0].origin is None]
     trials = fresh if len(fresh) >= _LEAST_TRIALS else trials
     if len(trials) < _LEAST_TRIALS or len({value for _, value in trials}) < 2:
         return {}

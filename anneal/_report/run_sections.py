@@ -58,11 +58,12 @@ def trials(archive: Archive) -> Iterator[Html]:
             if best
             else []
         )
-        facts = [trial.number, trial.state, " ".join(pairs), f"{trial.candidates:,}"]
+        origin = "" if trial.origin is None else trial.origin
+        facts = [trial.number, origin, trial.state, " ".join(pairs), f"{trial.candidates:,}"]
         rows.append(
             [*facts, f"{trial.seconds:,.1f}", *(trial.parameters.get(n, "") for n in names)]
         )
-    yield table(["trial", "state", "best", "candidates", "seconds", *names], rows)
+    yield table(["trial", "from", "state", "best", "candidates", "seconds", *names], rows)
     shown = (
         f"The best {len(rows)} of {len(archive.trials):,} trials, with (distance, multiplicity)."
     )

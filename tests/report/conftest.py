@@ -17,7 +17,8 @@ def study(tmp_path_factory):
             writer.append(batch)
             parameters = {"heat": 2.0**number, NASTY: [NASTY, "b"][number % 2], "fixed": 1}
             state = "pruned" if number % 4 else "complete"
-            writer.describe(number, {"state": state, "parameters": parameters, "values": [0]})
+            facts = {"state": state, "parameters": parameters, "seed": number, "values": [0]}
+            writer.describe(number, facts | {"origin": [5, 0] if number == 11 else None})
     return path
 
 
