@@ -102,7 +102,8 @@ class Space:
         lift = changes.get("lift", settings.block_size)
         if self._degrees:
             wish = np.array([draw[f"lambda_{degree}"] for degree in self._degrees.degrees])
-            changes |= {"regular": None, **self._degrees.ensemble(wish, lift)}
+            changes |= self._degrees.ensemble(wish, lift)
+            changes |= {"regular": None} if settings.regular else {}
         if changes.get("augment", settings.augment) and not settings.code:
             ensemble = {name: value for name, value in changes.items() if name in ENSEMBLE[1:]}
             degrees = own_degrees(replace(settings, **ensemble), lift)

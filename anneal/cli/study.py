@@ -10,6 +10,7 @@ from anneal._archive.reader import figures
 from anneal._run import RunProgress
 from anneal._settings import from_json
 from anneal._study import Study
+from anneal._study.ensembles import threshold_of
 from anneal._study.session import conduct
 from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import INTERRUPTED, note, progress_bar
@@ -78,6 +79,9 @@ def command(
                 archive.settings | {"objective": "ss", "eps": None}, code=result.code
             )
             facts = code_facts(result.code, wishes)
+            if archive.settings["study"]["threshold"] or archive.settings["study"]["degrees"]:
+                H = result.code.H.astype(int)
+                facts["threshold"] = round(threshold_of(H.sum(axis=0), H.sum(axis=1)), 5)
         _remark(result, archive)
         if result.front:
             facts |= _front(result, archive, as_json)

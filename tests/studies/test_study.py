@@ -113,7 +113,7 @@ def test_ranges_for_the_lift_and_the_degrees(cli, tmp_path):
         "[study]\ntrials = 5\nrate = 0.5\nthreshold = 0.44\nlift = [2, 5]\ngo_on = 0.2\n"
         "[study.lambda]\n2 = [0, 0.4]\n3 = [0, 1]\n6 = [0, 0.6]\n"
     )
-    assert cli("study", file, "-o", tmp_path / "study.h5").status == 0
+    assert cli("study", file, "-o", tmp_path / "study.h5", "--json").json["threshold"] >= 0.44
     with Archive(tmp_path / "study.h5") as archive:
         codes = [archive[trial.best].code for trial in archive.trials]
         assert {(code.n, code.m) for code in codes} == {(48, 24)}
