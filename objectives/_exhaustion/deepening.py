@@ -62,6 +62,8 @@ class _Deepening:
     def __init__(
         self, question: Question, max_size: int, options: SearchOptions, smallest_only: bool
     ) -> None:
+        if options.get("symmetry", True) and options.get("time_limit") is not None:
+            symmetry.load_libraries()  # now, or a short limit would be spent on imports
         self._began = time.monotonic()
         self._question, self._max_size, self._smallest_only = question, max_size, smallest_only
         code = question.code

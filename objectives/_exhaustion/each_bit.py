@@ -1,4 +1,4 @@
-"""Each bit's own distance: one bit of each orbit is searched, all of them size by size."""
+"""Each bit's own distance, size by size: from one list for the frame, and the last bits singly."""
 
 import time
 from collections.abc import Callable
@@ -9,14 +9,18 @@ import numpy as np
 from objectives._code import Code
 from objectives._exhaustion.deepening import NODES_FOR_THREADS
 from objectives._exhaustion.forecast import Forecast
-from objectives._exhaustion.planning import make_plan
+from objectives._exhaustion.planning import make_plan, whole_orbits
 from objectives._exhaustion.queries import checked_size, k_out_question
-from objectives._exhaustion.question import SHORTENED, Plan, Question
+from objectives._exhaustion.question import PUNCTURED, SHORTENED, Findings, Numbers, Plan, Question
 from objectives._exhaustion.results import BitDistances, SearchProgress, Stopped
 from objectives._exhaustion.symmetry import generators, load_libraries, orbit_labels
 from objectives._limits import MAX_SET_SIZE, deadline_after, thread_count
 from objectives._native.calls import Stop, supervised
 from objectives._native.exhaust import Exhauster
+
+# The frame's search costs about as much as those of this part of the bits, while its list is short.
+FRAME_COST = 1 / 16
+FRAME_SETS = 300_000
 
 
 def bit_distances(
@@ -39,15 +43,16 @@ def bit_distances(
     ((4, 4, 5), 1)
     """
     question = k_out_question(code, k, (), min_size, 0)
-    max_size, deadline = checked_size(max_size, min_size), deadline_after(time_limit)
-    began = time.monotonic() + (load_libraries() if symmetry else 0)
-    labels = orbit_labels(generators(code, question.colours()) if symmetry else [], code.n)
-    firsts = np.unique(labels, return_index=True)[1]
-    sweep = _Sweep(question, firsts[question.roles()[firsts] != SHORTENED].tolist(), threads)
+    max_size = checked_size(max_size, min_size)
+    if symmetry:
+        load_libraries()
+    began, deadline = time.monotonic(), deadline_after(time_limit)
+    group = generators(code, question.colours()) if symmetry else []
+    sweep = _Sweep(question, group, thread_count(threads))
     poll = (lambda: progress(sweep.progress())) if progress else None
     finished, cut = supervised(lambda stop: sweep.run(max_size, stop), deadline, poll)
 
-    found = [sweep.found.get(bit, (None, 0)) for bit in firsts[labels].tolist()]
+    found = [sweep.found.get(bit, (None, 0)) for bit in sweep.stand_ins]
     distances, multiplicities = zip(*found, strict=True)
     stopped: Stopped = None if finished else cut or "cap"
     reached = max_size if finished and sweep.pending else sweep.exhausted_to
@@ -55,42 +60,79 @@ def bit_distances(
 
 
 class _Sweep:
-    def __init__(self, question: Question, bits: list[int], threads: int | None) -> None:
-        self._question, self._threads = question, thread_count(threads)
-        self._exhauster = Exhauster(question, self._threads)
+    """One bit stands in for its whole orbit."""
+
+    def __init__(self, question: Question, group: list[Numbers], threads: int) -> None:
+        self._question, self._group, self._threads = question, group, threads
+        self._roles = question.roles()
+        self._exhauster = Exhauster(question, threads)
         self._order = self._exhauster.root_order()
-        self.pending = {bit: Forecast() for bit in bits}
+        self._frame_plan: Plan | None = make_plan(question, self._order, group)
+        self._frame_forecast = Forecast()
+
+        labels = orbit_labels(group, question.code.n)
+        firsts = np.unique(labels, return_index=True)[1]
+        self.stand_ins: list[int] = firsts[labels].tolist()
+        self.pending = {
+            bit: Forecast() for bit in firsts[self._roles[firsts] != SHORTENED].tolist()
+        }
         self.found: dict[int, tuple[int | None, int]] = {}
         self.exhausted_to = -1 if question.code.punctured else 0
-        self._fraction, self._size_began = 0.0, time.monotonic()
+        self._orbits, self._fraction, self._size_began = len(firsts), 0.0, time.monotonic()
 
     def run(self, max_size: int, stop: Stop) -> bool:
         while self.pending and self.exhausted_to < min(max_size, self._question.code.n):
-            bits = list(self.pending)
-            self._size_began = time.monotonic()
+            size, self._size_began, self._fraction = self.exhausted_to + 1, time.monotonic(), 0.0
+            listed = self._search_frame(size, stop)
+            # A list leaves out punctured bits.
+            bits = [bit for bit in self.pending if not listed or self._roles[bit] == PUNCTURED]
             for done, bit in enumerate(bits):
                 self._fraction = done / len(bits)
-                if stop.requested() or not self._search(bit, self.exhausted_to + 1, stop):
+                if stop.requested() or not self._search_bit(bit, size, stop):
                     return False
-            self.exhausted_to += 1
+            self.exhausted_to = size
         return True
 
-    def _search(self, bit: int, size: int, stop: Stop) -> bool:
+    def _search_frame(self, size: int, stop: Stop) -> bool:
+        question, n = self._question, self._question.code.n
+        if not self._frame_plan or len(self.pending) <= FRAME_COST * self._orbits:
+            return False
+        question = replace(question, min_size=max(size, question.min_size), list_cap=FRAME_SETS)
+        findings = self._search(question, self._frame_plan, self._frame_forecast, size, stop)
+        if findings is None:
+            self._frame_plan = None
+            return False
+        members = whole_orbits(findings.rows, self._group, n)[:, 1:]
+        counts = np.bincount(members.ravel(), minlength=n).tolist()
+        for bit in list(self.pending):
+            self._settle(bit, size, counts[bit])
+        return True
+
+    def _search_bit(self, bit: int, size: int, stop: Stop) -> bool:
         forecast, question = self.pending[bit], replace(self._question, bits=(bit,))
-        threads = self._threads if forecast.nodes(size) >= NODES_FOR_THREADS else 1
-        cut = forecast.cut(size, threads, 1)
         large = forecast.nodes(size) >= question.code.n
         plan = make_plan(question, self._order, []) if large else Plan()
-        findings = self._exhauster.search(question, plan, cut, 0, threads, stop)
-        if findings is None:
-            return False
-        if count := int(findings.tally.sum()):
+        if findings := self._search(question, plan, forecast, size, stop):
+            self._settle(bit, size, int(findings.tally.sum()))
+        return findings is not None
+
+    def _search(
+        self, question: Question, plan: Plan, forecast: Forecast, size: int, stop: Stop
+    ) -> Findings | None:
+        threads = self._threads if forecast.nodes(size) >= NODES_FOR_THREADS else 1
+        cut = forecast.cut(size, threads, 1)
+        if findings := self._exhauster.search(question, plan, cut, 0, threads, stop):
+            forecast.learn(size, findings.nodes.tolist(), 0.0, same_plan=True)
+        return findings
+
+    def _settle(self, bit: int, size: int, count: int) -> None:
+        if count:
             self.found[bit] = size, count
             del self.pending[bit]
-        forecast.learn(size, findings.nodes.tolist(), 0.0, same_plan=True)
-        return True
 
     def progress(self) -> SearchProgress:
-        fraction = self._fraction
+        size, fraction = self.exhausted_to + 1, self._fraction
+        if not fraction:
+            fraction = min(self._exhauster.nodes() / self._frame_forecast.nodes(size), 0.99)
         left = (time.monotonic() - self._size_began) * (1 - fraction) / max(fraction, 0.01)
-        return SearchProgress(self.exhausted_to, self.exhausted_to + 1, fraction, left)
+        return SearchProgress(self.exhausted_to, size, fraction, left)

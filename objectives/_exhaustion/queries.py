@@ -178,7 +178,7 @@ def checked_code(code: Code) -> Code:
 
 def checked_size(max_size: int, min_size: int = 0) -> int:
     size = whole_number(max_size, "the largest size", 0, MAX_SET_SIZE)
-    if min_size > size:
+    if whole_number(min_size, "the least size", 0) > size:
         raise InputError(f"the least size, {min_size}, is above the largest, {size}")
     return size
 

@@ -17,7 +17,7 @@ from objectives import (
     trapping_sets,
     uniform_distance,
 )
-from objectives._exhaustion import symmetry
+from objectives._exhaustion import each_bit, symmetry
 from objectives._exhaustion.queries import CLASS_KINDS
 
 pytestmark = pytest.mark.usefixtures("eager")
@@ -131,8 +131,9 @@ def test_distance(code, k, bits):
     assert found.exhausted_to == (len(expected[0]) if expected else 64)
 
 
-@given(ANY_CODE, st.integers(0, 2), SIZE, THREADS)
-def test_each_bit(code, k, size, threads):
+@given(ANY_CODE, st.integers(0, 2), SIZE, THREADS, st.sampled_from([1, 20, 10**6]))
+def test_each_bit(monkeypatch, code, k, size, threads, frame_sets):
+    monkeypatch.setattr(each_bit, "FRAME_SETS", frame_sets)
     found = bit_distances(code, k=k, max_size=size, threads=threads)
     for bit in range(code.n):
         expected = [members for members in k_out_sets(code, k, [bit]) if len(members) <= size]

@@ -1,0 +1,64 @@
+PYTHON ?= python3
+BIN := .venv/bin
+C_SOURCES := $(wildcard csrc/*/*.c)
+C_HEADERS := $(wildcard csrc/*/*.h)
+C_FLAGS := -std=c11 -D_POSIX_C_SOURCE=200809L -pthread -Icsrc -Icsrc/include \
+	-Wall -Wextra -Werror -Wno-psabi
+DRIVERS := $(basename $(notdir $(wildcard tests/c/*.c)))
+
+.PHONY: install demo test lint warnings sanitize packages clean
+.SECONDARY:
+
+install: .venv/product
+
+demo: .venv/product
+	$(BIN)/anneal run --regular 3,6 --length 128 --time 15 --seed 1 -o demo.h5 --force
+	$(BIN)/anneal verify demo.h5 --sample 20
+
+test: .venv/extra-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+lint: .venv/extra-test .venv/extra-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+
+warnings: $(C_SOURCES:%.c=build/strict/%.o)
+
+sanitize: $(DRIVERS:%=build/address/%.passed) $(DRIVERS:%=build/thread/%.passed)
+
+packages: .venv/extra-dev
+	PYTHON=$(abspath $(BIN))/python bash .ci/packages
+
+clean:
+	rm -rf .venv build dist *.egg-info objectives/_native/*.so
+
+.venv/product: pyproject.toml setup.py objectives/_native/build.py $(C_SOURCES) $(C_HEADERS)
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable .
+	touch $@
+
+# Reads the extra's packages from pyproject.toml, so that the kernel is not compiled again.
+LIST_EXTRA := import sys, tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	print(*project["optional-dependencies"][sys.argv[1]], sep="\n")
+.venv/extra-%: .venv/product
+	$(BIN)/python -c '$(LIST_EXTRA)' $* > $@.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --requirement $@.txt
+	touch $@
+
+# $(1) is a folder under build/, and $(2) holds its compiler flags.
+define c_build
+build/$(1)/%.o: %.c $(C_HEADERS)
+	@mkdir -p $$(@D)
+	@$(CC) $(C_FLAGS) $(2) -c $$< -o $$@
+
+build/$(1)/%.passed: build/$(1)/tests/c/%.o $(C_SOURCES:%.c=build/$(1)/%.o)
+	@$(CC) $(C_FLAGS) $(2) $$^ -lm -o $$(basename $$@)
+	$$(basename $$@)
+	@touch $$@
+endef
+
+ADDRESS_FLAGS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+$(eval $(call c_build,strict,-O3))
+$(eval $(call c_build,address,$(ADDRESS_FLAGS)))
+$(eval $(call c_build,thread,-O1 -g -fsanitize=thread))
