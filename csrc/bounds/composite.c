@@ -86,7 +86,8 @@ static void enter(const la_composite *walk, la_cursor *cursor, const task *at) {
         if (walk->terrain.frame) la_cursor_set_floor(cursor, at->variable);
     } else {
         enter(walk, cursor, &walk->tasks[at->parent]);
-        for (const int32_t *v = la_variables_of(walk->terrain.graph, at->check); *v != at->variable; v++)
+        const int32_t *row = la_variables_of(walk->terrain.graph, at->check);
+        for (const int32_t *v = row; *v != at->variable; v++)
             if (cursor->variables[*v].live > 0) la_cursor_bar(cursor, *v);
     }
     la_cursor_push(cursor, at->variable);
@@ -153,8 +154,8 @@ static void sum_up(la_composite *walk, la_composite_report *report) {
     report->sets = walk->terrain.sets[0];
 }
 
-la_status la_composite_refine(la_composite *walk, double threshold, int32_t threads, const la_stop *stop,
-                         la_composite_report *report) {
+la_status la_composite_refine(la_composite *walk, double threshold, int32_t threads,
+                              const la_stop *stop, la_composite_report *report) {
     *report = (la_composite_report){0};
     walk->terrain.threshold = threshold;
     walk->terrain.stop = stop;

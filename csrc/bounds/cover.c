@@ -124,7 +124,8 @@ double la_cover_bound(la_cursor *self) {
     double product = coverable;
     if (coverable) {
         int32_t private_count = list_private_checks(self, candidate_count);
-        for (int32_t i = 0; i < private_count; i++) weigh_private_check(self, self->private_checks[i]);
+        for (int32_t i = 0; i < private_count; i++)
+            weigh_private_check(self, self->private_checks[i]);
         for (int32_t i = 0; i < self->open_count; i++)
             product = la_up(product * weigh_open_check(self, self->open[i]));
         clear_boosts(self, self->private_checks, private_count);

@@ -107,7 +107,8 @@ int32_t la_cursor_dividing_check(la_cursor *self) {
 
 static void record(const la_cursor *self) {
     la_terrain *terrain = self->terrain;
-    if (self->size > LA_COMPOSITE_SET_SIZE || atomic_load(&terrain->set_count) >= LA_COMPOSITE_SETS) return;
+    if (self->size > LA_COMPOSITE_SET_SIZE) return;
+    if (atomic_load(&terrain->set_count) >= LA_COMPOSITE_SETS) return;
     int row = atomic_fetch_add(&terrain->set_count, 1);
     for (int32_t i = 0; row < LA_COMPOSITE_SETS && i < LA_COMPOSITE_SET_SIZE; i++)
         terrain->sets[row][i] = i < self->size ? self->members[i] : -1;
@@ -154,6 +155,7 @@ static double explore(la_cursor *self, double mass) {
 
 double la_cursor_explore(la_cursor *self) {
     double mass = 1;
-    for (int32_t i = 0; i < self->size; i++) mass = la_up(mass * self->terrain->p[self->members[i]]);
+    for (int32_t i = 0; i < self->size; i++)
+        mass = la_up(mass * self->terrain->p[self->members[i]]);
     return explore(self, mass);
 }

@@ -1,7 +1,8 @@
 /* One thread's place in the partition of the stopping sets.
  *
  * A part is all stopping sets that hold the members and no barred variable. A check with exactly
- * one member is open. The part divides by the first variable of an open check that its sets hold. */
+ * one member is open. The part divides by the first variable of an open check that its sets
+ * hold. */
 #ifndef LA_CURSOR_H
 #define LA_CURSOR_H
 

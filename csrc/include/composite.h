@@ -30,7 +30,7 @@ typedef struct {
 
 /* Divides every part whose bound is above `threshold`. The report is filled whatever the status.
  * Unless stopped, the bound does not depend on `threads`. */
-la_status la_composite_refine(la_composite *walk, double threshold, int32_t threads, const la_stop *stop,
-                         la_composite_report *report);
+la_status la_composite_refine(la_composite *walk, double threshold, int32_t threads,
+                              const la_stop *stop, la_composite_report *report);
 
 #endif

@@ -82,7 +82,8 @@ static void add_variable(la_tree *tree, int32_t parent, int32_t v, bool wired) {
     for (int32_t i = 0; i < la_variable_degree(tree->graph, v); i++) {
         int32_t c = la_checks_of(tree->graph, v)[i];
         if (meets_path(tree, c)) continue;
-        la_node_refresh(tree, la_node_add(tree, leaf, CHECK, c, WIRED, la_check_degree(tree->graph, c)));
+        int32_t neighbours = la_check_degree(tree->graph, c);
+        la_node_refresh(tree, la_node_add(tree, leaf, CHECK, c, WIRED, neighbours));
     }
     mark_path(tree, parent, false);
     la_node_refresh(tree, leaf);

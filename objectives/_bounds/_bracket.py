@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,6 +40,7 @@ class Bracket:
         self.problem = problem
         self.lower, self.upper = np.zeros(len(problem.points)), np.ones(len(problem.points))
         self.set_limit = round(SETS_IN_LOWER_BOUND / math.sqrt(len(problem.points)))
+        self.longest_list: Sequence[Pattern] = ()
         if not problem.fails(problem.core):
             self.term = LeadingTerm(None, 0, problem.code.n)
         elif problem.fails(problem.always):
@@ -65,6 +67,8 @@ class Bracket:
 
     def add_sets(self, point: int, sets: Sequence[Pattern]) -> None:
         """Corollary 4: decoding fails whenever one of these, likeliest first, is erased."""
+        if len(sets) >= len(self.longest_list):
+            self.longest_list = sets
         if sets and not self.is_settled(point):
             p = self.problem.probabilities(point)
             self.narrow(point, lower=union_lower_bound(sets[: self.set_limit], p))
@@ -84,11 +88,21 @@ class Bracket:
                 self.narrow(point, lower=count * math.exp(each) * (1 - 1e-11))
 
     def use_monotonicity(self) -> None:
-        """The error rate rises with a common erasure probability."""
-        if self.problem.points.ndim == 1:
-            rising = self.problem.by_noise()
-            self.lower[rising] = np.maximum.accumulate(self.lower[rising])
-            self.upper[rising[::-1]] = np.minimum.accumulate(self.upper[rising[::-1]])
+        """Carry bounds between points: log(rate) / log(ε) never rises with a common ε.
+
+        That holds for every increasing event. The margins cover rounding.
+        """
+        eps = self.problem.points
+        if eps.ndim == 2:
+            return
+        rising = [point for point in self.problem.by_noise() if 0 < eps[point] < 1]
+        for below, above in pairwise(rising):
+            power = math.log(eps[above]) / math.log(eps[below]) * (1 + 1e-14)
+            if self.lower[below] > 0:
+                self.narrow(above, lower=math.pow(self.lower[below], power) * (1 - 1e-14))
+        for above, below in pairwise(reversed(rising)):
+            power = math.log(eps[below]) / math.log(eps[above]) * (1 - 1e-14)
+            self.narrow(below, upper=math.pow(self.upper[above], power) * (1 + 1e-14) + 1e-300)
 
 
 def _more_erasures_than(count: int, p: Floats) -> float:

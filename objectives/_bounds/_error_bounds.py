@@ -15,6 +15,7 @@ from objectives._bounds._problem import Problem, checked_points
 from objectives._bounds._tree import tree_bound
 from objectives._code import Code
 from objectives._errors import InputError
+from objectives._exhaustion.symmetry import load_libraries
 from objectives._limits import deadline_after, thread_count, whole_number
 
 METHODS = ("composite", "tree")
@@ -77,7 +78,7 @@ def error_bounds(
         bit: None for the frame error rate.
         time_limit: In seconds, for all points together; None stands for 10.
         memory_limit: For the decoding tree, in MB.
-        symmetry: Whether to use the graph's automorphisms.
+        symmetry: Whether to use the graph's automorphisms for the frame.
         progress: Called now and then with the seconds spent.
 
     >>> c1 = Code([[1, 1, 1, 0, 0, 0], [0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 1, 0], [1, 0, 0, 0, 1, 1]])
@@ -94,9 +95,12 @@ def error_bounds(
     if method not in METHODS:
         raise InputError(f"the method is {' or '.join(METHODS)}, not {method!r}")
     memory, threads = _bytes(memory_limit), thread_count(threads)
+    symmetry = symmetry and bit is None and method == "composite"
+    if symmetry:
+        load_libraries()  # before the clock starts, or it would use up a short limit
     deadline = deadline_after(DEFAULT_SECONDS if time_limit is None else time_limit)
     clock = Clock(deadline or math.inf, progress)
-    bracket = Bracket(Problem(code, points, bit, symmetry and method != "tree", threads))
+    bracket = Bracket(Problem(code, points, bit, symmetry, threads))
     stopped: Stopped | None = None
     try:
         for point in range(len(points)):
@@ -121,6 +125,8 @@ def _bytes(megabytes: float) -> int:
 def _result(bracket: Bracket, method: str, clock: Clock, stopped: Stopped | None) -> ErrorBounds:
     problem, term = bracket.problem, bracket.term
     for point in range(len(problem.points)):
+        if bracket.longest_list is not term.sets:
+            bracket.add_sets(point, bracket.longest_list)
         bracket.add_smallest_sets(point)
     bracket.use_monotonicity()
     eps, bits = problem.points.tolist(), problem.bits.tolist()

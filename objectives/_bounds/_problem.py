@@ -48,11 +48,11 @@ class Problem:
         self, code: Code, points: Floats, bit: int | None, symmetry: bool, threads: int
     ) -> None:
         self.code, self.points, self.bit = code, points, bit
-        self.symmetry, self.threads = symmetry, threads
+        self.symmetry, self.threads = symmetry and bit is None, threads
         self.required = () if bit is None else (bit,)
         roles = np.zeros(code.n, np.int8)
         roles[list(code.punctured)], roles[list(code.shortened)] = 1, -1
-        group = _automorphisms(code, roles, points) if symmetry and bit is None else []
+        group = _automorphisms(code, roles, points) if self.symmetry else []
         orbits = orbit_labels(group, code.n) if group else np.arange(code.n, dtype=np.int32)
         self.bits = np.lexsort((orbits, -np.diff(code._columns[0]), roles == 1))
         self.variables = np.argsort(self.bits)
