@@ -3,7 +3,7 @@
 Each archive is killed and resumed until it is complete. After every kill it must open, pass
 `verify` and hold no less than before. At the end it must equal one that was never killed or, with
 several workers, hold each trial once and whole. Parts are written and merged 30 times as often as
-usual, so that most kills fall into a write.
+usual, so that many kills fall into a write.
 """
 
 import argparse
@@ -19,6 +19,7 @@ from collections import Counter
 from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
 from functools import partial
 from io import StringIO
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 import optuna
@@ -26,6 +27,7 @@ from tqdm import tqdm
 
 from anneal import Archive
 from anneal._archive import merger, writer
+from anneal._archive.layout import parts_folder
 from anneal._archive.verification import verify
 from anneal.cli import main as anneal
 from experiments._processes import Cluster, loopback_cluster, wait_until
@@ -33,6 +35,7 @@ from experiments._processes import Cluster, loopback_cluster, wait_until
 CODE = ("--regular", "3,6", "--length", "48", "--seed", "1")
 TRIALS, MOVES = 6, 1500
 STUDY = ("study", *CODE, "--trials", str(TRIALS), "--moves", str(MOVES))
+EARLY_SHARE = 0.25  # of the sittings, whose kill is timed from their launch and not their work
 KINDS = {
     "run": ("run", *CODE, "--moves", "15000", "--threads", "1"),
     "study": STUDY,
@@ -98,6 +101,15 @@ def check_trials(path: Path, *, whole: bool) -> None:
     assert not whole or all(trial.candidates == MOVES + 1 for trial in trials)
 
 
+def await_work(owner: BaseProcess, path: Path) -> None:
+    """Return once the owner has written some parts of its own, or has ended."""
+    seen = set(parts_folder(path).glob("*.h5"))
+    enough = len(seen) + 3
+    while len(seen) < enough and owner.is_alive():
+        time.sleep(0.02)
+        seen.update(parts_folder(path).glob("*.h5"))
+
+
 def torment(
     arguments: tuple[str, ...],
     path: Path,
@@ -113,6 +125,8 @@ def torment(
         owner.start()
         assert owner.pid
         try:
+            if random.random() > EARLY_SHARE:
+                await_work(owner, path)
             while owner.is_alive():
                 owner.join(random.uniform(0, longest_wait) if kills.total() < most else None)
                 workers = children(owner.pid)
@@ -134,7 +148,7 @@ def torment(
         assert length >= before
         if owner.exitcode != -signal.SIGKILL:
             assert owner.exitcode == 0
-            assert not list(path.parent.glob(f"{path.name}.parts"))
+            assert not parts_folder(path).exists()
             return kills
         kills["owner"] += 1
         for worker in workers:
@@ -145,7 +159,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", nargs="*", default=list(KINDS), help=" ".join(KINDS))
     parser.add_argument("--kills", type=int, default=25, help="for each kind")
-    parser.add_argument("--wait", type=float, default=1.0, help="longest time before a kill")
+    parser.add_argument("--wait", type=float, default=0.5, help="longest time before a kill")
     options = parser.parse_args()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     for kind in options.kinds:

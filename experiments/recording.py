@@ -43,10 +43,11 @@ def cost(folder: Path, seconds: float) -> None:
         )
 
 
-def large(folder: Path, candidates: int) -> None:
+def large(folder: Path, candidates: int, command: str) -> None:
     """Watch a run's memory, press Ctrl-C once it has that many candidates, and read the file."""
     path = folder / "large.h5"
-    process = start_anneal("run", *QUICK, "--time", 3600, "--threads", 2, "-o", path)
+    cores = "--threads" if command == "run" else "--workers"
+    process = start_anneal(command, *QUICK, "--time", 3600, cores, 2, "-o", path)
     try:
         wait_until(path.exists)
         for share in (0.25, 0.5, 1):
@@ -94,11 +95,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=("cost", "large"))
     parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--candidates", type=int, default=2_000_000)
+    parser.add_argument("--candidates", type=int, default=1_000_000)
+    parser.add_argument("--command", choices=("run", "study"), default="run")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         if options.part == "large":
-            large(Path(name), options.candidates)
+            large(Path(name), options.candidates, options.command)
         else:
             cost(Path(name), options.seconds)
 
