@@ -119,10 +119,10 @@ def threads() -> None:
 
     def row(name: str, size: int) -> list[object]:
         code = _corpus.load(name)
-        one, two = medians(5, counting(code, size, threads=1), counting(code, size, threads=2))
+        one, two = medians(9, counting(code, size, threads=1), counting(code, size, threads=2))
         return [name, size, f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}×"]
 
-    cases = (("tanner155", 21), ("mackay_252.252.3.252", 18))
+    cases = (("tanner155", 22), ("mackay_252.252.3.252", 19))
     print_rows(["code", "size", "one thread", "two", "ratio"], (row(*case) for case in cases))
 
 

@@ -33,6 +33,8 @@ def print_table_2(seconds_per_cell: float, threads: int | None = None) -> None:
                 {"time_limit": seconds_per_cell, "threads": threads},
                 smallest_only=True,
             )
+            if answer.stopped == "interrupt":
+                raise KeyboardInterrupt
             exact = [f"({size}, {count})" for (size, _), count in answer.counts.items()]
             here = exact[0] if exact else f"(≥{answer.exhausted_to + 1}, ?)"
             print(

@@ -1,7 +1,7 @@
 """Runs each page's examples in order, in an empty folder.
 
-A `pycon` block is a doctest, a `python` block a script, and an `sh` block holds `anneal` commands. A
-block whose first line is a comment with a file name (`# run.toml`) is saved under that name.
+A `pycon` block is a doctest, a `python` block a script, and an `sh` block holds `anneal` commands.
+A block whose first line is a comment with a file name (`# run.toml`) is saved under that name.
 """
 
 import doctest
