@@ -2,11 +2,12 @@
 
 import fcntl
 import os
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
 from anneal._archive.layout import parts_folder
-from objectives import InputError
+from objectives import InputError, InputWarning
 
 
 class Lock:
@@ -24,6 +25,11 @@ class Lock:
                 except BlockingIOError:
                     self._file.close()
                     raise InputError(f"{path}: another run is writing it") from None
+                except OSError as error:
+                    notice = (
+                        f"{path}: cannot be locked ({error.strerror}); start no second run"
+                    )
+                    warnings.warn(notice, InputWarning, stacklevel=4)
                 if os.path.samestat(os.fstat(self._file.fileno()), self._path.stat()):
                     return
             if hasattr(self, "_file"):

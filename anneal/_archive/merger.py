@@ -15,6 +15,7 @@ from pathlib import Path
 from anneal._archive import hdf5
 from anneal._archive.head import identity
 from anneal._archive.layout import COLUMNS, Array, part_path, parts_folder
+from anneal._archive.parts import growing_column, install, remove_parts
 from anneal._archive.reader import Archive
 from anneal._archive.segments import Segments
 from anneal._archive.sets_file import write_whole
@@ -29,23 +30,6 @@ WHOLE_MEMBERS = ("start", "best")
 
 class _AbandonedError(Exception):
     pass
-
-
-def growing_column(root: hdf5.Group, name: str, values: Array) -> hdf5.Dataset:
-    """Edits, and members of one byte, are close to random: packing them only costs time."""
-    random = name == "edits" or (name == "added/members" and values.itemsize == 1)
-    return hdf5.put_growing(root, name, values, compress=not random)
-
-
-def install(finished: Path, path: Path) -> None:
-    """Rename a file that is already on disk into place, and put the new name on disk too."""
-    finished.replace(path)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        with suppress(OSError):  # not every file system can sync a folder
-            os.fsync(folder)
-    finally:
-        os.close(folder)
 
 
 class Merger:
@@ -144,8 +128,7 @@ class Merger:
         shutil.copymode(self._path, self._draft_path)
         install(self._draft_path, self._path)
         self._discard()
-        for serial in range(self._published, self._absorbed):
-            part_path(self._path, self._run, serial).unlink(missing_ok=True)
+        remove_parts(self._path, self._run, self._absorbed)
         self._published = self._absorbed
 
     def _discard(self) -> None:

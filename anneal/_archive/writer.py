@@ -21,10 +21,11 @@ from typing import Any, Self
 
 from anneal._archive import hdf5
 from anneal._archive.encoder import Encoder, progress_after
-from anneal._archive.head import Chain, Head, read_resume, write_resume
+from anneal._archive.head import Chain, Head, read_resume
 from anneal._archive.layout import COLUMNS, part_path, parts_folder
 from anneal._archive.lock import Lock
-from anneal._archive.merger import Merger, growing_column, install
+from anneal._archive.merger import Merger
+from anneal._archive.parts import remove_parts, write_empty_archive, write_part
 from anneal._archive.segments import Segments
 from anneal._records import Batch, Progress
 from objectives import InputError, InputWarning
@@ -59,9 +60,9 @@ class Writer:
         self._ended = threading.Event()  # Ctrl-C can make Thread.join lie
         head.finished = False
         # A file that --force replaces stays until there is something to put in its place.
-        self._file_is_ours = not fresh
-        if fresh and not self._file.exists():
-            self._begin_file()
+        self._file_is_ours = not fresh or not self._file.exists()
+        if fresh and self._file_is_ours:
+            write_empty_archive(self._file, head)
             if any(parts_folder(self._file).glob("*.h5")):
                 warnings.warn(
                     f"{parts_folder(path)}: holds parts of an earlier run, which are left alone",
@@ -108,7 +109,7 @@ class Writer:
                 merged = segments.head.next_part - len(segments.files) + 1
             finally:
                 segments.close()
-            _remove_parts(target.resolve(), segments.head, merged)
+            remove_parts(target.resolve(), segments.head.run, merged)
             writer = cls(target, lock, Encoder(segments.head, progress, lengths), fresh=False)
         except BaseException:
             lock.release()
@@ -172,7 +173,7 @@ class Writer:
                 self._insist(self._merger.abandon)
                 if self._file_is_ours:
                     self._file.unlink(missing_ok=True)
-                    _remove_parts(self._file, self._encoder.head, self._encoder.head.next_part)
+                    remove_parts(self._file, self._encoder.head.run)
             else:
                 self._finish()
         finally:
@@ -256,50 +257,17 @@ class Writer:
             self._failure = self._failure or error
             self._merger.abandon()
 
-    def _begin_file(self) -> None:
-        head = self._encoder.head
-        empty = Head(head.run, head.ks, head.settings, head.version)
-        self._write(Encoder(empty, {}, {}), self._file, growing_column)
-        self._file_is_ours = True
-
     def _write_part(self) -> None:
         if not self._file_is_ours:
-            self._begin_file()
-            for part in parts_folder(self._file).glob("*-????????.h5"):
-                part.unlink()
-        head = self._encoder.head
-        head.next_part += 1
-        try:
-            self._write(
-                self._encoder, part_path(self._file, head.run, head.next_part - 1), hdf5.put
-            )
-        except BaseException:
-            head.next_part -= 1
-            raise
-        self._encoder.clear()
-
-    def _write(self, encoder: Encoder, path: Path, put: Callable[..., object]) -> None:
-        scratch = parts_folder(self._file) / "part.tmp"
-        try:
-            with hdf5.drafted(scratch) as root:
-                encoder.head.write(root)
-                write_resume(root, encoder.progress)
-                for name, rows in encoder.columns().items():
-                    put(root, name, rows)
-            install(scratch, path)
-        finally:
-            scratch.unlink(missing_ok=True)
+            write_empty_archive(self._file, self._encoder.head)
+            self._file_is_ours = True
+            remove_parts(self._file)
+        write_part(self._file, self._encoder)
 
 
 def _plain(facts: Mapping[str, Any]) -> dict[str, Any]:
     """A copy, as it will read back from the file."""
     return dict(json.loads(json.dumps(dict(facts))))
-
-
-def _remove_parts(path: Path, head: Head, before: int) -> None:
-    for part in parts_folder(path).glob(f"{head.run}-????????.h5"):
-        if part < part_path(path, head.run, before):
-            part.unlink()
 
 
 def _named(error: BaseException, path: Path) -> BaseException:

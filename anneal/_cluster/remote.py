@@ -1,5 +1,6 @@
 """Workers of a dask.distributed cluster. Tasks and results travel through it: no disk is shared."""
 
+import logging
 import pickle
 import secrets
 import threading
@@ -30,6 +31,10 @@ class DaskPool(Pool):
         self._token = secrets.token_hex(8)
         self._client = _connect(address)
         self._threads = sum(self._client.nthreads().values())
+        # The client logs tracebacks for what this pool reports in one line.
+        self._handlers = list(logging.getLogger("distributed").handlers)
+        for handler in self._handlers:
+            handler.addFilter(self._is_logged)
         self._stopped = False
         self._closed = threading.Event()
         threading.Thread(target=self._count_workers, daemon=True).start()
@@ -53,6 +58,11 @@ class DaskPool(Pool):
         self._closed.set()
         with suppress(OSError):
             self._client.close(timeout=CONNECT_SECONDS)
+        for handler in self._handlers:
+            handler.removeFilter(self._is_logged)
+
+    def _is_logged(self, record: logging.LogRecord) -> bool:
+        return record.name not in ("distributed.client", "distributed.batched")
 
     def _follow(self, tag: int, task: bytes) -> None:
         """The scheduler runs a lost task again by itself, but only a few times."""

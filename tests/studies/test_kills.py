@@ -10,6 +10,11 @@ from anneal import Archive
 from experiments._processes import ROOT, start_anneal, wait_until
 from experiments.kills import children, is_dead
 
+try:
+    import psutil
+except ImportError:
+    psutil = None
+
 CODE = ("--regular", "3,6", "--length", "32", "--seed", "1")
 
 
@@ -25,6 +30,8 @@ def killed(path, *arguments):
     try:
         wait_until(lambda: length(path))
         workers = children(process.pid)
+        for pid in process.pid, *workers:
+            assert not psutil or not psutil.Process(pid).net_connections("inet")
     finally:
         process.kill()
         process.communicate()

@@ -1,0 +1,64 @@
+"""Writing immutable files: the empty archive with which a run begins, and each of its parts."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from anneal._archive import hdf5
+from anneal._archive.encoder import Encoder
+from anneal._archive.head import Head, write_resume
+from anneal._archive.layout import Array, part_path, parts_folder
+
+
+def growing_column(root: hdf5.Group, name: str, values: Array) -> hdf5.Dataset:
+    """Edits, and members of one byte, are close to random: packing them only costs time."""
+    random = name == "edits" or (name == "added/members" and values.itemsize == 1)
+    return hdf5.put_growing(root, name, values, compress=not random)
+
+
+def write_empty_archive(file: Path, head: Head) -> None:
+    empty = Head(head.run, head.ks, head.settings, head.version)
+    _write(Encoder(empty, {}, {}), file, file, growing_column)
+
+
+def write_part(file: Path, encoder: Encoder) -> None:
+    """Write the rows that wait in the encoder. If that fails, they go on waiting."""
+    head = encoder.head
+    head.next_part += 1
+    try:
+        _write(encoder, file, part_path(file, head.run, head.next_part - 1), hdf5.put)
+    except BaseException:
+        head.next_part -= 1
+        raise
+    encoder.clear()
+
+
+def remove_parts(file: Path, run: str = "*", before: int | None = None) -> None:
+    for part in parts_folder(file).glob(f"{run}-????????.h5"):
+        if before is None or part < part_path(file, run, before):
+            part.unlink()
+
+
+def install(finished: Path, path: Path) -> None:
+    """Rename a file that is already on disk into place, and put the new name on disk too."""
+    finished.replace(path)
+    with suppress(OSError):  # not every file system can sync a folder
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _write(encoder: Encoder, file: Path, path: Path, put: Callable[..., object]) -> None:
+    scratch = parts_folder(file) / "part.tmp"
+    try:
+        with hdf5.drafted(scratch) as root:
+            encoder.head.write(root)
+            write_resume(root, encoder.progress)
+            for name, rows in encoder.columns().items():
+                put(root, name, rows)
+        install(scratch, path)
+    finally:
+        scratch.unlink(missing_ok=True)
