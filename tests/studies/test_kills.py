@@ -62,26 +62,16 @@ def test_a_killed_study_takes_its_workers_along_and_leaves_no_trial_running(cli,
 
 
 def test_a_disk_that_really_refuses(cli, tmp_path):
-    path, limit = tmp_path / "run.h5", 100_000
+    path = tmp_path / "run.h5"
+    assert cli("run", *CODE, "--moves", 20, "-o", path).status == 0
+    limit = path.stat().st_size + 1000
     ended = subprocess.run(
-        [
-            sys.executable,
-            "-m",
-            "anneal",
-            "run",
-            *CODE,
-            "--time",
-            "600",
-            "--threads",
-            "1",
-            "-o",
-            path,
-        ],
+        [sys.executable, "-m", "anneal", "run", "--resume", "--moves", "2000", "-o", path],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
         cwd=ROOT,
         capture_output=True,
         text=True,
     )
     assert (ended.returncode, ended.stderr) == (2, f"anneal: {path}: File too large\n")
-    assert cli("verify", path, "--sample", 5, "--json").json["checked"] > 0
-    assert cli("run", "--resume", "--moves", length(path) + 9, "-o", path).status == 0
+    assert cli("verify", path, "--sample", 5, "--json").json["checked"] == 5
+    assert cli("run", "--resume", "-o", path, "--json").json["candidates"] in (21, 2001)
