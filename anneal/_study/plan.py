@@ -20,13 +20,13 @@ MAX_TRIALS = 100_000
 RANGES: dict[str, list[Any]] = {
     "start": ["ace", "plain"],
     "augment": [0, 2],
-    "temperature": [0.03, 1.0],
+    "temperature": [0.05, 2.0],
     "cooling": [0.1, 1.0],
     "period": [1000, 100_000],
     "lookahead": [0, 1],
     "ratio": [2.0, 16.0],
     "focus": [1, 4],
-    "choices": [1, 128],
+    "choices": [8, 512],
     "wander": [0.0, 0.3],
     "swaps": [0.0, 0.7],
 }

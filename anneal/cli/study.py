@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from anneal._archive import Archive
 from anneal._archive.reader import figures
@@ -80,8 +81,8 @@ def command(
             )
             facts = code_facts(result.code, wishes)
             if archive.settings["study"]["threshold"] or archive.settings["study"]["degrees"]:
-                H = result.code.H.astype(int)
-                facts["threshold"] = round(threshold_of(H.sum(axis=0), H.sum(axis=1)), 5)
+                checks, variables = map(np.bincount, result.code.H.nonzero())
+                facts["threshold"] = round(threshold_of(variables, checks), 5)
         _remark(result, archive)
         if result.front:
             facts |= _front(result, archive, as_json)

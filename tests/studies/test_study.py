@@ -12,6 +12,7 @@ from anneal import Archive
 from anneal._run import run
 from anneal._settings import Settings
 from anneal._study import coordinator, study
+from anneal._study.plan import RANGES
 from anneal._study.standing import is_weak
 
 SMALL = Settings(regular=(3, 6), length=24, moves=40, seed=3, wander=0.1)
@@ -173,6 +174,12 @@ def test_weak_trials_are_pruned_but_never_the_last(tmp_path, monkeypatch):
         trials = [(trial.state, trial.candidates) for trial in archive.trials]
     assert trials == [("complete", 41), ("pruned", 11), ("complete", 41)]
     assert stored_trials(tmp_path / "study.h5")[1].state.name == "PRUNED"
+
+
+def test_the_usual_ranges_hold_the_defaults():
+    for name, values in RANGES.items():
+        default = getattr(Settings, name)
+        assert default is None or values[0] <= default <= values[1], name
 
 
 def test_the_pruning_rule():
