@@ -15,7 +15,16 @@ from typing import Any
 from anneal._archive import Archive, Writer
 from anneal._chain import Stopped, batches
 from anneal._records import NOT_REACHED, Batch
-from anneal._settings import BUDGET, SETTINGS, Settings, from_json, objective_of, recorded, to_json
+from anneal._settings import (
+    BUDGET,
+    SETTINGS,
+    Settings,
+    from_json,
+    lifted,
+    objective_of,
+    recorded,
+    to_json,
+)
 from objectives import Code, InputError, InputWarning
 from objectives._limits import thread_count
 from objectives._objective import families
@@ -128,6 +137,9 @@ def resumed_settings(
         stored |= {"moves": None, "time": None}
     if first:
         stored |= {"length": first.n, "lift": first.lift}
+        if "code" in given:
+            code = lifted(given["code"], given.get("lift"), stored["keep_base"])
+            given = {**given, "code": code}
     for name, value in given.items():
         key, wanted = SETTINGS[name].key, recorded(name, value)
         if name in BUDGET:

@@ -16,7 +16,7 @@ from typing import Any
 
 from anneal import _values
 from anneal._values import Choice, Number, Whole
-from objectives import Code, InputError
+from objectives import Code, InputError, find_lift
 from objectives._limits import MAX_NODES
 from objectives._objective import (
     FloorObjective,
@@ -118,7 +118,7 @@ class Settings:
         None, Choice(("ace", "plain")), "ace|plain",
         "ace first thins out short cycles; the default for an ensemble, not for a given code.")
     temperature: float = _setting(
-        0.2, Number(0, 1e9), "T", "A move that adds one smallest set passes with chance exp(-1/T).")
+        0.5, Number(0, 1e9), "T", "A move that adds one smallest set passes with chance exp(-1/T).")
     cooling: float = _setting(
         1.0, Number(1e-6, 1), "F", "The factor by which the temperature falls in each period.")
     period: int = _setting(
@@ -129,9 +129,9 @@ class Settings:
         None, Number(1, 1e9), "R",
         "How many sets weigh as much as one that is a size smaller; 4, or 1/eps for floor.")
     focus: int = _setting(
-        2, Whole(1, 64), "N", "Of N variables of a bad set, move the one in most bad sets.")
+        1, Whole(1, 64), "N", "Of N variables of a bad set, move the one in most bad sets.")
     choices: int = _setting(
-        16, Whole(1, 4096), "N", "Of N moves of an edge, try the one with fewest short cycles.")
+        128, Whole(1, 4096), "N", "Of N moves of an edge, try the one with fewest short cycles.")
     wander: float = _setting(
         0.0, Number(0, 1), "P", "The share of moves that take any edge, not one of a bad set.")
     swaps: float = _setting(
@@ -167,9 +167,8 @@ class Settings:
             raise InputError("an ensemble needs its --length")
         if self.code and self.length not in (None, self.code.n):
             raise InputError(f"the length is {self.length}, but the code has n = {self.code.n}")
-        if self.code and self.lift not in (None, self.code.lift):
-            roles = {"punctured": self.code.punctured, "shortened": self.code.shortened}
-            object.__setattr__(self, "code", Code(self.code.H, lift=self.lift or 1, **roles))
+        if self.code:
+            object.__setattr__(self, "code", lifted(self.code, self.lift, self.keep_base))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Settings:
@@ -193,6 +192,14 @@ SETTINGS = {
     spec.name: About(spec.metadata["about"][0] or spec.name, *spec.metadata["about"][1:])
     for spec in fields(Settings)
 }
+
+
+def lifted(code: Code, lift: int | None, keep_base: bool) -> Code:
+    """The code with the lift that a run keeps. A file need not state the lift of its base graph."""
+    lift = lift or (find_lift(code) if keep_base else code.lift)
+    if lift == code.lift:
+        return code
+    return Code(code.H, lift=lift, punctured=code.punctured, shortened=code.shortened)
 
 
 def objective_of(settings: Settings) -> Objective:

@@ -6,7 +6,7 @@
 
 #include "common/target.h"
 
-static const double DEGREE_TWO_WEIGHT = 0.3, EXTRA_EDGE_WEIGHT = 0.25;
+static const double DEGREE_TWO_WEIGHT = 0.7, EXTRA_EDGE_WEIGHT = 0.15;
 enum { MAX_DEPTH = 14, HEAVY_DEGREE = 8 };
 
 /* Walks need only be as long as the cycles that matter: those a little longer than it takes a walk

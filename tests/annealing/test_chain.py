@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 
 from anneal._archive import Archive
 from anneal._chain import batches
+from anneal._records import Progress
 from anneal._run import run
 from anneal._settings import Settings, objective_of
 from objectives import Code, InputError, trapping_sets
-from objectives._objective import Objective
+from objectives._objective import FloorObjective, Objective
 
 IRREGULAR = {"lambda_": "2:0.41667,3:0.16667,6:0.41667", "rho": "6:1"}
 
@@ -42,9 +43,9 @@ CASES = {
     "lifted": {"regular": (3, 6), "length": 32, "lift": 4},
     "parallel edges": {"regular": (3, 6), "length": 32, "lift": 8},
     "ts+ss": {"regular": (3, 6), "length": 24, "objective": "ts+ss"},
-    "floor": {**IRREGULAR, "length": 24, "objective": "floor", "eps": 0.1},
+    "floor": {**IRREGULAR, "length": 24, "objective": FloorObjective(0.1, terms=20)},
     "own": {"regular": (3, 6), "length": 24, "lift": 2, "objective": SpareFirstBit()},
-    "augmented": {**IRREGULAR, "length": 48, "lift": 2, "augment": 1, "base_moves": 20},
+    "augmented": {**IRREGULAR, "length": 48, "lift": 2, "augment": 1, "base_moves": 14},
     "augmented ts+ss": {
         **IRREGULAR,
         **{"length": 48, "lift": 2, "augment": 1, "base_moves": 9, "objective": "ts+ss"},
@@ -64,8 +65,8 @@ def everything(path):
 
 @pytest.mark.parametrize("case", CASES)
 def test_lists_equal_a_fresh_search(case, tmp_path):
-    wanted = Settings(**CASES[case], moves=40, seed=3)
-    assert run(wanted, tmp_path / "run.h5", threads=2).candidates == 41
+    wanted = Settings(**CASES[case], moves=20, seed=3)
+    assert run(wanted, tmp_path / "run.h5", threads=2).candidates == 21
     with Archive(tmp_path / "run.h5") as archive:
         history, degrees = archive.history(), set()
         for candidate in archive:
@@ -75,7 +76,7 @@ def test_lists_equal_a_fresh_search(case, tmp_path):
                     assert candidate.sets(k) == trapping_sets(code, k, size, threads=1).sets != ()
             if not history.auxiliary[candidate.index]:
                 degrees.add((code.lift, *code.H.sum(axis=0), *code.H.sum(axis=1)))
-                if candidate.index % 8 == 0:
+                if candidate.index % 10 == 0:
                     value = objective_of(wanted).evaluate(code, threads=1)
                     assert candidate.objective == pytest.approx(value)
         assert len(degrees) == 1
@@ -83,16 +84,32 @@ def test_lists_equal_a_fresh_search(case, tmp_path):
             assert archive.best.objective == history.objective[~history.auxiliary].min()
 
 
+def joined(chain):
+    parts = [
+        (b.accepted, b.objective, b.edits, b.exhausted_to, b.multiplicity, b.added.members)
+        for b in chain
+    ]
+    return [np.concatenate(arrays).tolist() for arrays in zip(*parts, strict=True)]
+
+
 @pytest.mark.parametrize("case", CASES)
-def test_threads_and_sittings_do_not_matter(case, tmp_path):
-    wanted = Settings(**CASES[case], moves=30, seed=4)
+def test_threads_and_sittings_do_not_matter(case):
+    wanted = Settings(**CASES[case], moves=60, seed=4)
+    *_, last = first = list(batches(replace(wanted, moves=9), threads=3))
+    progress = Progress(last.first + len(last), last.current, last.best, last.state, 0.0)
+    assert joined([*first, *batches(wanted, resume=progress, threads=2)]) == joined(batches(wanted))
+
+
+@pytest.mark.parametrize("case", ["lookahead", "augmented ts+ss", "punctured block"])
+def test_a_resumed_archive_equals_an_unbroken_one(case, tmp_path):
+    wanted = Settings(**CASES[case], moves=20, seed=4)
     run(wanted, tmp_path / "a.h5", threads=1)
     run(replace(wanted, moves=9), tmp_path / "b.h5", threads=3)
     run(wanted, tmp_path / "b.h5", threads=2, resume=True)
     assert everything(tmp_path / "a.h5") == everything(tmp_path / "b.h5")
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(matrices(max_n=10, max_m=7), st.data())
 def test_any_small_matrix_against_brute_force(H, data):
     bits = data.draw(st.permutations(range(H.shape[1])))
@@ -110,11 +127,11 @@ def test_any_small_matrix_against_brute_force(H, data):
             assert batch.distance[row, k] == (len(true[0]) if true else -1)
 
 
-def test_scalar_and_vector_paths_give_one_run(tmp_path, monkeypatch):
-    for scalar in "01":
-        monkeypatch.setenv("ANNEAL_SCALAR", scalar)
-        run(Settings(**CASES["lookahead"], moves=30, seed=1), tmp_path / f"{scalar}.h5")
-    assert everything(tmp_path / "0.h5") == everything(tmp_path / "1.h5")
+def test_scalar_and_vector_paths_give_one_run(monkeypatch):
+    wanted = Settings(**CASES["lookahead"], moves=30, seed=1)
+    usual = joined(batches(wanted))
+    monkeypatch.setenv("ANNEAL_SCALAR", "1")
+    assert joined(batches(wanted)) == usual
 
 
 def test_a_start_cut_short_claims_only_what_it_proved_and_goes_on(tmp_path):

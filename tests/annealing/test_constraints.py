@@ -85,3 +85,9 @@ def test_a_code_that_meets_the_moore_bound_is_not_refused(tmp_path):
     pairs = [(a, b) for a in range(3) for b in range(3, 6)]
     cycles_of_k33 = Code([[check in pair for pair in pairs] for check in range(6)])
     assert run(Settings(code=cycles_of_k33, target=4), tmp_path / "b.h5").stopped == "target"
+
+
+def test_keeping_the_base_graph_finds_a_lift_that_is_not_stated(tmp_path):
+    wanted = {"code": Code(ZEROS.H), "keep_base": True}
+    assert run(Settings(**wanted, moves=2), tmp_path / "a.h5").code.lift == 7
+    assert run(Settings(**wanted, moves=4), tmp_path / "a.h5", resume=True).candidates == 5

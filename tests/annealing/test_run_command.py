@@ -12,7 +12,7 @@ from objectives import Code
 
 SMALL = ["--regular", "3,6", "--length", 32]
 OWN = """
-from objectives._objective import Objective
+from objectives import Objective
 
 class Few(Objective):
     def value(self, lists):
