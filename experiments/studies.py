@@ -9,8 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from anneal import Archive, Settings, run
-from anneal._study import study
+from anneal import Archive, Settings, run, study
 from anneal._study.plan import RANGES
 
 LAMBDA_1: dict[str, Any] = {"lambda_": "2:0.41667,3:0.16667,6:0.41667", "rho": "6:1"}

@@ -16,7 +16,7 @@ from multiprocessing.connection import Connection, Pipe
 from anneal._cluster.pool import MOST_LOSSES, Pool, Task, packed, too_many_losses
 from objectives import InputWarning
 
-STOP = b""
+STOP = READY = b""  # to a worker, and from it
 
 
 class ThreadPool(Pool):
@@ -65,6 +65,10 @@ class ProcessPool(Pool):
     def slots(self) -> int:
         return len(self._workers)
 
+    def await_start(self) -> None:
+        for worker in self._workers:
+            worker.pipe.poll(None)
+
     def submit(self, tag: int, task: Task) -> None:
         self._tasks.put((tag, packed(task)))
 
@@ -102,7 +106,9 @@ class ProcessPool(Pool):
                 if self._stopped:
                     worker.send(STOP)
                 worker.send(task)
-                return worker.pipe.recv_bytes()
+                while (answer := worker.pipe.recv_bytes()) == READY:
+                    pass
+                return answer
             worker.end()
             with self._lock:
                 if self._closed:
@@ -158,6 +164,7 @@ def work(descriptor: int) -> None:
     threading.Thread(target=listen, daemon=True).start()
     outcome: tuple[object, Exception | None]
     with suppress(OSError):
+        pipe.send_bytes(READY)
         while True:
             try:
                 outcome = pickle.loads(tasks.get())(stop), None

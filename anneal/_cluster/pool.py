@@ -43,6 +43,9 @@ class Pool(ABC):
     def close(self) -> None:
         """Give up whatever still runs."""
 
+    def await_start(self) -> None:  # noqa: B027 (most pools have nothing to wait for)
+        """Before the first task, wait until the workers have loaded their libraries."""
+
     def result(self, timeout: float) -> tuple[int, Any] | None:
         """The tag and value of a task, if one ends in time. Raises what the task raised."""
         with suppress(queue.Empty):

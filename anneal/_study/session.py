@@ -154,6 +154,7 @@ def conduct(
             coordinator = Coordinator(settings, plan, space, writer, ledger, pool, threads)
         ledger.open(coordinator.records, replace=not resume and storage is None)
         writer.update_settings({"study": _record(plan, name, storage and str(url))})
+        pool.await_start()
         with deferred_interrupt() as interrupted:
             stopped = coordinator.run(interrupted.is_set, progress)
         writer.interrupted |= stopped == "interrupt"
