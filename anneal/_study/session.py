@@ -10,13 +10,11 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from anneal._archive import Archive, Trial, Writer
 from anneal._archive.hdf5 import reading
 from anneal._chain import first_graph
-from anneal._cluster import DaskPool, Pool, ProcessPool, ThreadPool
-from anneal._cluster.pool import send_source_of
 from anneal._run import RunProgress, deferred_interrupt, resumed_settings
 from anneal._settings import BUDGET, SETTINGS, Settings, objective_of, to_json
 from anneal._study.plan import Plan, Stopped, read_plan, resumed_plan
@@ -26,6 +24,9 @@ from objectives import Code, InputError, InputWarning
 from objectives._limits import thread_count
 from objectives._objective import families, is_built_in
 from objectives._output import check_output
+
+if TYPE_CHECKING:
+    from anneal._cluster import Pool
 
 
 @dataclass(frozen=True)
@@ -155,10 +156,13 @@ def conduct(
         ledger.open(coordinator.records, replace=not resume and storage is None)
         writer.update_settings({"study": _record(plan, name, storage and str(url))})
         pool.await_start()
+        before = writer.candidates
         with deferred_interrupt() as interrupted:
             stopped = coordinator.run(interrupted.is_set, progress)
         writer.interrupted |= stopped == "interrupt"
     ledger.check()
+    if stopped == "trials" and writer.candidates == before:
+        warnings.warn("every trial is finished already; raise --trials", InputWarning, stacklevel=3)
 
     with Archive(path) as archive:
         best, trials = archive.best, archive.trials
@@ -212,6 +216,9 @@ def _record(plan: Plan, name: str, storage: str | None) -> dict[str, Any]:
 
 
 def _pool(settings: Settings, plan: Plan, scheduler: str | None, threads: int) -> Pool:
+    from anneal._cluster import DaskPool, ProcessPool, ThreadPool
+    from anneal._cluster.pool import send_source_of
+
     objective = objective_of(settings)
     if not is_built_in(objective):
         send_source_of(objective)

@@ -70,6 +70,7 @@ def test_resume_rebuilds_a_lost_storage_and_repeats_no_trial(finished, tmp_path,
     assert cli("study", "--resume", "--length", 48, "-o", path).refused("length")
     assert cli("study", "--resume", "--pareto", "-o", path).refused("pareto")
     assert cli("run", "--resume", "-o", path).refused("holds a study")
+    assert "raise --trials" in cli("study", "--resume", "-o", path).err
     result = cli("study", "--resume", "--trials", 9, "-o", path, "--json").json
     assert (result["trials"], result["candidates"]) == (9, finished.candidates + 41)
     assert (result["rate"], result["stopped"]) == (1 - result["rank"] / 24, "trials")
