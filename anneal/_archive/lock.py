@@ -26,9 +26,7 @@ class Lock:
                     self._file.close()
                     raise InputError(f"{path}: another run is writing it") from None
                 except OSError as error:
-                    notice = (
-                        f"{path}: cannot be locked ({error.strerror}); start no second run"
-                    )
+                    notice = f"{path}: cannot be locked ({error.strerror}); start no second run"
                     warnings.warn(notice, InputWarning, stacklevel=4)
                 if os.path.samestat(os.fstat(self._file.fileno()), self._path.stat()):
                     return
