@@ -7,11 +7,14 @@ All but `length` need ANNEAL_CORPUS. Each prints a table for docs/figures/exhaus
 
 import json
 import math
+import resource
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -21,6 +24,7 @@ from scipy import optimize, sparse
 from experiments import _corpus
 from objectives import Code, SearchProgress, stopping_distance, stopping_sets, trapping_classes
 from objectives._exhaustion.queries import ClassKind
+from objectives._exhaustion.symmetry import load_libraries
 
 MILP_CODES = (
     "golay",
@@ -115,15 +119,32 @@ def milp(seconds: float) -> None:
 
 @main.command()
 def threads() -> None:
-    """Two threads beside one."""
+    """Two threads beside one, and beside the machine's limit: two lone searches at once."""
 
     def row(name: str, size: int) -> list[object]:
         code = _corpus.load(name)
-        one, two = medians(9, counting(code, size, threads=1), counting(code, size, threads=2))
-        return [name, size, f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}×"]
+        lone = counting(code, size, threads=1)
+
+        def side_by_side() -> Any:
+            with ThreadPoolExecutor(2) as pool:
+                first, second = pool.map(lambda _: lone(), range(2))
+            return replace(first, seconds=1 / (1 / first.seconds + 1 / second.seconds))
+
+        one, two, best = medians(9, lone, counting(code, size, threads=2), side_by_side)
+        return [
+            name,
+            size,
+            f"{one:.2f} s",
+            f"{two:.2f} s",
+            f"{one / two:.2f}×",
+            f"{one / best:.2f}×",
+        ]
 
     cases = (("tanner155", 22), ("mackay_252.252.3.252", 19))
-    print_rows(["code", "size", "one thread", "two", "ratio"], (row(*case) for case in cases))
+    print_rows(
+        ["code", "size", "one thread", "two", "ratio", "machine's limit"],
+        (row(*case) for case in cases),
+    )
 
 
 @main.command()
@@ -158,8 +179,7 @@ def length(size: int, only: int | None) -> None:
 
 
 def _measure_length(n: int, size: int) -> dict[str, float]:
-    import resource
-
+    load_libraries()
     random = np.random.default_rng(1)
     while True:
         checks = random.permutation(3 * n).reshape(n, 3) // 6

@@ -3,15 +3,24 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Zeroed memory that shares no cache line with another thread's. */
+static void *private_block(size_t bytes) {
+    enum { LINE = 128 };
+    bytes += LINE - bytes % LINE;
+    void *block = aligned_alloc(LINE, bytes);
+    return block ? memset(block, 0, bytes) : NULL;
+}
+
 static la_walker *allocate(const la_layout *layout) {
     const la_graph *graph = layout->graph;
     size_t n = (size_t)graph->n + 1, m = (size_t)graph->m + 1;
-    la_walker *walker = calloc(1, sizeof *walker);
+    size_t edges = (size_t)graph->variable_start[graph->n];
+    la_walker *walker = private_block(sizeof *walker);
     if (!walker) return NULL;
     walker->layout = layout;
-    walker->free_bits = calloc(n / 64 + 4, sizeof(uint64_t));
-    walker->arms = malloc(((size_t)graph->variable_start[graph->n] + LA_ARM_BURST) * sizeof(la_arm));
-    int32_t *block = walker->trail = calloc(7 * n + 6 * m, sizeof *block);
+    walker->free_bits = private_block((n / 64 + 4) * sizeof(uint64_t));
+    walker->arms = private_block((edges + LA_ARM_BURST) * sizeof(la_arm));
+    int32_t *block = walker->trail = private_block((7 * n + 6 * m) * sizeof *block);
     if (!walker->free_bits || !walker->arms || !block) {
         la_walker_free(walker);
         return NULL;
