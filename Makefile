@@ -6,13 +6,16 @@ C_FLAGS := -std=c11 -D_POSIX_C_SOURCE=200809L -pthread -Icsrc -Icsrc/include \
 	-Wall -Wextra -Werror -Wno-psabi
 DRIVERS := $(basename $(notdir $(wildcard tests/c/*.c)))
 
+# The tests start many processes, which should not each compile the libraries.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: install demo test lint warnings sanitize packages clean
 .SECONDARY:
 
 install: .venv/product
 
 demo: .venv/product
-	$(BIN)/anneal run --regular 3,6 --length 128 --time 15 --seed 1 -o demo.h5 --force
+	$(BIN)/anneal run --regular 3,6 --length 128 --time 10 --seed 1 -o demo.h5 --force
 	$(BIN)/anneal verify demo.h5 --sample 20
 
 test: .venv/extra-test
@@ -35,7 +38,7 @@ clean:
 
 .venv/product: pyproject.toml setup.py objectives/_native/build.py $(C_SOURCES) $(C_HEADERS)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable .
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
 # Reads the extra's packages from pyproject.toml, so that the kernel is not compiled again.

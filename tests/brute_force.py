@@ -21,12 +21,13 @@ def subsets(n):
     return _subsets(n).copy()
 
 
-def k_out_sets(code, k=0, bits=()):
+def k_out_sets(code, k=0, bits=(), max_size=64):
     """All k-out sets that hold `bits`, each once by its transmitted bits, smallest first."""
     members = subsets(code.n)
     keep = (members.astype(np.float32) @ code.H.toarray().T == 1).sum(axis=1) == k
     keep &= members[:, list(bits)].all(axis=1) & ~members[:, list(code.shortened)].any(axis=1)
     members[:, list(code.punctured)] = 0
+    keep &= members.sum(axis=1) <= max_size
     found = {tuple(compress(range(code.n), row)) for row in members[keep].tolist()}
     return sorted(found, key=lambda members: (len(members), members))
 

@@ -12,7 +12,7 @@ from cffi import FFI
 ROOT = Path("csrc")
 
 # ISO C mode keeps the compiler from fusing multiplications, so that all CPU paths round alike.
-FLAGS = ["-std=c11", "-O3", "-pthread", "-fvisibility=hidden", "-Wall", "-Wextra", "-Wno-psabi"]
+FLAGS = ["-std=c11", "-O3", "-g0", "-pthread", "-fvisibility=hidden", "-Wno-psabi"]
 
 
 def declarations(name: str, seen: set[str]) -> str:

@@ -66,7 +66,8 @@ def test_sparse_graphs_where_lonely_checks_decide(cpu_path, seed, k, size):
     H = np.zeros((len(small), n), np.uint8)
     H[:, places] = small
     code = Code(H, shortened=np.setdiff1d(np.arange(n), places))
-    expected = [tuple(places[list(members)].tolist()) for members in k_out_sets(Code(small), k)]
+    place = places.tolist().__getitem__
+    expected = [tuple(map(place, found)) for found in k_out_sets(Code(small), k, max_size=size)]
     assert_lists(trapping_sets(code, k, size, symmetry=False, threads=1), expected, size)
 
 
