@@ -28,7 +28,7 @@ def base_of(graph: Graph) -> Graph:
 
 def has_parallel_edges(base: Graph) -> bool:
     owners = np.repeat(np.arange(base.n), np.diff(base.starts))
-    return len(np.unique(owners * base.m + base.checks)) < len(owners)
+    return not np.diff(np.sort(owners * base.m + base.checks)).all()
 
 
 def augmented(base: Graph, amount: int) -> Graph:

@@ -136,6 +136,9 @@ class Settings:
         0.0, Number(0, 1), "P", "The share of moves that take any edge, not one of a bad set.")
     swaps: float = _setting(
         0.3, Number(0, 1), "P", "The share of a lifted code's moves that change its base graph.")
+    light_first: bool = _setting(
+        False, _values.switch, "",
+        "Gain each unit of distance first among the variables of degree 3 or less.")
     augment: int = _setting(
         0, Whole(0, 8), "U", "Anneal the base graph first, with this much degree augmentation.")
     base_moves: int = _setting(

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 from anneal._archive import Archive, Trial, Writer
 from anneal._archive.hdf5 import reading
-from anneal._chain import first_graph
 from anneal._run import RunProgress, deferred_interrupt, resumed_settings
 from anneal._settings import BUDGET, SETTINGS, Settings, objective_of, to_json
+from anneal._stages import first_graph
 from anneal._study.plan import Plan, Stopped, read_plan, resumed_plan
 from anneal._study.space import Space, with_ensemble, with_usual_ranges
 from anneal._study.standing import dominates

@@ -14,6 +14,7 @@ from anneal.cli._code import code_options
 from anneal.cli._printing import note
 from objectives import Code
 
+MAX_RANKED_CHECKS = 50_000
 _SOURCES = ({"regular"}, {"lambda_", "rho"}, {"code", *CODE_KEYS})
 
 
@@ -55,6 +56,9 @@ def _option(name: str, default: Any) -> Callable[..., Any]:
 
 def code_facts(code: Code, settings: Settings) -> dict[str, object]:
     """The best code's true rank, rate and girth, with a note for each wish not met."""
+    if code.m > MAX_RANKED_CHECKS:
+        note("the rank of so long a code can take minutes; `anneal info` gives it after an export")
+        return {"n": code.n, "m": code.m, "rank": None, "rate": None, "girth": None}
     rank, girth = code.rank(), code.girth()
     if settings.full_rank and rank < code.m:
         note(f"full rank was not reached: the best code has rank {rank} of {code.m}")

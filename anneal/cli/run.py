@@ -40,7 +40,7 @@ def command(
 
     \b
     anneal run --regular 3,6 --length 128 --time 30 -o run.h5
-    anneal run --from mine.qc --keep-base --frozen 288-575 -o run.h5
+    anneal run --from mine.qc --keep-base --frozen 288-575 --light-first -o run.h5
     """
     if tables:
         note("the run file's [study] table is for `anneal study`, and is not used here")
@@ -60,7 +60,8 @@ def command(
     elif stopped == "moves" and writer.candidates == before:
         note(f"all {settings.moves:,} moves are made already; raise --moves or give --time")
     elif settings.target and stopped != "target":
-        note("the target was not reached; --resume goes on")
+        hint = "" if settings.light_first else ", and --light-first helps long irregular codes"
+        note(f"the target was not reached; --resume goes on{'' if settings.regular else hint}")
     with Archive(output) as archive:
         best = archive.best
         if best is None:

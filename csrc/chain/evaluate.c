@@ -130,6 +130,7 @@ static la_ending search_all(trial *t) {
             if (at < level) level = at, next = f;
         }
         if (next < 0) return LA_RUNNING;
+        if (la_stop_requested(t->stepper->stop)) return LA_HALTED;
         la_ending ending = search_further(t, next);
         if (ending != LA_RUNNING) return ending;
     }

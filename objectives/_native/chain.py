@@ -29,6 +29,7 @@ Fields = Mapping[str, Any]  # of a C struct, by name
 SetArrays = tuple[NDArray[Any], NDArray[Any]]  # sizes, members
 
 MAX_LISTED: int = lib.LA_MAX_LISTED
+STRATEGY_FIELDS: list[str] = [name for name, _ in ffi.typeof("la_strategy").fields]
 
 
 class Ending(IntEnum):

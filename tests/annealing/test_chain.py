@@ -50,6 +50,7 @@ CASES = {
         **IRREGULAR,
         **{"length": 48, "lift": 2, "augment": 1, "base_moves": 9, "objective": "ts+ss"},
     },
+    "light first": {**IRREGULAR, "length": 48, "light_first": True},
     "constrained": {"regular": (3, 6), "length": 40, "girth": 6, "full_rank": True},
     "punctured block": {"code": small_lifted(punctured=range(4))},
     "shortened block": {"code": small_lifted(shortened=range(4))},
@@ -175,3 +176,19 @@ def test_a_failing_objective_loses_nothing(late, error, tmp_path):
         run(Settings(**CASES["regular"], objective=Fragile()), tmp_path / "run.h5", threads=1)
     with Archive(tmp_path / "run.h5") as archive:
         assert len(archive) == 5
+
+
+def test_light_first_keeps_the_light_variables_once_they_are_clear(tmp_path):
+    wanted = Settings(**IRREGULAR, length=96, lift=4, light_first=True, target=8, seed=1, moves=99)
+    assert run(wanted, tmp_path / "whole.h5").stopped == "target"
+    for moves in (0, 2, 99):
+        run(replace(wanted, moves=moves), tmp_path / "run.h5", resume=moves > 0)
+    assert everything(tmp_path / "run.h5") == everything(tmp_path / "whole.h5")
+    with Archive(tmp_path / "run.h5") as archive:
+        auxiliary, best = archive.history().auxiliary, archive.best
+        cleared = archive[np.flatnonzero(auxiliary)[-1]].code
+        assert (auxiliary[0], len(cleared.shortened), best.code.shortened) == (False, 20, ())
+        assert (best.code.H[:, 20:] != cleared.H[:, 20:]).nnz == 0
+        assert best.sets() == trapping_sets(best.code, 0, best.exhausted_to()).sets
+    raised = run(replace(wanted, target=9, moves=999), tmp_path / "run.h5", resume=True)
+    assert raised.distance == 9

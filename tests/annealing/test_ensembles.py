@@ -5,11 +5,11 @@ import pytest
 from brute_force import k_out_sets, matrices
 from hypothesis import given
 
-from anneal._chain import first_graph
 from anneal._ensemble import least_multiplicity, random_base, random_lift
 from anneal._lifting import augmented, base_of, without_augmentation
 from anneal._records import Graph
 from anneal._settings import Settings
+from anneal._stages import first_graph
 from objectives import Code, InputError, InputWarning
 from objectives._objective import FloorObjective
 from objectives._suppression import suppressing_weight

@@ -2,12 +2,13 @@ import json
 import os
 import pickle
 import signal
+from pathlib import Path
 
 import pytest
 
 from anneal._archive import Archive
 from anneal._run import run
-from anneal._settings import Settings, from_json, to_json
+from anneal._settings import SETTINGS, Settings, from_json, to_json
 from objectives import Code
 
 SMALL = ["--regular", "3,6", "--length", 32]
@@ -124,3 +125,12 @@ def test_settings_survive_json_and_pickle():
     settings = Settings(lambda_={2: 0.5, 3: 0.5}, rho="6:1", length=99, frozen="1-3", target="8,2")
     assert from_json(json.loads(json.dumps(to_json(settings)))) == settings
     assert pickle.loads(pickle.dumps(settings)) == settings
+
+
+def test_the_reference_page_has_every_setting_with_its_default():
+    page = (Path(__file__).parents[2] / "docs/run-files.md").read_text(encoding="utf-8")
+    rows = [line.split("|")[1:3] for line in page.splitlines() if line.startswith("| `")]
+    for name, about in SETTINGS.items():
+        stated = next(cell.strip(" `") for keys, cell in rows if f"`{about.key}`" in keys)
+        if (default := getattr(Settings, name)) not in (None, ()):
+            assert stated == str(default).lower().removesuffix(".0")

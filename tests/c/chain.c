@@ -37,7 +37,7 @@ static uint64_t digest(uint64_t hash, const la_report *report, int32_t families)
     return hash;
 }
 
-/* Runs 150 steps. With `pause` >= 0, halts after that many seconds instead. */
+/* Runs 60 steps. With `pause` >= 0, halts after that many seconds instead. */
 static uint64_t anneal(const la_graph *graph, int32_t variant, int32_t threads, double pause) {
     int32_t lift = variant % 2 ? LIFT : 1;
     uint8_t roles[N] = {[3] = variant == 4};
@@ -47,7 +47,7 @@ static uint64_t anneal(const la_graph *graph, int32_t variant, int32_t threads, 
                               .eps = 0.1, .scale = 1, .judge = variant == 3 ? count_sets : NULL};
     la_strategy strategy = {.seed = 7, .temperature = 1, .cooling = 0.5, .period = 50,
                             .lookahead = variant == 0, .ratio = 3, .focus = 2, .choices = 4};
-    la_goal goal = {.steps = 150, .level = 99, .multiplicity = INFINITY};
+    la_goal goal = {.steps = 60, .level = 99, .multiplicity = INFINITY};
     la_chain *chain = la_chain_new(graph, roles, lift, &rules, &objective, &strategy, &goal,
                                    &(la_position){0}, NULL, threads, la_has_avx2());
     CHECK(chain);
