@@ -15,6 +15,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import click
@@ -87,7 +88,7 @@ def main() -> None:
 
 
 @main.command()
-@click.option("--seconds", default=30.0, help="The integer programme's limit on each code.")
+@click.option("--seconds", default=20.0, help="The integer programme's limit on each code.")
 def milp(seconds: float) -> None:
     """The stopping distance on one thread, beside scipy.optimize.milp and published times."""
 
@@ -99,8 +100,9 @@ def milp(seconds: float) -> None:
         spent, solved = time.monotonic() - began, theirs.status == 0
         if solved and round(theirs.fun) != ours.distance:
             raise SystemExit(f"{name}: the integer programme finds {theirs.fun}")
+        least = theirs.mip_dual_bound  # None until it has found a set
         proved = (
-            round(theirs.fun) if solved else f"≥ {math.ceil((theirs.mip_dual_bound or 1) - 1e-6)}"
+            "nothing" if least is None else f"{'' if solved else '≥ '}{math.ceil(least - 1e-6)}"
         )
         ratio = f"{'' if solved else '> '}{spent / ours.seconds:,.0f}×"
         pair = f"({ours.distance}, {ours.multiplicity})"
@@ -158,7 +160,7 @@ def symmetry() -> None:
         )
         return [name, size, f"{off:.2f} s", f"{on:.3f} s", f"{off / on:.0f}×"]
 
-    cases = (("tanner155.alist", 18), ("margulis672.alist", 18))
+    cases = product(("tanner155.alist", "margulis672.alist"), (16, 18, 20))
     print_rows(["code", "size", "without", "with", "ratio"], (row(*case) for case in cases))
 
 

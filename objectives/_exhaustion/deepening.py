@@ -147,8 +147,9 @@ class _Deepening:
 
     def _adopt_symmetry(self, size: int) -> bool:
         question = self._question
+        ahead = self._state.forecast.nodes(size if self._smallest_only else self._last_size)
         worth = NODES_PER_EDGE_FOR_SYMMETRY * question.code.edges
-        if not self._symmetry_untried or self._state.forecast.nodes(size) < worth:
+        if not self._symmetry_untried or ahead < worth:
             return False
         self._symmetry_untried = False
         self._began += symmetry.load_libraries()

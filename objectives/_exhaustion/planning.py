@@ -21,7 +21,7 @@ def make_plan(question: Question, order: Numbers, group: list[Numbers]) -> Plan:
     """`order` ranks the variables as roots, and `group` generates symmetries of the question."""
     n = question.code.n
     order = order[question.colours()[order] == TRANSMITTED]
-    labels = orbit_labels(group, n) if group else np.arange(n, dtype=np.int32)
+    labels = orbit_labels(group, n)
     if question.bits:
         heavy = _heavy(question, order)
         order = np.concatenate([heavy, _beside_required(question, order)]) if group else heavy
@@ -49,12 +49,12 @@ def make_plan(question: Question, order: Numbers, group: list[Numbers]) -> Plan:
     seeds = np.concatenate([doubles, singles])
     sequence = np.argsort(rank[seeds[:, 0]], kind="stable")
     position = np.append(np.argsort(sequence), len(seeds))
-    listing = np.lexsort((position[orbits], owners))
+    listing = np.argsort(owners * len(seeds) + position[orbits], kind="stable")
     return Plan(
         _numbers(seeds[sequence]),
         _numbers(position[len(doubles) + rank]),
         by_seed,
-        _numbers(np.searchsorted(owners, np.arange(n + 1))),
+        _numbers(np.searchsorted(owners[listing], np.arange(n + 1))),
         _numbers(np.column_stack([partners, position[orbits]])[listing]),
     )
 
@@ -82,12 +82,15 @@ def _pair_orbits(
     """Every ordered pair on a check as (owner, partner, orbit), and a seed for each orbit."""
     n = H.shape[1]
     columns = H.tocsc()
-    owners, checks, partners = _two_hops(H, columns, np.arange(n))
-    keys = np.unique(owners * n + partners)
-    owners, partners = np.divmod(keys, n)
-    moved = [image[owners].astype(np.int64) * n + image[partners] for image in group]
-    images = [np.searchsorted(keys, image) for image in [*moved, partners * n + owners]]
-    labels = orbit_labels(images, len(keys))
+    lows, _, highs = _two_hops(H, columns, np.arange(n))
+    keys = np.sort((lows * n + highs)[lows < highs])
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    lows, highs = np.divmod(keys, n)
+
+    def index(u: NDArray[np.integer], v: NDArray[np.integer]) -> NDArray[np.intp]:
+        return np.searchsorted(keys, np.minimum(u, v).astype(np.int64) * n + np.maximum(u, v))
+
+    labels = orbit_labels([index(image[lows], image[highs]) for image in group], len(keys))
 
     # Each orbit is seeded at the first root that it touches. A root takes its checks one by one,
     # the one with the fewest variables left first: a stopping set must hold a pair on each.
@@ -97,11 +100,12 @@ def _pair_orbits(
     _, edge, left = np.unique(checks * n + firsts, return_inverse=True, return_counts=True)
     sequence = np.lexsort((rank[seconds], checks, left[edge], rank[firsts]))
     firsts, seconds = firsts[sequence], seconds[sequence]
-    seeded = labels[np.searchsorted(keys, firsts * n + seconds)]
+    seeded = labels[index(firsts, seconds)]
     chosen = np.sort(np.unique(seeded, return_index=True)[1])
-    sizes = np.bincount(labels)[seeded[chosen]] // 2
+    sizes = np.bincount(labels)[seeded[chosen]]
     orbits = np.argsort(seeded[chosen])[labels]
-    return owners, partners, orbits, np.column_stack([firsts[chosen], seconds[chosen], sizes])
+    seeds = np.column_stack([firsts[chosen], seconds[chosen], sizes])
+    return np.append(lows, highs), np.append(highs, lows), np.tile(orbits, 2), seeds
 
 
 def _two_hops(

@@ -59,11 +59,13 @@ def generators(code: Code, colours: NDArray[np.uint8]) -> list[Numbers]:
 
 def orbit_labels(images: list[NDArray[Any]], count: int) -> Numbers:
     """Label 0 .. count - 1 by orbit, given where each generator sends them."""
+    if not images:
+        return np.arange(count, dtype=np.int32)
     from scipy.sparse.csgraph import connected_components
 
-    sources = np.tile(np.arange(count), len(images) + 1)
-    targets = np.concatenate([np.arange(count), *images])
-    links = sparse.csr_array((np.ones(len(sources), bool), (sources, targets)), (count, count))
+    targets = np.column_stack(images).astype(np.int32).ravel()
+    starts = np.arange(count + 1, dtype=np.int32) * len(images)
+    links = sparse.csr_array((np.ones(len(targets)), targets, starts), (count, count))
     return connected_components(links, directed=False)[1].astype(np.int32)
 
 
