@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from brute_force import classes, codes, k_out_sets, lifted_matrices, matrices
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from objectives import (
@@ -19,6 +19,9 @@ from objectives import (
 )
 from objectives._exhaustion import each_bit, symmetry
 from objectives._exhaustion.queries import CLASS_KINDS
+from objectives._exhaustion.question import Pass, Plan, Question
+from objectives._native.calls import Stop
+from objectives._native.exhaust import Exhauster
 
 pytestmark = pytest.mark.usefixtures("eager")
 
@@ -69,6 +72,37 @@ def test_sparse_graphs_where_lonely_checks_decide(cpu_path, seed, k, size):
     place = places.tolist().__getitem__
     expected = [tuple(map(place, found)) for found in k_out_sets(Code(small), k, max_size=size)]
     assert_lists(trapping_sets(code, k, size, symmetry=False, threads=1), expected, size)
+
+
+@given(st.integers(0, 2**32), st.integers(0, 1))
+def test_hubs_that_serve_many_lonely_checks(cpu_path, seed, k):
+    """A few hubs joined by paths make the bound tight, so every size limit is tried."""
+    random = np.random.default_rng(seed)
+    hubs, paths = int(random.integers(2, 4)), int(random.integers(3, 9))
+    H = np.zeros((2 * paths, hubs + paths), np.uint8)
+    for path in range(paths):
+        for end, hub in enumerate(random.choice(hubs, 2, replace=False)):
+            H[2 * path + end, [hub, hubs + path]] = 1
+    H[random.integers(len(H)), random.integers(hubs + paths)] = 1
+    code = Code(H)
+    expected = k_out_sets(code, k)
+    for size in {len(members) for members in expected}:
+        assert_lists(trapping_sets(code, k, size, symmetry=False, threads=1), expected, size)
+
+
+@settings(max_examples=settings.default.max_examples // 3)
+@given(st.integers(0, 2**32), st.integers(0, 2))
+def test_both_cpu_paths_cut_the_same_tree(monkeypatch, seed, k):
+    random = np.random.default_rng(seed)
+    n = int(random.integers(20, 1537))
+    degrees = random.choice([[3, 3, 3], [2, 3, 6], [3, 4, 5]][seed % 3], n)
+    question = Question(Code(random.random((n // 2, n)).argsort(axis=0) < degrees), "k_out", k, k)
+    trees = []
+    for scalar in "01":
+        monkeypatch.setenv("ANNEAL_SCALAR", scalar)
+        found = Exhauster(question, 1).search(question, Plan(), Pass(7 - k, 4, 2), 0, 1, Stop())
+        trees.append((found.nodes.tolist(), found.signature, found.tally.tolist()))
+    assert trees[0] == trees[1]
 
 
 @given(codes(symmetric=True), K, SIZE, BITS, st.booleans())
