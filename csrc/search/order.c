@@ -10,6 +10,9 @@
 /* A check with more variables left than this hardly changes when it loses one. */
 enum { MANY = 32, TAKEN = -1 };
 
+/* On a larger graph, following the neighbours would hold up a time limit by seconds. */
+enum { MOST_EDGES = 1 << 19 };
+
 typedef struct {
     const la_graph *graph;
     int32_t *heap, *position, *crowding, size;
@@ -62,6 +65,7 @@ int32_t la_root_order(const la_graph *graph, const uint8_t *roles, int32_t *orde
     }
     while (q.size) {
         int32_t v = order[count++] = take_first(&q);
+        if (graph->variable_start[graph->n] > MOST_EDGES) continue;
         for (int32_t i = 0; i < la_variable_degree(graph, v); i++) {
             int32_t c = la_checks_of(graph, v)[i], now = --left[c];
             for (int32_t j = 0; now < MANY && j < la_check_degree(graph, c); j++) {

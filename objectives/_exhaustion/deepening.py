@@ -24,6 +24,7 @@ LEAP = 4
 
 # Passes with fewer nodes than these are over before the help would have arrived.
 NODES_PER_EDGE_FOR_SYMMETRY = 4.0
+EDGES_FOR_EARLY_SYMMETRY = 20_000
 NODES_FOR_THREADS = 2_000
 NODES_FOR_EXECUTOR = 100_000
 LEAST_REMOTE_SHARES = 32
@@ -147,7 +148,9 @@ class _Deepening:
 
     def _adopt_symmetry(self, size: int) -> bool:
         question = self._question
-        ahead = self._state.forecast.nodes(size if self._smallest_only else self._last_size)
+        # On a large graph the group takes long enough to hold up the small sizes.
+        early = not self._smallest_only and question.code.edges <= EDGES_FOR_EARLY_SYMMETRY
+        ahead = self._state.forecast.nodes(self._last_size if early else size)
         worth = NODES_PER_EDGE_FOR_SYMMETRY * question.code.edges
         if not self._symmetry_untried or ahead < worth:
             return False
