@@ -46,6 +46,9 @@ def check_wishes(settings: Settings, graph: Graph) -> None:
         raise InputError("every column is frozen, so nothing can move")
     if frozen.sum() > len(settings.frozen):
         warnings.warn(f"whole blocks of {graph.lift} columns are frozen", InputWarning, 2)
+    if settings.objective == "ts+ss" and 1 in np.delete(np.diff(graph.starts), graph.shortened):
+        cause = "a variable of degree 1 is a 1-out trapping set, whatever the moves"
+        warnings.warn(f"ts+ss cannot improve this code: {cause}", InputWarning, 2)
     code = graph.code()
     if settings.full_rank and (reason := _why_not_full_rank(settings, code, graph)):
         raise InputError(f"no such code has full rank: {reason}")

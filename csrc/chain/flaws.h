@@ -6,9 +6,9 @@
 
 /* All zero for a graph that meets the rules. */
 typedef struct {
-    int32_t girth;  /* how much shorter than wanted the shortest cycles are */
-    int32_t rank;   /* the number of dependent checks */
-    double cycles;  /* shortest cycles, counted at the first variable of each block */
+    int32_t girth; /* how much shorter than wanted the shortest cycles are */
+    int32_t rank;  /* the number of dependent checks */
+    double cycles; /* shortest cycles, counted at the first variable of each block */
 } la_flaws;
 
 typedef struct {

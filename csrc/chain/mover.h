@@ -12,7 +12,7 @@ typedef struct {
     la_base base;
     la_walks walks;
     la_inspector inspector;
-    la_edit *edits;                 /* room for one edit of every edge */
+    la_edit *edits;                  /* room for one edit of every edge */
     int32_t *movable, movable_count; /* base edges */
 } la_mover;
 
@@ -25,8 +25,7 @@ void la_mover_free(la_mover *mover);
 int32_t la_mover_edge_of(const la_mover *mover, int32_t block, la_random *random);
 
 /* Draws `choices` moves of the base edge, and keeps the one that the walks judge best. It keeps all
- * degrees and makes no double edge; girth and rank are not checked. False if none was found.
- * With choices > 1, the walks from the edge's variable are left in mover->walks. */
+ * degrees and makes no double edge; girth and rank are not checked. False if none was found. */
 bool la_mover_draw(la_mover *mover, int32_t edge, int32_t choices, la_random *random,
                    la_move *move);
 

@@ -9,8 +9,8 @@
 static const double DEGREE_TWO_WEIGHT = 0.7, EXTRA_EDGE_WEIGHT = 0.15;
 enum { MAX_DEPTH = 14, HEAVY_DEGREE = 8 };
 
-/* Walks need only be as long as the cycles that matter: those a little longer than it takes a walk
- * through variables of degree 3 or less to reach the whole graph. */
+/* A little more than a walk takes to reach the whole graph, if variables of high degree count for
+ * little. Longer walks were measured to guide no better. */
 static int32_t useful_depth(const la_base *base) {
     double branching = 0;
     for (int32_t e = 0; e < base->edges; e++) {

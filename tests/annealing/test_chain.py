@@ -110,6 +110,7 @@ def test_a_resumed_archive_equals_an_unbroken_one(case, tmp_path):
     assert everything(tmp_path / "a.h5") == everything(tmp_path / "b.h5")
 
 
+@pytest.mark.filterwarnings("ignore:ts.ss cannot improve")
 @settings(max_examples=40)
 @given(matrices(max_n=10, max_m=7), st.data())
 def test_any_small_matrix_against_brute_force(H, data):

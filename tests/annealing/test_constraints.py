@@ -91,3 +91,8 @@ def test_keeping_the_base_graph_finds_a_lift_that_is_not_stated(tmp_path):
     wanted = {"code": Code(ZEROS.H), "keep_base": True}
     assert run(Settings(**wanted, moves=2), tmp_path / "a.h5").code.lift == 7
     assert run(Settings(**wanted, moves=4), tmp_path / "a.h5", resume=True).candidates == 5
+
+
+def test_ts_ss_on_a_code_with_a_variable_of_degree_one_is_noted(tmp_path):
+    with pytest.warns(InputWarning, match="degree 1"):
+        run(Settings(code=Code.load("golay"), objective="ts+ss", moves=1), tmp_path / "run.h5")

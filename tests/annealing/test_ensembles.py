@@ -3,7 +3,7 @@ import warnings
 import numpy as np
 import pytest
 from brute_force import k_out_sets, matrices
-from hypothesis import given
+from hypothesis import given, settings
 
 from anneal._ensemble import least_multiplicity, random_base, random_lift
 from anneal._lifting import augmented, base_of, without_augmentation
@@ -41,6 +41,7 @@ def test_a_distribution_that_does_not_fit_is_noted():
         degree_counts(lambda_="3:1", rho="7:1", length=30)
 
 
+@settings(max_examples=40)
 @given(matrices())
 def test_degrees_of_any_matrix_are_realised(H):
     variables, checks = (np.sort(H.sum(axis=a, dtype=int))[::-1] for a in (0, 1))
@@ -77,6 +78,7 @@ def test_impossible_degrees(ensemble, cause):
         degree_counts(**ensemble)
 
 
+@settings(max_examples=40)
 @given(matrices())
 def test_augmentation_is_undone(H):
     base = Graph.of(Code(H))

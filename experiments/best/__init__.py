@@ -1,0 +1,1 @@
+"""The best code found for each benchmark ensemble, with the run file that finds it."""

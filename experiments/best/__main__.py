@@ -1,0 +1,98 @@
+"""Check each code in this folder by a fresh search, or find it again from its run file."""
+
+import argparse
+import sys
+import tempfile
+import time
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from anneal import Settings, run
+from anneal._run_file import read_run_file, resolved
+from anneal._stages import first_graph
+from experiments import _corpus
+from objectives import Code, stopping_distance
+
+FOLDER = Path(__file__).parent
+ROWS: dict[str, dict[str, Any]] = tomllib.loads((FOLDER / "codes.toml").read_text("utf-8"))
+
+
+def settings_of(name: str) -> Settings | None:
+    """None if the run starts from another author's file that is not at hand."""
+    values, _ = read_run_file(FOLDER / f"{name}.toml")
+    if source := ROWS[name].get("from"):
+        if not _corpus.is_available(source):
+            return None
+        return Settings(**values, code=_corpus.load(source))
+    return Settings(**resolved(values))
+
+
+def stored(name: str) -> Code:
+    return Code.load(FOLDER / ROWS[name]["file"])
+
+
+def ensemble_faults(code: Code, settings: Settings) -> list[str]:
+    start = settings.code or first_graph(settings).code()
+    if (code.n, code.m) != (start.n, start.m) or code.lift % start.lift:
+        return ["other dimensions"]
+    H, wanted, lift = code.H.toarray(), start.H.toarray(), start.lift
+    frozen = np.array(settings.frozen, int)
+    blocks = (code.m // lift, lift, code.n // lift, lift)
+    kept = {
+        "degrees": all(np.array_equal(H.sum(axis), wanted.sum(axis)) for axis in (0, 1)),
+        "frozen columns": np.array_equal(H[:, frozen], wanted[:, frozen]),
+        "base graph": not settings.keep_base
+        or np.array_equal(H.reshape(blocks).sum((1, 3)), wanted.reshape(blocks).sum((1, 3))),
+    }
+    return [f"other {what}" for what, same in kept.items() if not same]
+
+
+def verify(name: str) -> list[str]:
+    code, settings = stored(name), settings_of(name)
+    faults = ensemble_faults(code, settings) if settings else []
+    for k, claimed in enumerate(ROWS[name]["found"]):
+        found = stopping_distance(code, k=k)
+        if found.stopped == "interrupt":
+            raise KeyboardInterrupt
+        if [found.distance, found.multiplicity] != claimed:
+            faults.append(f"the {k}-out sets are ({found.distance}, {found.multiplicity})")
+    return faults
+
+
+def find_again(name: str) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        result = run(settings_of(name), Path(folder, "run.h5"))
+    if result.stopped == "interrupt":
+        raise KeyboardInterrupt
+    same = result.code and Code(result.code.H) == Code(stored(name).H)
+    return [] if same else ["another code"]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(ROWS))
+    parser.add_argument("--rerun", action="store_true", help="anneal again and compare the codes")
+    options = parser.parse_args()
+    if unknown := set(options.names) - ROWS.keys():
+        parser.error(f"no code is named {min(unknown)}")
+    failed = False
+    for name in options.names or ROWS:
+        began, absent = time.process_time(), settings_of(name) is None
+        if absent and options.rerun:
+            print(f"{name:22} skipped: set ANNEAL_CORPUS to the folder of {ROWS[name]['from']}")
+            continue
+        faults = find_again(name) if options.rerun else verify(name)
+        failed |= bool(faults)
+        claim = ", 1-out ".join(str(tuple(pair)) for pair in ROWS[name]["found"])
+        verdict = "; ".join(faults) or ("ok, base graph not compared" if absent else "ok")
+        print(
+            f"{name:22} {claim:28} {time.process_time() - began:6.1f} CPU s  {verdict}", flush=True
+        )
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
