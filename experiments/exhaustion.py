@@ -26,6 +26,7 @@ from experiments import _corpus
 from objectives import Code, SearchProgress, stopping_distance, stopping_sets, trapping_classes
 from objectives._exhaustion.queries import ClassKind
 from objectives._exhaustion.symmetry import load_libraries
+from objectives._limits import MAX_SET_SIZE
 
 MILP_CODES = (
     "golay",
@@ -206,12 +207,15 @@ def frontier(seconds: float) -> None:
         reached.setdefault(now.exhausted_to, time.monotonic() - began)
 
     code = _corpus.load("MACKAY_504_1008.alist")
-    found = stopping_distance(code, time_limit=seconds, progress=note)
+    found = stopping_sets(code, MAX_SET_SIZE, time_limit=seconds, progress=note)
     reached.setdefault(found.exhausted_to, time.monotonic() - began)
     sizes = [size for size in reached if reached.get(size - 1, 0) > 2]
-    rows = [[s, f"{reached[s]:.0f} s", f"{reached[s] / reached[s - 1]:.2f}×"] for s in sizes]
-    print_rows(["exhausted to", "after", "growth"], rows)
-    print(found, found.sets)
+    rows = [
+        [s, found.counts.get(s, 0), f"{reached[s]:.0f} s", f"{reached[s] / reached[s - 1]:.2f}×"]
+        for s in sizes
+    ]
+    print_rows(["exhausted to", "sets of that size", "after", "growth"], rows)
+    print("a smallest set:", found.sets[0] if found.sets else None)
 
 
 if __name__ == "__main__":
