@@ -55,7 +55,7 @@ def run_for(settings: Settings, path: Path, cpu_seconds: float) -> tuple[int, in
 
 def scaling(folder: Path, seconds: float) -> None:
     """Candidates differ in cost by the settings and by a trial's age, so both are held equal."""
-    settings = Settings(regular=(3, 6), length=64, seed=1, time_limit=seconds)
+    settings = Settings(regular=(3, 6), length=64, lift=1, seed=1, time_limit=seconds)
     own = {name: getattr(settings, name) for name in RANGES}
     plan = {name: value for name, value in own.items() if value is not None}
     plan |= {"start": "ace", "ratio": 4.0, "prune": False, "go_on": 0}

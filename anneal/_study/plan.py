@@ -30,7 +30,7 @@ RANGES: dict[str, list[Any]] = {
     "wander": [0.0, 0.3],
     "swaps": [0.0, 0.7],
 }
-# What is tuned only if the user gives a range.
+# What has no fixed range of its own.
 OTHER_RANGES = ("lift", "base_moves")
 
 _READERS: dict[str, Any] = {

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -47,7 +50,28 @@ def with_usual_ranges(plan: Plan, settings: Settings, fixed: Collection[str]) ->
     usual = {
         name: ends for name, ends in RANGES.items() if not idle.get(name) and name not in fixed
     }
+    if not lifted and len(lifts := _harmless_lifts(plan, settings)) > 1:
+        usual |= {"lift": lifts if len(lifts) > 2 else [1, *lifts]}  # two would be a range
     return replace(plan, ranges=usual | plan.ranges)
+
+
+def _harmless_lifts(plan: Plan, settings: Settings) -> list[int]:
+    """The lifts whose codes lie in the very ensemble that was named, if nothing else is asked.
+
+    The best short codes are often lifted ones, which edge swaps alone do not reach.
+    """
+    constrained = settings.frozen or settings.full_rank or settings.girth > 4 or settings.augment
+    if settings.lift or settings.code or constrained or plan.degrees or plan.rate:
+        return [1]
+    whole, lifts = own_degrees(settings, 1), [1]
+    common = math.gcd(*(count for side in whole for count in Counter(side.tolist()).values()))
+    for lift in (lift for lift in range(2, common + 1) if common % lift == 0):
+        with suppress(InputError):
+            base = own_degrees(settings, lift)
+            same = all(np.array_equal(b.repeat(lift), w) for b, w in zip(base, whole, strict=True))
+            if same and least_multiplicity(*base) == 1:
+                lifts.append(lift)
+    return lifts
 
 
 class Space:
@@ -130,7 +154,7 @@ class Space:
         lifts = wanted = plan.ranges.get("lift", [settings.block_size])
         if is_range(wanted):
             lifts = list(range(wanted[0], min(wanted[1], n) + 1))
-        if not (lifts := [lift for lift in lifts if not n % lift and not m % lift]):
+        if not (lifts := sorted({lift for lift in lifts if not n % lift and not m % lift})):
             raise InputError(f"no lift in {wanted} divides both n = {n} and m = {m}")
         if plan.degrees:
             self._degrees = _degree_space(plan, n, m)

@@ -88,7 +88,8 @@ def _pair_orbits(
     lows, highs = np.divmod(keys, n)
 
     def index(u: NDArray[np.integer], v: NDArray[np.integer]) -> NDArray[np.intp]:
-        return np.searchsorted(keys, np.minimum(u, v).astype(np.int64) * n + np.maximum(u, v))
+        wanted: NDArray[np.int64] = np.minimum(u, v).astype(np.int64) * n + np.maximum(u, v)
+        return np.searchsorted(keys, wanted)
 
     labels = orbit_labels([index(image[lows], image[highs]) for image in group], len(keys))
 

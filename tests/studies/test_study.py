@@ -12,10 +12,11 @@ from anneal import Archive
 from anneal._run import run
 from anneal._settings import Settings
 from anneal._study import coordinator, study
-from anneal._study.plan import RANGES
+from anneal._study.plan import RANGES, Plan
+from anneal._study.space import Space, with_usual_ranges
 from anneal._study.standing import is_weak
 
-SMALL = Settings(regular=(3, 6), length=24, moves=40, seed=3, wander=0.1)
+SMALL = Settings(regular=(3, 6), length=24, lift=1, moves=40, seed=3, wander=0.1)
 FLAGS = ("--regular", "3,6", "--length", 24, "--moves", 20, "--seed", 1)
 
 
@@ -189,3 +190,18 @@ def test_the_pruning_rule():
     assert not is_weak([9], [[1], [2]])
     assert is_weak([2, 2], [[1, 2], [2, 1], [3, 0]])
     assert not is_weak([2, 2], [[1, 3], [2, 1], [3, 0]])
+
+
+@pytest.mark.parametrize(
+    ("given", "lifts"),
+    [
+        ({"regular": (3, 6), "length": 64}, [1, 2, 4, 8]),
+        ({"lambda_": "2:0.41667,3:0.16667,6:0.41667", "rho": "6:1", "length": 72}, [1, 3]),
+        ({"regular": (3, 6), "length": 64, "lift": 1}, None),
+        ({"regular": (3, 6), "length": 64, "full_rank": True}, None),
+    ],
+)
+def test_lifts_that_keep_the_degrees_are_tried_unasked(given, lifts):
+    settings = Settings(**given)
+    drawn = Space(settings, with_usual_ranges(Plan(), settings, given)).distributions()
+    assert (list(drawn["lift"].choices) if "lift" in drawn else None) == lifts
