@@ -21,14 +21,16 @@ typedef enum {
  * them that a set holds: such a set is soon too large, and the bound is stronger without them. */
 enum { LA_HEAVY_DEGREE = 5 };
 
-/* One variable, or two that share a check, standing for all `images` of it under the group. */
+enum { LA_SEED_SIZE = 3 };
+
+/* A connected set of variables, standing for all `images` of it under the group. */
 typedef struct {
-    int32_t first, second; /* second is -1 for a single variable */
+    int32_t members[LA_SEED_SIZE]; /* padded with -1 */
     int32_t images;
 } la_seed;
 
 typedef struct {
-    int32_t partner, seed; /* with its owner, `partner` is an image of that seed */
+    int32_t partner, third, seed; /* with their owner, an image of that seed; third may be -1 */
 } la_pair;
 
 /* Splits the sets by the first seed of which they hold an image. Sets that hold none are searched

@@ -10,12 +10,13 @@ static void rule_out_row(la_walker *walker, int32_t c) {
         la_rule_out_if_free(walker, la_variables_of(graph, c)[i]);
 }
 
-/* A set that held v and one of these partners was counted under an earlier seed. */
+/* A set that held v, one of these partners and its third was counted under an earlier seed. */
 static void ban_partners(la_walker *walker, int32_t v) {
     const la_plan *plan = walker->plan;
     const la_pair *pair = plan->pairs + plan->pair_start[v];
     for (; pair < plan->pairs + plan->pair_start[v + 1] && pair->seed < walker->seed; pair++)
-        la_rule_out_if_free(walker, pair->partner);
+        if (pair->third < 0 || walker->is_member[pair->third])
+            la_rule_out_if_free(walker, pair->partner);
 }
 
 /* v is no longer free. What this rules out stays on the trail for the caller to release. */
@@ -24,6 +25,7 @@ LA_INLINE void add_member(la_walker *walker, int32_t v) {
     const int32_t *checks = la_checks_of(graph, v), degree = la_variable_degree(graph, v);
     int32_t reached = walker->reached_count;
     walker->members[walker->member_count++] = v;
+    walker->is_member[v] = 1;
     walker->size += walker->layout->roles[v] != LA_PUNCTURED;
     for (int32_t i = 0; i < degree; i++) {
         int32_t c = checks[i], now = ++walker->degree[c];
@@ -42,6 +44,7 @@ LA_INLINE void drop_member(la_walker *walker) {
     const la_graph *graph = walker->layout->graph;
     int32_t v = walker->members[--walker->member_count], left = 0;
     const int32_t *checks = la_checks_of(graph, v), degree = la_variable_degree(graph, v);
+    walker->is_member[v] = 0;
     walker->size -= walker->layout->roles[v] != LA_PUNCTURED;
     for (int32_t i = 0; i < degree; i++) {
         int32_t c = checks[i], now = --walker->degree[c];

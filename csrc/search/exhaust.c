@@ -95,23 +95,23 @@ static bool claim(la_walker *walker) {
     return self->dealt == self->in_share;
 }
 
-static int compare_numbers(const void *a, const void *b) {
-    return *(const int32_t *)a - *(const int32_t *)b;
-}
-
+/* An image of several variables is counted once, as owner > partner > third. */
 static int32_t images_held(const la_walker *walker) {
     const la_plan *plan = walker->plan;
     int32_t seed = walker->seed, held = 0;
     if (seed == plan->seed_count || plan->seeds[seed].images == 1) return 1;
     for (int32_t i = 0; i < walker->size; i++) {
         int32_t v = walker->set[i];
-        if (plan->seeds[seed].second < 0) {
+        if (plan->seeds[seed].members[1] < 0) {
             held += plan->seed_of[v] == seed;
             continue;
         }
-        for (int32_t j = plan->pair_start[v]; j < plan->pair_start[v + 1]; j++)
-            held += plan->pairs[j].seed == seed && bsearch(&plan->pairs[j].partner, walker->set,
-                                                           (size_t)i, sizeof v, compare_numbers);
+        for (int32_t j = plan->pair_start[v]; j < plan->pair_start[v + 1]; j++) {
+            la_pair pair = plan->pairs[j];
+            held += pair.seed == seed && v > pair.partner && pair.partner > pair.third &&
+                    walker->is_member[pair.partner] &&
+                    (pair.third < 0 || walker->is_member[pair.third]);
+        }
     }
     return held;
 }
@@ -163,10 +163,8 @@ static void walk_seeds(worker *self) {
         int32_t count = job->required_count;
         for (; seed && retired < n && plan->seed_of[plan->by_seed[retired]] < seed; retired++)
             la_rule_out_if_free(walker, plan->by_seed[retired]);
-        if (seed < plan->seed_count) {
-            self->start[count++] = plan->seeds[seed].first;
-            if (plan->seeds[seed].second >= 0) self->start[count++] = plan->seeds[seed].second;
-        }
+        for (int32_t i = 0; seed < plan->seed_count && i < LA_SEED_SIZE; i++)
+            if (plan->seeds[seed].members[i] >= 0) self->start[count++] = plan->seeds[seed].members[i];
         walker->seed = seed;
         self->seed_mark = walker->trail_size;
         la_walk_with(walker, self->start, count);
@@ -201,7 +199,7 @@ static bool equip(la_exhauster *exhauster, worker *self) {
     self->met = self->in_share = self->dealt = self->signature = 0;
     if (!self->walker) self->walker = la_walker_new(&exhauster->layout);
     self->tally = calloc(tally_offset(job, job->max_size + 1), sizeof *self->tally);
-    self->start = malloc(((size_t)job->required_count + 2) * sizeof *self->start);
+    self->start = malloc(((size_t)job->required_count + LA_SEED_SIZE) * sizeof *self->start);
     if (!self->walker || !self->tally || !self->start) return false;
     for (int32_t i = 0; i < job->required_count; i++) self->start[i] = job->required[i];
     return true;

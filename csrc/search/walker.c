@@ -20,12 +20,13 @@ static la_walker *allocate(const la_layout *layout) {
     walker->layout = layout;
     walker->free_bits = private_block((n / 64 + 4) * sizeof(uint64_t));
     walker->arms = private_block((edges + LA_ARM_BURST) * sizeof(la_arm));
-    int32_t *block = walker->trail = private_block((7 * n + 6 * m) * sizeof *block);
+    int32_t *block = walker->trail = private_block((8 * n + 6 * m) * sizeof *block);
     if (!walker->free_bits || !walker->arms || !block) {
         la_walker_free(walker);
         return NULL;
     }
     walker->free = block += n;
+    walker->is_member = block += n;
     walker->price = block += n;
     walker->cost = block += n;
     walker->crowd = block += n;

@@ -43,12 +43,13 @@ struct la_walker {
     uint64_t nodes[LA_MAX_SIZE + 1];
     uint32_t until_tick;
 
-    /* The pairs of seeds before `seed` are banned. */
+    /* The images of seeds before `seed` are banned. */
     const la_plan *plan;
     int32_t seed;
 
     int32_t *free;  /* 1 or 0 for each variable */
     int32_t *price; /* layout->price while a variable is free, and LA_BLOCKED otherwise */
+    int32_t *is_member;
     uint64_t *free_bits;
     int32_t *trail, trail_size; /* the variables that are not free, in order, but for shortened ones */
     int32_t members[LA_MAX_MEMBERS], member_count, size; /* size leaves out punctured members */

@@ -1,9 +1,10 @@
 """Turns a symmetry group into seeds: one variable of each orbit, after one of each of its pairs.
 
 The engine searches the sets that hold a seed, and then bans all the seed's images. So a large group
-leaves only a few pairs to search.
+leaves only a few pairs, or triples, to search.
 """
 
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,10 @@ from objectives._exhaustion.symmetry import orbit_labels
 from objectives._native.exhaust import HEAVY_DEGREE
 
 MAX_PAIRS = 2_000_000
+
+# With very few orbits of pairs, nearly all work lies under the first, which is then split again.
+MAX_PAIR_ORBITS_FOR_TRIPLES = 4
+MAX_PARTNERS_FOR_TRIPLES = 32
 
 
 def make_plan(question: Question, order: Numbers, group: list[Numbers]) -> Plan:
@@ -35,7 +40,7 @@ def make_plan(question: Question, order: Numbers, group: list[Numbers]) -> Plan:
     rank_of_orbit = np.full(n, len(roots))
     rank_of_orbit[labels[roots]] = np.arange(len(roots))
     rank = rank_of_orbit[labels]
-    singles = np.column_stack([roots, np.full(len(roots), -1), images])
+    singles = np.column_stack([roots, np.full((len(roots), 2), -1), images])
     by_seed = _numbers(np.argsort(rank, kind="stable"))
     plain = Plan(_numbers(singles), _numbers(rank), by_seed)
     if not group or question.bits:
@@ -46,16 +51,22 @@ def make_plan(question: Question, order: Numbers, group: list[Numbers]) -> Plan:
         return plain
 
     owners, partners, orbits, doubles = _pair_orbits(H, group, roots, rank)
+    bans = np.column_stack([owners, partners, np.full(len(owners), -1), orbits])
+    if len(doubles) <= MAX_PAIR_ORBITS_FOR_TRIPLES and len(bans) <= MAX_PARTNERS_FOR_TRIPLES * n:
+        triples, triple_bans = _triple_orbits(H, group, doubles[0, :2])
+        bans[:, 3] += len(triples)
+        bans, doubles = np.concatenate([triple_bans, bans]), np.concatenate([triples, doubles])
     seeds = np.concatenate([doubles, singles])
     sequence = np.argsort(rank[seeds[:, 0]], kind="stable")
     position = np.append(np.argsort(sequence), len(seeds))
-    listing = np.argsort(owners * len(seeds) + position[orbits], kind="stable")
+    bans[:, 3] = position[bans[:, 3]]
+    bans = bans[np.argsort(bans[:, 0] * len(seeds) + bans[:, 3], kind="stable")]
     return Plan(
         _numbers(seeds[sequence]),
         _numbers(position[len(doubles) + rank]),
         by_seed,
-        _numbers(np.searchsorted(owners[listing], np.arange(n + 1))),
-        _numbers(np.column_stack([partners, position[orbits]])[listing]),
+        _numbers(np.searchsorted(bans[:, 0], np.arange(n + 1))),
+        _numbers(bans[:, 1:]),
     )
 
 
@@ -105,8 +116,26 @@ def _pair_orbits(
     chosen = np.sort(np.unique(seeded, return_index=True)[1])
     sizes = np.bincount(labels)[seeded[chosen]]
     orbits = np.argsort(seeded[chosen])[labels]
-    seeds = np.column_stack([firsts[chosen], seconds[chosen], sizes])
+    seeds = np.column_stack([firsts[chosen], seconds[chosen], np.full(len(chosen), -1), sizes])
     return np.append(lows, highs), np.append(highs, lows), np.tile(orbits, 2), seeds
+
+
+def _triple_orbits(
+    H: sparse.csr_array[np.uint8], group: list[Numbers], pair: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Seeds that add to `pair` a variable of one open check, and each order of all their images."""
+    n = H.shape[1]
+    open_checks = np.flatnonzero(H[:, pair].sum(axis=1) == 1)
+    thirds = np.setdiff1d(H[open_checks[:1], :].indices, pair)
+    starts = np.column_stack([np.tile(pair, (len(thirds), 1)), thirds])
+    tagged = _numbers(np.column_stack([np.arange(len(starts)), np.sort(starts)]))
+    images = whole_orbits(tagged, group, n).astype(np.int64)
+    images = images[np.argsort(images[:, 0], kind="stable")]
+    firsts = np.unique(images[:, 1:] @ [n * n, n, 1], return_index=True)[1]
+    images = images[firsts]  # starts of one orbit all have the first one's tag
+    kept, orbits, sizes = np.unique(images[:, 0], return_inverse=True, return_counts=True)
+    bans = [np.column_stack([images[:, order], orbits]) for order in permutations((1, 2, 3))]
+    return np.column_stack([starts[kept], sizes]), np.concatenate(bans)
 
 
 def _two_hops(

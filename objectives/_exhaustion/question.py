@@ -1,5 +1,6 @@
 """What the engine is asked, and what one pass of it hands back."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal, Self
 
@@ -59,16 +60,17 @@ def _none(*shape: int) -> Numbers:
 class Plan:
     """Where the search starts, as `la_plan` has it. The empty plan suits any question."""
 
-    seeds: Numbers = field(default_factory=lambda: _none(0, 3))  # first, second, images
+    seeds: Numbers = field(default_factory=lambda: _none(0, 4))  # three members or -1, images
     seed_of: Numbers = field(default_factory=lambda: _none(0))
     by_seed: Numbers = field(default_factory=lambda: _none(0))
     pair_start: Numbers = field(default_factory=lambda: _none(0))
-    pairs: Numbers = field(default_factory=lambda: _none(0, 2))  # partner, seed
+    pairs: Numbers = field(default_factory=lambda: _none(0, 3))  # partner, third, seed
 
     def most_images(self, size: int) -> int:
         """The most images of one seed that a set of this size can hold."""
-        most = size * size // 2 if len(self.pairs) else size
-        return max(1, min(max(most, size), int(self.seeds[:, 2].max(initial=1))))
+        widest = int((self.seeds[:, :3] >= 0).any(axis=0).sum())
+        most = max(math.comb(size, members) for members in range(widest + 1))
+        return min(most, int(self.seeds[:, 3].max(initial=1)))
 
 
 @dataclass(frozen=True)

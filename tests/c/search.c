@@ -82,7 +82,7 @@ static bool exhaust(la_exhauster *exhauster, const uint8_t *roles, la_kind kind,
     la_seed seeds[N / LIFT];
     int32_t seed_of[N], by_seed[N], count = 0, placed = 0;
     for (int32_t v = 0; v < N; v += LIFT)
-        if (roles[v] == LA_TRANSMITTED) seeds[count++] = (la_seed){v, -1, LIFT};
+        if (roles[v] == LA_TRANSMITTED) seeds[count++] = (la_seed){{v, -1, -1}, LIFT};
     for (int32_t v = 0; v < N; v++)
         if (roles[v] == LA_TRANSMITTED) seed_of[v] = placed / LIFT, by_seed[placed++] = v;
     for (int32_t v = 0; v < N; v++)
