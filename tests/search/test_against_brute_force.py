@@ -105,6 +105,18 @@ def test_both_cpu_paths_cut_the_same_tree(monkeypatch, seed, k):
     assert trees[0] == trees[1]
 
 
+@given(st.integers(0, 2**32), K, st.booleans())
+def test_circulants_are_split_into_triples(seed, k, parity):
+    random = np.random.default_rng(seed)
+    n = int(random.integers(7, 14))
+    firsts = [random.permutation(n) < weight for weight in ([3], [2, 3], [2, 2])[seed % 3]]
+    code = Code([np.roll(first, shift) for first in firsts for shift in range(n)])
+    if parity:
+        assert trapping_classes(code, 6, k + 2).sets == classes(code, 6, k + 2, "all")
+    else:
+        assert_lists(trapping_sets(code, k, n), k_out_sets(code, k), n)
+
+
 @given(codes(symmetric=True), K, SIZE, BITS, st.booleans())
 def test_cyclic_symmetry_without_igraph(monkeypatch, code, k, size, bits, interleaved):
     monkeypatch.setattr(symmetry, "_igraph", lambda: None)
