@@ -143,7 +143,7 @@ def threads() -> None:
             f"{one / best:.2f}×",
         ]
 
-    cases = (("tanner155", 22), ("mackay_252.252.3.252", 19))
+    cases = (("tanner155", 23), ("mackay_252.252.3.252", 19))
     print_rows(
         ["code", "size", "one thread", "two", "ratio", "machine's limit"],
         (row(*case) for case in cases),
