@@ -5,12 +5,10 @@ wimax  the frame bounds of WIMAX_288_576.alist in $ANNEAL_CORPUS, in the default
 reach  the largest ε, on a grid, at which that code's upper / lower ≤ 2 in --time seconds a point
 """
 
-import os
-from pathlib import Path
-
 import click
 
 from anneal.cli._printing import print_table
+from experiments import _corpus
 from objectives import Code, ErrorBounds, error_bounds
 
 PAPER = {0: ((3, 10), (4, 75)), 5: ((3, 15), (4, 50)), 20: ((4, 221), (4, 27))}
@@ -22,7 +20,7 @@ def term(bounds: ErrorBounds) -> str:
 
 
 def wimax_code() -> Code:
-    return Code.load(Path(os.environ["ANNEAL_CORPUS"]) / "WIMAX_288_576.alist")
+    return _corpus.load("WIMAX_288_576.alist")
 
 
 def show(bounds: ErrorBounds) -> None:

@@ -7,7 +7,6 @@ PEGReg252x504 in $ANNEAL_CORPUS. It exits with 1 if an error rate disagrees.
 import os
 import sys
 import time
-from pathlib import Path
 
 import click
 import numpy as np
@@ -17,6 +16,7 @@ from scipy.special import expit
 from scipy.stats import binomtest
 
 from anneal.cli._printing import print_table
+from experiments import _corpus
 from objectives import Code, simulate
 
 ITERATIONS, SCALE = 50, 0.75
@@ -65,7 +65,7 @@ def frames_per_second(code: Code, channel: str, at: float, frames: int, threads:
 @click.command(help=__doc__)
 @click.argument("source", metavar="[CODE]", required=False)
 def main(source: str | None) -> None:
-    code = Code.load(source or Path(os.environ.get("ANNEAL_CORPUS", "."), "PEGReg252x504"))
+    code = Code.load(source) if source else _corpus.load("PEGReg252x504")
     rows, speeds, agree = [], [], True
     for channel, at, decoder, frames in COMPARED:
         errors, seconds = reference(code, channel, at, decoder, frames)

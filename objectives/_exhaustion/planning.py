@@ -80,11 +80,14 @@ def _heavy(question: Question, order: Numbers) -> Numbers:
     return heavy if 2 * len(heavy) <= len(order) else heavy[:0]
 
 
+def _on_an_open_check(H: sparse.csr_array[np.uint8], members: list[int]) -> Numbers:
+    """The variables of the first check that has exactly one of the members, if any has."""
+    open_checks = np.flatnonzero(H[:, members].sum(axis=1) == 1)
+    return _numbers(H[open_checks[:1], :].indices)
+
+
 def _beside_required(question: Question, order: Numbers) -> Numbers:
-    """The variables of one check that the required bits leave open."""
-    H = question.code.H
-    open_checks = np.flatnonzero(H[:, list(question.bits)].sum(axis=1) == 1)
-    return order[np.isin(order, H[open_checks[:1], :].indices)]
+    return order[np.isin(order, _on_an_open_check(question.code.H, list(question.bits)))]
 
 
 def _pair_orbits(
@@ -125,8 +128,7 @@ def _triple_orbits(
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Seeds that add to `pair` a variable of one open check, and each order of all their images."""
     n = H.shape[1]
-    open_checks = np.flatnonzero(H[:, pair].sum(axis=1) == 1)
-    thirds = np.setdiff1d(H[open_checks[:1], :].indices, pair)
+    thirds = np.setdiff1d(_on_an_open_check(H, pair.tolist()), pair)
     starts = np.column_stack([np.tile(pair, (len(thirds), 1)), thirds])
     tagged = _numbers(np.column_stack([np.arange(len(starts)), np.sort(starts)]))
     images = whole_orbits(tagged, group, n).astype(np.int64)
