@@ -1,6 +1,7 @@
 """Make better LDPC codes, and keep every candidate in HDF5."""
 
 from anneal import _shadowing  # noqa: F401
+from anneal._annealer.check import FloorCheck
 from anneal._annealer.run import Run, RunProgress, run
 from anneal._archive import Archive, Candidate, History, Trial
 from anneal._plots.error_rates import plot_error_rates
@@ -11,6 +12,7 @@ from anneal._study.session import Study, study
 __all__ = [
     "Archive",
     "Candidate",
+    "FloorCheck",
     "History",
     "Run",
     "RunProgress",

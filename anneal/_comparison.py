@@ -1,15 +1,12 @@
 """Several codes under one decoder: what is proved, simulated and estimated of each."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 from objectives import Code, Distance, ErrorFloor, Simulation, error_floor, stopping_distance
-from objectives.internal import Clock, pass_on_interrupt, simulated_above
+from objectives.internal import Clock, as_for, pass_on_interrupt, simulated_above, waterfall_point
 
-WATERFALL_RATE = 0.01
 FLOOR_SHARE, CURVE_SHARE = 0.7, 0.5  # each of the time that is left
 
 
@@ -24,12 +21,7 @@ class Judged:
 
     @property
     def waterfall(self) -> float | None:
-        """Where the simulated frame error rate passes WATERFALL_RATE, between two points."""
-        for above, below in pairwise(self.simulation.points):
-            if above.fer >= WATERFALL_RATE > below.fer > 0:
-                part = math.log(above.fer / WATERFALL_RATE) / math.log(above.fer / below.fer)
-                return above.at + part * (below.at - above.at)
-        return None
+        return waterfall_point(self.simulation)
 
 
 def judged(
@@ -40,7 +32,8 @@ def judged(
     floor = error_floor(code, time_limit=FLOOR_SHARE * seconds, progress=progress, **settings)
     pass_on_interrupt(floor.stopped)
     progress("simulating", clock.elapsed)
-    simulation = simulated_above(code, floor, clock.limit(CURVE_SHARE) or seconds, threads)
+    limit = clock.limit(CURVE_SHARE) or seconds
+    simulation = simulated_above(code, time_limit=limit, threads=threads, **as_for(floor))
     pass_on_interrupt(simulation.points[-1].ended_by)
     progress("distances", clock.elapsed)
     stopping = stopping_distance(

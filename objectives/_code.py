@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
@@ -103,7 +104,9 @@ class Code:
                 _optional(columns, "the number of columns", 1, MAX_NODES),
                 _optional(group, "the group", 1, MAX_NODES),
             )
-            parsed = _parse(source, request)
+            built_in = not os.path.isfile(source)  # noqa: PTH113
+            name = os.fspath(source) if built_in else Path(source).name
+            parsed = replace(_parse(source, request), name=name)
             code = cls(
                 cast(Any, parsed),
                 lift=lift or parsed.lift,
@@ -234,7 +237,9 @@ def graph_of(code: Code) -> Graph:
 
 
 def code_of(graph: Graph) -> Code:
-    return Code(graph.matrix, lift=graph.lift, punctured=graph.punctured, shortened=graph.shortened)
+    known = replace(Graph.of(graph.matrix), information=graph.information, name=graph.name)
+    roles: dict[str, Any] = {"punctured": graph.punctured, "shortened": graph.shortened}
+    return Code(cast(Any, known), lift=graph.lift, **roles)
 
 
 def fingerprint(code: Code) -> str:

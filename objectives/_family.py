@@ -39,20 +39,28 @@ class Family:
     @property
     def k(self) -> int:
         """The number by which `Objective.ks` and the archive name a family of k-out sets."""
-        if self != self.k_out(self.least_open):
+        if not self.has_k:
             raise ValueError(f"{self} has no k")
         return self.least_open
 
     @property
+    def has_k(self) -> bool:
+        return self == self.k_out(self.least_open)
+
+    @property
     def name(self) -> str:
-        """As in "stopping sets" or "1-out distance"."""
-        return (
-            self.kind
-            if self.by_class
-            else f"{self.most_open}-out"
-            if self.most_open
-            else "stopping"
-        )
+        """As in "stopping sets", "1-out distance" or "leafless (a,3) sets"."""
+        span = "-".join(map(str, sorted({self.least_open, self.most_open})))
+        if self.by_class:
+            return self.kind + f" (a,{span})" * self.connected
+        irreducible = "irreducible " * (self.kind == "irreducible")
+        return irreducible + (f"{span}-out" if self.most_open else "stopping")
+
+
+def class_level(size: int, odd: int) -> int:
+    """Ranks (a, b) classes, the worst first: an odd check helps a decoder as two more bits do."""
+    return size + 2 * odd
 
 
 STOPPING = Family.k_out(0)
+CODEWORDS = Family("codeword", 0, 0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -32,6 +32,7 @@ class Graph:
     shortened: tuple[int, ...] = ()
     # If known, the first so many columns are the information bits, shortened ones among them.
     information: int | None = field(default=None, kw_only=True)
+    name: str | None = field(default=None, kw_only=True)  # of its file, or of a built-in code
 
     @classmethod
     def of(cls, H: Any, lift: int = 1) -> Graph:
@@ -64,6 +65,12 @@ class Graph:
         """The lift, unless punctured or shortened bits fill part of a block and so break it."""
         blocks = self.roles.reshape(-1, self.lift)
         return self.lift if (blocks == blocks[:, :1]).all() else 1
+
+    def unpunctured(self) -> Graph:
+        """The graph whose sets trap a decoder. Punctured bits are members like any other, and
+        shortened ones are left out only by whole blocks, so that the lift stays a symmetry."""
+        gone = (self.roles.reshape(-1, self.lift) == SHORTENED).all(axis=1).repeat(self.lift)
+        return replace(self, punctured=(), shortened=tuple(np.flatnonzero(gone).tolist()))
 
     @cached_property
     def matrix(self) -> sparse.csc_array[np.uint8]:

@@ -18,10 +18,12 @@ from objectives._exhaustion.queries import (
 )
 from objectives._exhaustion.results import Set
 from objectives._exhaustion.symmetry import load_libraries
-from objectives._family import STOPPING
-from objectives._floor.curve import simulated_above
+from objectives._family import STOPPING, ClassKind, Kind, class_level
+from objectives._floor.curve import WATERFALL_RATE, as_for, simulated_above, waterfall_point
+from objectives._floor.harm import Appraiser, Harm
 from objectives._floor.run import FLOOR_SECONDS, floor_points
-from objectives._formats.reading import FORMATS, extension
+from objectives._formats.grids import shift_pages
+from objectives._formats.reading import FORMATS, extension, read_protograph
 from objectives._formats.writing import check_writable, write_generator
 from objectives._graph import PUNCTURED, SHORTENED, TRANSMITTED, Graph, Integers, rotated
 from objectives._input import LOOKALIKES, bit_ranges, blaming, parse_bits, read_text
@@ -35,11 +37,24 @@ from objectives._limits import (
 from objectives._named.catalogue import CATALOGUE, is_name
 from objectives._native import calls
 from objectives._native._kernel import ffi, lib
-from objectives._objective import VANISHING_EPS, families, is_built_in, reach_of, terms_of
+from objectives._objective import (
+    MAX_ODD,
+    VANISHING_EPS,
+    ClassObjective,
+    DecoderObjective,
+    ListRange,
+    families,
+    handed,
+    is_built_in,
+    ranges_of,
+    reaches_of,
+    terms_of,
+)
 from objectives._output import check_output, new_file
 from objectives._recheck import PATIENT_STEPS, QUICK_STEPS, Claim, Recheck, recheck
 from objectives._seeds import checked_seed, derived_seed
-from objectives._simulation.decoder import DECODERS, SCHEDULES
+from objectives._simulation.decoder import DECODERS, SCHEDULES, checked_decoder
 from objectives._simulation.link import COUNTS, Link
 from objectives._simulation.settings import CHANNELS
 from objectives._stops import Stopped, pass_on_interrupt
+from objectives._tabular import TableRows, Tabular, short

@@ -5,11 +5,11 @@ from numbers import Real
 
 import numpy as np
 
-from anneal._archive.candidate import Candidate
+from anneal._archive.candidate import Candidate, label
 from anneal._archive.reader import Archive
 from anneal._settings.record import objective_parameters
 from objectives import InputError, Objective
-from objectives.internal import families, is_built_in, reach_of
+from objectives.internal import DecoderObjective, families, handed, is_built_in, reaches_of
 
 # Of a long run, so many candidates are judged again before it goes on.
 SAMPLE = 100
@@ -19,14 +19,16 @@ def value_fault(objective: Objective, candidate: Candidate) -> str | None:
     """How the objective disagrees with a candidate's record, if it does."""
     if candidate.auxiliary or (candidate.objective == math.inf and candidate.parent is None):
         return None  # judged by another objective, or never to the end
-    lists = {family.k: candidate._listed(family) for family in candidate._lists}
-    for k, found in lists.items():
-        reach = reach_of(objective, found.counts, candidate._graph.n)
+    if isinstance(objective, DecoderObjective):
+        return None  # its value takes more than the lists
+    lists = {family: candidate._listed(family) for family in candidate._lists}
+    reaches = reaches_of(objective, lists, candidate._graph.n)
+    for (family, found), reach in zip(lists.items(), reaches, strict=True):
         # Only the built-in objectives' lists may go further, for the lookahead.
         size = found.exhausted_to
         if size < reach or (size > reach and not is_built_in(objective)):
-            return f"the list for k = {k} reaches size {size}, not the objective's {reach}"
-    value = objective.value(lists)
+            return f"the list for {label(family)} reaches size {size}, not the objective's {reach}"
+    value = objective.value(handed(objective, lists))
     if isinstance(value, Real) and math.isclose(value, candidate.objective, rel_tol=1e-9):
         return None
     return f"the objective's value is {value}, not {candidate.objective}"
@@ -35,12 +37,12 @@ def value_fault(objective: Objective, candidate: Candidate) -> str | None:
 def check_declared(objective: Objective, archive: Archive) -> None:
     """Refuse an objective that asks for other lists than the archive's, or has other parameters."""
     if (wanted := families(objective)) != archive.families:
-        ks = tuple(family.k for family in wanted)
-        raise _refusal(archive, f"it reads the lists ks = {ks}, and the run has {archive.ks}")
-    before, now = archive.settings.get("objective_parameters", {}), objective_parameters(objective)
-    for name in sorted(before.keys() & now.keys()):
-        if before[name] != now[name]:
-            raise _refusal(archive, f"its {name} is {now[name]!r}, and was {before[name]!r}")
+        now, before = (", ".join(map(label, each)) for each in (wanted, archive.families))
+        raise _refusal(archive, f"it reads the lists for {now}, and the run has {before}")
+    had, has = archive.settings.get("objective_parameters", {}), objective_parameters(objective)
+    for name in sorted(had.keys() & has.keys()):
+        if had[name] != has[name]:
+            raise _refusal(archive, f"its {name} is {has[name]!r}, and was {had[name]!r}")
 
 
 def check_same_objective(objective: Objective, archive: Archive) -> None:

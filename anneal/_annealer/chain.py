@@ -3,15 +3,18 @@
 import json
 import math
 import time
+import warnings
 from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from anneal._annealer.kernel import STRATEGY_FIELDS, Chain, Report, relax
-from anneal._annealer.lifting import with_base_edges
+from anneal._annealer.kernel import STRATEGY_FIELDS, Chain, Floor, Report, relax
+from anneal._annealer.lifting import base_checks_of, with_base_edges
+from anneal._annealer.sight import Sight, first_sight, surveyed
 from anneal._annealer.stages import Stage, first_stage, next_stage, stage_goal, stage_rules
 from anneal._archive.records import (
     NO_SETS,
@@ -23,15 +26,27 @@ from anneal._archive.records import (
     Snapshot,
     Start,
 )
-from anneal._settings.settings import Settings, objective_of, seconds_of
-from objectives import FloorObjective, StoppingObjective
-from objectives.internal import Clock, Graph, Stopped, families
+from anneal._archive.replay import graph_after
+from anneal._settings.settings import DEFAULT_SECONDS, Settings, objective_of, seconds_of
+from objectives import FloorObjective, InputWarning, StoppingObjective
+from objectives.internal import (
+    ClassObjective,
+    Clock,
+    Graph,
+    Stopped,
+    calls,
+    families,
+    pass_on_interrupt,
+)
 
 BATCH_SECONDS = 0.1
 DEFAULT_RATIO = 4.0
+# With fewer blocks a move changes most sets, and `classes` must run hotter to move at all.
+FEW_BLOCKS, PRODUCT_HEAT = 50, 8
 RELAX_SWEEPS, LEAST_SWEEPS = 4.0, 0.5
 # Each attempt to relax costs time in proportion to the edges; this bounds their product.
 RELAX_WORK = 3e7
+STUCK_SHARE = 0.08  # of the time, after which a start that is still being searched gets a note
 
 
 def batches(
@@ -57,12 +72,15 @@ def batches(
         origin = chain, resume.current.candidate
         if not stage.position["steps"]:
             stage = replace(stage, offset=resume.candidates, unfinished=stage.unfinished + 1)
+            lists = ()
     else:
         stage, graph = first_stage(settings, start.graph if start else None)
 
     while True:
         stopped = yield from runner.anneal(stage, graph, origin, lists)
         assert runner.current
+        if stopped == "target" and stage.sight and not stage.sight["harm"]:
+            return "no sets"
         following = next_stage(
             settings, stage, runner.current.graph, stopped == "target", runner.candidates
         )
@@ -70,7 +88,8 @@ def batches(
             return stopped
         if settings.moves is not None and runner.candidates - stage.unfinished > settings.moves:
             return "moves"
-        (stage, graph), origin, lists = following, (chain, runner.current.candidate), ()
+        source = stage.offset + stage.position["best" if stage.sight else "current"]
+        (stage, graph), origin, lists = following, (chain, source), ()
 
 
 class _Runner:
@@ -90,6 +109,7 @@ class _Runner:
         self.began = time.monotonic() - (resume.seconds if resume else 0)
         self.clock = Clock(seconds_of(settings))
         self.cut: Stopped | None = None
+        self.patience = STUCK_SHARE * (seconds_of(settings) or DEFAULT_SECONDS)
 
     def anneal(
         self, stage: Stage, graph: Graph, origin: tuple[int, int] | None, lists: tuple[Sets, ...]
@@ -97,16 +117,18 @@ class _Runner:
         """Run one stage, from wherever it stands."""
         if not stage.relaxed:
             graph = self._relaxed(stage, graph)
+        floor = self._floor(stage, graph) if stage.kind == "floor" else None
         start = None if stage.position["steps"] else Start(graph, origin, stage.auxiliary)
         kernel = Chain(
             graph,
             StoppingObjective() if stage.kind == "augmented" else self.objective,
             rules=stage_rules(self.settings, stage, graph),
-            strategy=self._strategy(),
+            strategy=self._strategy(graph),
             goal={**stage_goal(self.settings, stage), "halted": self._must_stop()},
             position=stage.position,
             lists=lists,
             threads=self.threads,
+            floor=floor,
         )
         with closing(kernel):
             running = True
@@ -116,6 +138,8 @@ class _Runner:
                 left = math.inf if self.cut else self.clock.left
                 report = kernel.look(min(BATCH_SECONDS, left))
                 running = report.running
+                if start and running and not len(report.values):
+                    self._warn_if_stuck(report.searched)
                 if len(report.values):
                     yield self._batch(report, stage, graph, start)
                     start = None
@@ -128,6 +152,30 @@ class _Runner:
         if not self.cut and not self.clock.left:
             self.cut = "time"
         return self.cut is not None
+
+    def _warn_if_stuck(self, searched: int) -> None:
+        judged = self.best is not None and self.best.key[1] < math.inf
+        if self.clock.elapsed > self.patience and not judged and not self.settings.channel:
+            self.patience = math.inf
+            warnings.warn(
+                f"after {self.clock.elapsed:.2g} s the start is searched only to size {searched},"
+                " and no move is made until that search ends; --objective floor with --channel and"
+                " --at moves on any code, and so does --objective classes with a small --max-size",
+                InputWarning,
+                stacklevel=1,
+            )
+
+    def _floor(self, stage: Stage, graph: Graph) -> Floor:
+        """A survey that is cut short leaves a start with nothing searched, and is done again."""
+        before = Sight(**stage.sight) if stage.sight else first_sight(self.settings, graph)
+        sight = before if stage.surveyed else None
+        if not sight and not self._must_stop():
+            survey = partial(surveyed, self.settings, graph, before, stage.stalled)
+            sight, cut = calls.supervised(survey, stop_if=self._must_stop)
+            pass_on_interrupt(cut)
+        stage.sight, stage.surveyed = asdict(sight or before), sight is not None
+        harm = (sight or before).scale(self.settings, graph)
+        return Floor(harm, stage.sight["sizes"], bytes.fromhex(stage.marks))
 
     def _relaxed(self, stage: Stage, graph: Graph) -> Graph:
         edges, rules = max(len(graph.checks), 1), stage_rules(self.settings, stage, graph)
@@ -142,40 +190,50 @@ class _Runner:
         # An unfinished start is recorded as it was, so that going on repeats the same work.
         return with_base_edges(graph, checks) if stage.relaxed else graph
 
-    def _strategy(self) -> dict[str, Any]:
+    def _strategy(self, graph: Graph) -> dict[str, Any]:
         strategy = {name: getattr(self.settings, name) for name in STRATEGY_FIELDS}
         objective = self.objective
+        if isinstance(objective, ClassObjective):
+            strategy["temperature"] *= max(1, FEW_BLOCKS * graph.lift / graph.n)
+            strategy["temperature"] *= PRODUCT_HEAT if self.settings.product else 1
         usual = 1 / objective.eps if isinstance(objective, FloorObjective) else DEFAULT_RATIO
         return strategy | {"ratio": self.settings.ratio or usual}
 
     def _batch(self, report: Report, stage: Stage, graph: Graph, start: Start | None) -> Batch:
         stage.position = position = report.position
         count, unsearched = len(report.values), len(families(self.objective)) - len(report.lists)
-        facts = report.facts[:, 2:].reshape(count, -1, 4)
+        facts, (accepted, edit_counts, whole) = report.facts, report.steps.T
         if unsearched:
             padding = np.tile([-1, NOT_REACHED, 0, 0], (count, unsearched, 1))
             facts = np.concatenate([facts, padding], axis=1)
-        whole = np.full(facts.shape[:2], bool(graph.punctured) or graph.orbit != graph.lift)
-        whole[0] |= start is not None
         lists = (*report.lists, *[NO_SETS] * unsearched)
+        key = tuple(position["best_key"].values())
+        if stage.sight:
+            key, stage.marks = (*key, sum(stage.sight["sizes"])), report.marks.hex()
+            if (row := position["best"] - position["steps"] + count) >= 0:
+                before = graph if start or not self.current else self.current.graph
+                best_graph = graph_after(before, accepted > 0, edit_counts, report.edits, row)
+                stage.best_checks = base_checks_of(best_graph).tolist()
+        elif key[1] == -math.inf and isinstance(self.objective, ClassObjective):
+            key = (*key[:2], graph.lift)  # of the codes that are free, the smallest lift wins
         self.current = Snapshot(
             stage.offset + position["current"], with_base_edges(graph, report.base_checks), lists
         )
-        best = Best(stage.offset + position["best"], tuple(position["best_key"].values()))
-        if not stage.auxiliary and (not self.best or best.key < tuple(self.best.key)):
+        best = Best(stage.offset + position["best"], key)
+        if not stage.auxiliary and (not self.best or best.rank < self.best.rank):
             self.best = best
         self.candidates += count
         return Batch(
             chain=self.chain,
             first=self.candidates - count,
-            accepted=report.facts[:, 0].astype(bool),
+            accepted=accepted > 0,
             objective=report.values,
-            edit_counts=report.facts[:, 1],
+            edit_counts=edit_counts,
             edits=report.edits,
             exhausted_to=facts[..., 0],
             distance=facts[..., 1],
             multiplicity=facts[..., 2],
-            whole=whole,
+            whole=np.broadcast_to(whole[:, None] > 0, facts.shape[:2]),
             added_counts=facts[..., 3],
             added=report.added,
             current=self.current,

@@ -11,15 +11,24 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from anneal._annealer.lifting import base_of
+from anneal._annealer.protograph import copies_of
 from anneal._settings.settings import Settings
+from anneal._settings.values import frozen_columns
 from objectives import Code, InputError, InputWarning
-from objectives.internal import Graph, code_of, graph_of, pass_on_interrupt, proved_distance
+from objectives.internal import (
+    MAX_ODD,
+    Graph,
+    code_of,
+    graph_of,
+    pass_on_interrupt,
+    proved_distance,
+)
 
 FROZEN_SEARCH_SECONDS = 0.3
 
 
-def frozen_blocks(settings: Settings, n: int) -> NDArray[np.uint8]:
-    columns = np.array(settings.frozen, np.int64)
+def frozen_blocks(settings: Settings, graph: Graph) -> NDArray[np.uint8]:
+    n, columns = graph.n, frozen_columns(settings.frozen, graph.n, graph.m)
     if columns.size and columns[-1] >= n:
         raise InputError(f"frozen column {columns[-1]} does not exist; the last is {n - 1}")
     blocks = np.zeros(n // settings.block_size, np.uint8)
@@ -29,27 +38,38 @@ def frozen_blocks(settings: Settings, n: int) -> NDArray[np.uint8]:
 
 def rules_of(settings: Settings, graph: Graph, parallel: bool) -> dict[str, Any]:
     """The fields of `la_rules`."""
+    copies = copies_of(settings)
+    fixed = settings.keep_base or copies == 1
     return {
         "lift": graph.lift,
-        "frozen": frozen_blocks(settings, graph.n),
+        "frozen": frozen_blocks(settings, graph),
         "free_checks": graph.m,
-        "swaps": 1.0 if graph.lift == 1 else 0.0 if settings.keep_base else settings.swaps,
+        "swaps": 1.0 if graph.lift == 1 else 0.0 if fixed else settings.swaps,
         "girth": settings.girth,
         "full_rank": settings.full_rank,
         "parallel": parallel,
+        "copies": copies,
+        "product": settings.product,
     }
 
 
 def check_wishes(settings: Settings, graph: Graph) -> None:
     """`graph` is any code that the run could start from."""
-    frozen = np.repeat(frozen_blocks(settings, graph.n), graph.lift).astype(bool)
+    frozen = np.repeat(frozen_blocks(settings, graph), graph.lift).astype(bool)
     if frozen.all():
         raise InputError("every column is frozen, so nothing can move")
-    if frozen.sum() > len(settings.frozen):
+    if frozen.sum() > len(frozen_columns(settings.frozen, graph.n, graph.m)):
         warnings.warn(f"whole blocks of {graph.lift} columns are frozen", InputWarning, 2)
     if settings.objective == "ts+ss" and 1 in np.delete(graph.degrees, graph.shortened):
         cause = "a variable of degree 1 is a 1-out trapping set, whatever the moves"
         warnings.warn(f"ts+ss cannot improve this code: {cause}", InputWarning, 2)
+    least = int(np.delete(graph.degrees, graph.shortened).min(initial=MAX_ODD + 1))
+    loose = settings.objective == "classes" and settings.kind in ("all", "elementary")
+    if loose and least <= (settings.max_odd or 0):
+        raise InputError(
+            f"each bit of degree {least} is a (1,{least}) set of the kind {settings.kind}, whatever"
+            " the moves; take the kind leafless or absorbing, or fewer odd checks"
+        )
     code = code_of(graph)
     if settings.full_rank and (reason := _why_not_full_rank(settings, code, graph)):
         raise InputError(f"no such code has full rank: {reason}")

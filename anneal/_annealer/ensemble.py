@@ -8,11 +8,12 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from anneal._annealer.lifting import with_base_edges
+from anneal._annealer.lifting import has_parallel_edges, with_base_edges
+from anneal._annealer.protograph import copies_of
 from anneal._settings.settings import Settings
 from anneal._settings.values import Distribution
 from objectives import InputError, InputWarning
-from objectives.internal import Graph, Integers, check_dimensions
+from objectives.internal import Graph, Integers, check_dimensions, lib
 
 Degrees = NDArray[np.int64]
 
@@ -24,6 +25,11 @@ SHUFFLES = 100
 def base_degrees(settings: Settings) -> tuple[Degrees, Degrees]:
     """The degrees of the base graph's variables and checks, each in falling order."""
     n, lift = settings.length, settings.block_size
+    if settings.protograph:
+        counts, copies = np.array(settings.protograph), copies_of(settings)
+        return np.sort(counts.sum(0))[::-1].repeat(copies), np.sort(counts.sum(1))[::-1].repeat(
+            copies
+        )
     assert n is not None
     if n % lift:
         raise InputError(f"the lift {lift} does not divide the length {n}")
@@ -155,6 +161,22 @@ def random_lift(base: Graph, lift: int, random: np.random.RandomState) -> Graph:
     while again.size:
         checks[again] += random.randint(lift, size=len(again)) - checks[again] % lift
         again = _surplus(base.owners * base.m * lift + checks, 1)
+    return _lifted(base, lift, checks)
+
+
+def product_lift(base: Graph, lift: int, factor: int, random: np.random.RandomState) -> Graph:
+    """Each column's shifts are a multiple of 0, 1, factor, factor², ... from the first row down."""
+    if has_parallel_edges(base) or base.degrees.max() > lib.LA_MAX_EDITS:
+        raise InputError(
+            "product needs a base graph without parallel edges, and degrees up to"
+            f" {lib.LA_MAX_EDITS}"
+        )
+    rows = np.array([0, *(pow(factor, power, lift) for power in range(base.m - 1))])
+    shifts = rows[base.checks] * random.randint(lift, size=base.n)[base.owners] % lift
+    return _lifted(base, lift, base.checks * lift + shifts)
+
+
+def _lifted(base: Graph, lift: int, checks: Integers) -> Graph:
     degrees = np.repeat(base.degrees, lift)
     starts = np.concatenate([[0], np.cumsum(degrees)])
     return with_base_edges(Graph(base.m * lift, starts, checks[:0], lift), checks)

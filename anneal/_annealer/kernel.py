@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,16 +14,21 @@ from objectives import FloorObjective, InputError, Objective
 from objectives.internal import (
     MAX_SET_SIZE,
     VANISHING_EPS,
+    ClassObjective,
     Graph,
+    Harm,
+    Integers,
     Stopped,
     calls,
     code_of,
     families,
     ffi,
     graph_of,
+    handed,
     is_built_in,
     lib,
     pass_on_interrupt,
+    ranges_of,
     terms_of,
 )
 
@@ -43,14 +48,25 @@ _ENDINGS: dict[int, Stopped] = {
 class Report:
     """A copy of `la_report`."""
 
-    facts: NDArray[np.int64]  # a row for each step
+    steps: NDArray[np.int64]  # for each: accepted, edits, whole
+    facts: NDArray[np.int64]  # for each step and family
     values: NDArray[np.float64]
     edits: NDArray[np.int32]
     added: Sets
     base_checks: NDArray[np.int32]
     lists: tuple[Sets, ...]
+    marks: bytes  # of `lists`, end to end
     position: dict[str, Any]
     running: bool
+    searched: int
+
+
+class Floor(NamedTuple):
+    """What a chain needs besides a DecoderObjective. `marks` are those of a Report."""
+
+    harm: Harm
+    sizes: Sequence[int]
+    marks: bytes
 
 
 class Chain:
@@ -67,7 +83,9 @@ class Chain:
         position: Fields,
         lists: Sequence[Sets],
         threads: int,
+        floor: Floor | None = None,
     ) -> None:
+        self._floor, graph = floor, graph.unpunctured() if floor else graph
         self._objective, self._families = objective, families(objective)
         self._orbit, self._base_edges = graph.orbit, len(graph.checks) // graph.lift
         lists = lists[: len(self._families)]  # a stage may search fewer than the archive keeps
@@ -75,19 +93,24 @@ class Chain:
             _check_resumable(position, lists, len(self._families))
         self._failure: BaseException | None = None
         self._judge = ffi.NULL if is_built_in(objective) else ffi.callback("la_judge", self._value)
-        floor = objective if isinstance(objective, FloorObjective) else None
+        erasures = objective if isinstance(objective, FloorObjective) else None
+        ranges = ranges_of(objective)
+        if floor:
+            ranges = tuple(r._replace(most=a) for r, a in zip(ranges, floor.sizes, strict=True))
         described = {
-            "families": len(self._families),
-            "family": list(map(calls.family_fields, self._families)),
+            "families": len(ranges),
+            "range": [(calls.family_fields(family), *rest) for family, *rest in ranges],
+            "by_level": isinstance(objective, ClassObjective),
             "window": objective.window,
             "terms": terms_of(objective),
-            "eps": floor.eps if floor else VANISHING_EPS,
-            "scale": 1 if floor else -1 / math.log10(VANISHING_EPS),
+            "eps": erasures.eps if erasures else VANISHING_EPS,
+            "scale": 1 if erasures else -1 / math.log10(VANISHING_EPS),
             "judge": self._judge,
+            "harm": floor.harm.handle if floor else ffi.NULL,
         }
         views = [
-            [calls.pointer(np.ascontiguousarray(a, np.int32)) for a in (s.sizes, s.members)]
-            for s in lists
+            [calls.pointer(np.ascontiguousarray(a, np.int32)) for a in (s.sizes, s.members, marks)]
+            for s, marks in zip(lists, _split_marks(floor, lists), strict=True)
         ]
         frozen = calls.pointer(rules["frozen"])
         self._handle = lib.la_chain_new(
@@ -99,7 +122,7 @@ class Chain:
             ffi.new("la_strategy *", dict(strategy)),
             ffi.new("la_goal *", dict(goal)),
             ffi.new("la_position *", dict(position)),
-            ffi.new("la_set_array[]", [(len(sizes), sizes, members) for sizes, members in views]),
+            ffi.new("la_set_array[]", [(len(view[0]), *view) for view in views]),
             threads,
             calls.use_vector_path(),
         )
@@ -107,16 +130,22 @@ class Chain:
 
     def look(self, seconds: float) -> Report:
         report = calls.allocated(lib.la_chain_look(self._handle, seconds))
-        self._ending, width = report.ending, 2 + 4 * len(self._families)
+        self._ending, count = report.ending, len(self._families)
+        facts = calls.copied(report.facts, report.count * (3 + 4 * count), np.int64)
+        facts = facts.reshape(-1, 3 + 4 * count)
+        marked = report.lists[0 : count * bool(self._floor)]
         return Report(
-            calls.copied(report.facts, report.count * width, np.int64).reshape(-1, width),
+            facts[:, :3],
+            facts[:, 3:].reshape(-1, count, 4),
             calls.copied(report.values, report.count, np.float64),
             calls.copied(report.edits, 3 * report.edit_count, np.int32).reshape(-1, 3),
             _sets(report.added),
             calls.copied(report.base_checks, self._base_edges, np.int32),
-            tuple(_sets(report.lists[f]) for f in range(len(self._families))),
+            tuple(_sets(report.lists[f]) for f in range(count)),
+            b"".join(bytes(calls.copied(s.marks, s.count, np.int32).tolist()) for s in marked),
             _plain(report.position),
             report.ending == lib.LA_RUNNING,
+            report.searched,
         )
 
     def outcome(self) -> Stopped:
@@ -140,8 +169,8 @@ class Chain:
     def _value(self, _: Any, lists: Any, exhausted_to: Any) -> float:
         try:
             each = enumerate(self._families)
-            given = {f.k: _sets(lists[at]).listed(self._orbit, exhausted_to[at]) for at, f in each}
-            value = self._objective.value(given)
+            given = {f: _sets(lists[at]).listed(self._orbit, exhausted_to[at]) for at, f in each}
+            value = self._objective.value(handed(self._objective, given))
             if not isinstance(value, Real) or math.isnan(value):
                 name = type(self._objective).__name__
                 raise InputError(f"{name}.value returned {value!r}, which is not a number")
@@ -177,6 +206,14 @@ def _check_resumable(position: Fields, lists: Sequence[Sets], count: int) -> Non
         for sets, horizon in zip(lists, horizons, strict=True)
     ):
         raise InputError("the state to resume from does not fit the objective's lists")
+
+
+def _split_marks(floor: Floor | None, lists: Sequence[Sets]) -> list[Integers]:
+    ends = np.cumsum([0, *(len(sets.sizes) for sets in lists)])
+    marks = np.frombuffer(floor.marks if floor and lists else bytes(int(ends[-1])), np.uint8)
+    if len(marks) != ends[-1] or marks.max(initial=0) >= lib.LA_MARKS:
+        raise InputError("the state to resume from does not fit the objective's lists")
+    return list(np.split(marks, ends[1:])[:-1])
 
 
 def _checked_graph(graph: Graph) -> Any:

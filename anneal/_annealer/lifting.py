@@ -18,11 +18,15 @@ def with_base_edges(graph: Graph, base_checks: Integers) -> Graph:
     return replace(graph, checks=rotated(checks, shifts, lift))
 
 
+def base_checks_of(graph: Graph) -> Integers:
+    """What `with_base_edges` takes."""
+    return np.extract(graph.owners % graph.lift == 0, graph.checks)
+
+
 def base_of(graph: Graph) -> Graph:
     """The graph of the blocks, in which a variable may meet a check more than once."""
     lift = graph.lift
-    first = graph.owners % lift == 0
-    return Graph(graph.m // lift, graph.starts[::lift] // lift, graph.checks[first] // lift)
+    return Graph(graph.m // lift, graph.starts[::lift] // lift, base_checks_of(graph) // lift)
 
 
 def has_parallel_edges(base: Graph) -> bool:

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +9,18 @@ from anneal._annealer.agreement import check_same_objective
 from anneal._archive.reader import Archive
 from anneal._archive.writer import Writer
 from anneal._settings.record import from_json, objective_parameters, recorded, to_json
-from anneal._settings.settings import BUDGET, NAME_OF_KEY, SETTINGS, Settings, lifted, objective_of
+from anneal._settings.settings import (
+    BUDGET,
+    NAME_OF_KEY,
+    SETTINGS,
+    SOURCES,
+    Settings,
+    Unset,
+    lifted,
+    objective_of,
+)
 from objectives import InputError, InputWarning
-from objectives.internal import check_output, checked_seed, families, is_built_in
+from objectives.internal import check_output, families, graph_of, is_built_in
 
 
 def goes_on(given: Mapping[str, Any], path: Path, *, resume: bool, force: bool) -> bool:
@@ -20,14 +28,10 @@ def goes_on(given: Mapping[str, Any], path: Path, *, resume: bool, force: bool) 
     if resume and force:
         raise InputError("--resume keeps the file and --force replaces it; choose one")
     check_output(path, force=True)
-    if resume and not path.exists() and given.keys() & {"regular", "lambda_", "length", "code"}:
+    if resume and not path.exists() and given.keys() & {"length"}.union(*SOURCES):
         warnings.warn(f"{path}: does not exist, so the work begins", InputWarning, stacklevel=4)
         return False
     return resume
-
-
-def seeded(settings: Settings) -> Settings:
-    return replace(settings, seed=checked_seed(settings.seed))
 
 
 def open_writer(
@@ -37,9 +41,17 @@ def open_writer(
     record = to_json(settings)
     if not resume:
         lists = families(objective := objective_of(settings))
+        if settings.code and (name := graph_of(settings.code).name):
+            extra["from_name"] = name
         if not is_built_in(objective):
             extra["objective_parameters"] = objective_parameters(objective)
-        return Writer.create(path, settings=record | extra, families=lists, force=force)
+        return Writer.create(
+            path,
+            settings=record | extra,
+            families=lists,
+            unpunctured=bool(settings.channel),
+            force=force,
+        )
     writer = Writer.resume(path)
     writer.update_settings({key: record[key] for key in record if NAME_OF_KEY[key] in BUDGET})
     return writer
@@ -51,6 +63,9 @@ def resumed_settings(given: Mapping[str, Any], path: Path, *, study: bool = Fals
         if not study and (archive.trials or "study" in archive.settings):
             raise InputError(f"{path}: holds a study; `anneal study --resume` goes on with it")
         stored = dict(archive.settings)
+        stored = {
+            each.key: recorded(name, each.default) for name, each in SETTINGS.items()
+        } | stored
         first = archive[0].code if len(archive) and stored.get("from") else None
     if given.keys() & {"moves", "time_limit"}:
         stored |= {"moves": None, "time": None}
@@ -63,11 +78,13 @@ def resumed_settings(given: Mapping[str, Any], path: Path, *, study: bool = Fals
         key, wanted = SETTINGS[name].key, recorded(name, value)
         if name in BUDGET:
             stored[key] = wanted
+        elif isinstance(value, Unset):
+            continue
         elif wanted != (stored.get(key) or 1 if name == "lift" else stored.get(key)):
             was = "not set" if stored.get(key) is None else stored[key]
             raise InputError(
                 f"{path}: cannot go on with {key} = {wanted}, since the run's is {was}; only moves,"
-                " time and target may change"
+                " time, target and check may change"
             )
     settings = from_json(stored, code=given.get("code", first), objective=given.get("objective"))
     with Archive(path) as archive:

@@ -5,37 +5,80 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from anneal._annealer.chain import batches
-from anneal._annealer.opening import goes_on, open_writer, resumed_settings, seeded
+from anneal._annealer.check import FloorCheck, check_floor, stored_check
+from anneal._annealer.figures import Figures
+from anneal._annealer.opening import goes_on, open_writer, resumed_settings
 from anneal._annealer.signals import deferred_interrupt
+from anneal._annealer.stages import settled
 from anneal._archive import Archive, Writer
-from anneal._archive.records import NOT_REACHED, Batch
-from anneal._settings.settings import Settings
+from anneal._archive.reader import figures
+from anneal._archive.records import NOT_REACHED
+from anneal._settings.settings import Settings, objective_of
 from objectives import Code, InputError, InputWarning
-from objectives.internal import Stopped, thread_count
+from objectives.internal import (
+    STOPPING,
+    Stopped,
+    TableRows,
+    Tabular,
+    class_level,
+    families,
+    short,
+    thread_count,
+)
 
 
 @dataclass(frozen=True)
 class RunProgress:
-    """Where a run stands. The distance and the multiplicity are the best candidate's."""
+    """Where a run stands. The stopping distance and the multiplicity are the best candidate's.
+
+    `standing` says it in words, for any objective.
+    """
 
     candidates: int
     seconds: float  # of this sitting
     distance: int | None
     multiplicity: int
+    standing: str = field(default="", compare=False)
 
 
-@dataclass(frozen=True)
-class Run:
+class Outcome(Tabular):
+    """How a Run and a Study show themselves."""
+
+    def rows(self) -> TableRows:
+        row = {
+            name: getattr(self, name)
+            for name in ("candidates", "distance", "multiplicity", "stopped")
+        }
+        if check := vars(self)["floor"]:
+            row |= {"start_floor": check.start, "best_floor": check.best}
+        return [row]
+
+    def __repr__(self) -> str:
+        row = self.rows()[0]
+        known = {
+            name: x
+            for name, x in row.items()
+            if row["distance"] or name not in ("distance", "multiplicity")
+        }
+        shown = (
+            f"{name}={short(x) if name != 'stopped' else repr(x)}" for name, x in known.items()
+        )
+        return f"{type(self).__name__}({str(vars(self)['path'])!r}, {', '.join(shown)})"
+
+
+@dataclass(frozen=True, repr=False)
+class Run(Outcome):
     """A finished run and its best code. `Archive(path)` has every candidate.
 
     `distance` is None if no stopping set was found, as when the start could not be searched in
     time. `stopped` is "moves", "time", "target", "interrupt", "no sets" or "no move". `unmet` says
-    what the code lacks of the girth and the rank that were asked for.
+    what the code lacks of the girth and the rank that were asked for. `floor` compares the start
+    with the best code, if the objective was a decoder's floor.
     """
 
     path: Path
@@ -46,6 +89,7 @@ class Run:
     seed: int
     stopped: Stopped
     unmet: tuple[str, ...] = ()
+    floor: FloorCheck | None = None
 
 
 def run(
@@ -83,8 +127,9 @@ def run(
 def outcome(archive: Archive) -> dict[str, Any]:
     """The fields that a `Run` and a `Study` take from their archive."""
     best = archive.best
-    facts = (best.code, best.distance(), best.multiplicity()) if best else (None, None, 0)
-    named = dict(zip(("code", "distance", "multiplicity"), facts, strict=True))
+    stopping = figures(best) if best else {"distance": None, "multiplicity": 0}
+    named = {name: stopping[name] for name in ("distance", "multiplicity")}
+    named |= {"code": best.code if best else None, "floor": stored_check(archive)}
     for wish in archive.unmet:
         warnings.warn(wish, InputWarning, stacklevel=3)
     return {"path": archive.path, "candidates": len(archive), "unmet": archive.unmet, **named}
@@ -96,7 +141,7 @@ def open_run(
     """Open the archive, and complete the settings that were given by defaults or by its own."""
     thread_count(threads)
     resume = goes_on(given, path, resume=resume, force=force)
-    settings = resumed_settings(given, path) if resume else seeded(Settings(**given))
+    settings = resumed_settings(given, path) if resume else settled(Settings(**given))
     return settings, open_writer(settings, path, resume=resume, force=force)
 
 
@@ -107,34 +152,55 @@ def record(
     progress: Callable[[RunProgress], None] | None,
 ) -> Stopped:
     """Run chain 0 into the writer."""
-    began, resume = time.monotonic(), writer.progress(0)
-    distance, multiplicity = None, 0
-    if resume and progress:
+    began, resume, champion = time.monotonic(), writer.progress(0), None
+    if resume and resume.best and progress:
         with Archive(writer.path) as archive:
-            if best := archive.best:
-                distance, multiplicity = best.distance(), best.multiplicity()
+            champion = Figures.stored(archive.best) if archive.best else None
+
+    def report(standing: str = "") -> None:
+        if progress:
+            now = progress_of(settings, champion, writer.candidates, time.monotonic() - began)
+            progress(replace(now, standing=standing or now.standing))
 
     def tick() -> bool:
-        if progress:
-            seconds = time.monotonic() - began
-            progress(RunProgress(writer.candidates, seconds, distance, multiplicity))
+        report()
         return interrupted.is_set()
 
     chain = batches(settings, resume=resume, threads=thread_count(threads), stop=tick)
     with deferred_interrupt() as interrupted, closing(chain):
-        while True:
-            try:
-                batch = next(chain)
-            except StopIteration as end:
-                writer.interrupted |= interrupted.is_set()
-                stopped: Stopped = end.value
-                return "interrupt" if interrupted.is_set() else stopped
-            writer.append(batch)
-            distance, multiplicity = _new_best(batch) or (distance, multiplicity)
+        try:
+            while True:
+                writer.append(batch := next(chain))
+                champion = Figures.within(batch) or champion
+        except StopIteration as end:
+            stopped: Stopped = end.value
+    if interrupted.is_set():
+        writer.interrupted = True
+        return "interrupt"
+    return check_floor(settings, writer, time.monotonic() - began, threads, report) or stopped
 
 
-def _new_best(batch: Batch) -> tuple[int | None, int] | None:
-    if not batch.best or (row := batch.best.candidate - batch.first) < 0:
-        return None
-    distance = int(batch.distance[row, 0])
-    return None if distance == NOT_REACHED else distance, int(batch.multiplicity[row, 0])
+def progress_of(
+    settings: Settings, best: Figures | None, candidates: int, seconds: float
+) -> RunProgress:
+    if not best:
+        return RunProgress(candidates, seconds, None, 0, "best not yet known")
+    named = dict(zip(families(objective_of(settings)), best.lists, strict=True))
+    _, distance, multiplicity = named.get(STOPPING, (0, NOT_REACHED, 0))
+    if settings.channel:
+        standing = f"best harm {10**best.value:.1e}"
+    elif settings.objective == "classes":
+        left = [
+            (class_level(a, f.least_open), a, f.least_open, n)
+            for f, (_, a, n) in named.items()
+            if n
+        ]
+        standing = (
+            "worst class ({1},{2}), {3:,} sets".format(*min(left)) if left else "no set known"
+        )
+    elif distance == NOT_REACHED:
+        standing = f"best value {best.value:.4g}"
+    else:
+        standing = f"best distance {distance}, multiplicity {multiplicity:,}"
+    known = None if distance == NOT_REACHED else distance
+    return RunProgress(candidates, seconds, known, multiplicity, standing)

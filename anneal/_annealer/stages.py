@@ -4,12 +4,14 @@ augmented   the base graph with degree augmentation, before it is lifted
 given       with `light_first`: the start is searched, and nothing moves
 light       the variables of high degree are shortened, which makes searches cheap
 heavy       only the variables of high degree move, so the light stage's work stays
+floor       for a decoder's floor: ranges of sets that are wider than in the stage before
 plain       everything else
 
 Light and heavy stages alternate, and each pair raises the distance by one or more.
 """
 
 import math
+import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -17,19 +19,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anneal._annealer.constraints import check_wishes, frozen_blocks, rules_of
-from anneal._annealer.ensemble import base_degrees, random_base, random_lift
-from anneal._annealer.lifting import augmented, base_of, has_parallel_edges, without_augmentation
+from anneal._annealer.ensemble import base_degrees, product_lift, random_base, random_lift
+from anneal._annealer.lifting import (
+    augmented,
+    base_of,
+    has_parallel_edges,
+    with_base_edges,
+    without_augmentation,
+)
+from anneal._annealer.protograph import protograph_base, with_punctured_columns
+from anneal._annealer.sight import FALL, usual_sets
 from anneal._archive.records import NOT_REACHED
-from anneal._settings.settings import MAX_MOVES, Settings
-from objectives import InputError
-from objectives.internal import Graph, graph_of
+from anneal._settings.settings import MAX_MOVES, Settings, Unset
+from objectives import InputError, InputWarning
+from objectives.internal import Graph, checked_seed, graph_of
 
-StageKind = Literal["augmented", "given", "light", "heavy", "plain"]
+StageKind = Literal["augmented", "given", "light", "heavy", "floor", "plain"]
 
 NO_TARGET = 2**30
 # Small stopping sets seldom hold a variable of higher degree, yet ruling those out is most of a
 # search's work.
 LIGHT_DEGREE = 3
+LEAST_PATIENCE = 200  # moves without gain that end a floor stage; or as many as came before it
 
 
 @dataclass
@@ -44,6 +55,11 @@ class Stage:
     shortened: tuple[int, ...] = ()  # of the real code, while the light stage has more
     rung: int = NO_TARGET  # the distance that a light stage and the heavy one after it aim at
     position: dict[str, Any] = field(default_factory=lambda: {"steps": 0})
+    sight: dict[str, Any] | None = None  # of a floor stage; until `surveyed`, of the one before
+    surveyed: bool = False
+    stalled: bool = False  # whether the floor stage before it ended for lack of gain
+    marks: str = ""  # of the current code's sets, in hexadecimal
+    best_checks: list[int] = field(default_factory=list)  # the base edges of its best code
 
     @property
     def auxiliary(self) -> bool:
@@ -54,12 +70,15 @@ def first_graph(settings: Settings) -> Graph:
     """Check all that can be checked before a run, and return the graph that it begins with."""
     if settings.code:
         graph = graph_of(settings.code)
+    elif settings.protograph:
+        base = protograph_base(settings, _random(settings, 0))
+        graph = with_punctured_columns(settings, _lifted(settings, base))
     else:
         graph = _lifted(settings, random_base(*base_degrees(settings), _random(settings, 0)))
     check_wishes(settings, graph)
     if settings.light_first:
         heavy = _heavy_blocks(graph)
-        if heavy.all() or not (heavy > frozen_blocks(settings, graph.n)).any():
+        if heavy.all() or not (heavy > frozen_blocks(settings, graph)).any():
             raise InputError(
                 f"light_first needs variables of degree {LIGHT_DEGREE} or less, and others of"
                 " higher degree that are sent and can move"
@@ -69,6 +88,20 @@ def first_graph(settings: Settings) -> Graph:
     if has_parallel_edges(base := base_of(graph)):
         raise InputError("augment needs a base graph without parallel edges; take a smaller lift")
     return augmented(base, settings.augment)
+
+
+def settled(settings: Settings) -> Settings:
+    """With all that a new run decides for itself, and records: seed, girth and `floor`'s sets."""
+    settings = replace(settings, seed=checked_seed(settings.seed))
+    if isinstance(settings.girth, Unset) and settings.code and settings.code.girth() != 4:
+        settings = replace(settings, girth=6)
+    if settings.channel:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            usual = usual_sets(first_graph(settings))
+        settings = replace(
+            settings, **{k: v for k, v in usual.items() if getattr(settings, k) is None}
+        )
+    return settings
 
 
 def first_stage(settings: Settings, graph: Graph | None) -> tuple[Stage, Graph]:
@@ -89,6 +122,11 @@ def next_stage(
         base = without_augmentation(graph, _base_length(settings))
         kind, relaxed = _first_real(settings), settings.start == "plain"
         return replace(following, kind=kind, relaxed=relaxed), _lifted(settings, base)
+    if stage.kind == "floor":
+        best = with_base_edges(graph, np.array(stage.best_checks))
+        stalled = stage.position["steps"] - stage.position["best"] > LEAST_PATIENCE
+        following = replace(following, kind="floor", sight=stage.sight, stalled=stalled)
+        return (following, best) if on_target else None
     if stage.kind == "light":
         real = replace(graph, shortened=tuple(stage.shortened))
         return replace(following, kind="heavy", rung=stage.rung), real
@@ -125,6 +163,10 @@ def stage_goal(settings: Settings, stage: Stage) -> dict[str, Any]:
     moves = MAX_MOVES if settings.moves is None else settings.moves
     steps = max(moves + 1 - (stage.offset - stage.unfinished), 1)
     level, multiplicity = _target(settings)
+    if stage.kind == "floor" and stage.sight:
+        harm, patience = stage.sight["harm"], max(LEAST_PATIENCE, stage.offset - stage.unfinished)
+        value = math.log10(harm / FALL) if harm else -math.inf
+        return {"steps": steps, "level": level, "patience": patience, "value": value}
     if stage.kind == "augmented":
         steps, level = min(steps, settings.base_moves + 1), NO_TARGET
     elif stage.kind == "given":
@@ -135,7 +177,7 @@ def stage_goal(settings: Settings, stage: Stage) -> dict[str, Any]:
 
 
 def _first_real(settings: Settings) -> StageKind:
-    return "given" if settings.light_first else "plain"
+    return "floor" if settings.channel else "given" if settings.light_first else "plain"
 
 
 def _target(settings: Settings) -> tuple[int, float]:
@@ -155,6 +197,8 @@ def _heavy_blocks(graph: Graph) -> NDArray[np.bool_]:
 
 
 def _lifted(settings: Settings, base: Graph) -> Graph:
+    if settings.product:
+        return product_lift(base, settings.block_size, settings.product, _random(settings, 1))
     return random_lift(base, settings.block_size, _random(settings, 1))
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from anneal._archive.records import NOT_REACHED, Sets
 from objectives import Code, Family, InputError, SetList
-from objectives.internal import Graph, code_of
+from objectives.internal import Graph, class_level, code_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,10 +21,14 @@ class StoredList:
 
 def chosen_family(k: int | Family | None, families: Collection[Family]) -> Family:
     for family in families:
-        if k in (None, family, family.k):
+        if k in (None, family) or (family.has_k and k == family.k):
             return family
-    ks = ", ".join(str(family.k) for family in families)
-    raise InputError(f"the archive has lists for k = {ks}, not for {k}")
+    names = ", ".join(map(label, families)).replace(", k = ", ", ")
+    raise InputError(f"the archive has lists for {names}, not for {k}")
+
+
+def label(family: Family) -> str:
+    return f"k = {family.k}" if family.has_k else f"{family.name} sets"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +39,8 @@ class Candidate:
     `origin` that it was made from. A move is a few (variable, old check, new check), each standing
     for all its cyclic shifts in a lifted code. An `auxiliary` graph only prepares the real code.
 
-    `k` names one of the archive's `families`. It defaults to the first: 0, the stopping sets.
+    `k` names one of the archive's `families`. It defaults to the first, which is 0, the stopping
+    sets, unless the objective is on (a, b) classes.
     """
 
     index: int
@@ -48,6 +53,7 @@ class Candidate:
     move: tuple[tuple[int, ...], ...] = field(repr=False)
     _graph: Graph = field(repr=False)
     _lists: dict[Family, StoredList] = field(repr=False)
+    _searched: Graph = field(repr=False)  # whose sets those are
 
     @cached_property
     def code(self) -> Code:
@@ -72,11 +78,32 @@ class Candidate:
     def counts(self, k: int | Family | None = None) -> dict[int, int]:
         """How many k-out sets there are of each size."""
         return {
-            table.shape[1]: len(table) for table in self._list(k).sets.tables(self._graph.orbit)
+            table.shape[1]: len(table) for table in self._list(k).sets.tables(self._searched.orbit)
         }
+
+    def classes(self) -> dict[tuple[int, int], int]:
+        """How many sets of each class (a, b) its lists hold. Each b has its own `exhausted_to`."""
+        listed = [family for family in self._lists if family.by_class]
+        counts = {(a, f.least_open): count for f in listed for a, count in self.counts(f).items()}
+        return dict(sorted(counts.items()))
 
     def _list(self, k: int | Family | None) -> StoredList:
         return self._lists[chosen_family(k, self._lists)]
 
     def _listed(self, k: int | Family | None) -> SetList:
-        return self._list(k).sets.listed(self._graph.orbit, self.exhausted_to(k))
+        return self._list(k).sets.listed(self._searched.orbit, self.exhausted_to(k))
+
+
+def brief(candidate: Candidate) -> str:
+    """Its smallest sets, in a few words."""
+    parts = [
+        f"{candidate.multiplicity(family):,} {family.name} of size {distance}"
+        for family in candidate._lists
+        if not family.by_class and (distance := candidate.distance(family)) is not None
+    ]
+    if candidate._searched is not candidate._graph:
+        return f"harm {10**candidate.objective:.1e}"
+    if classes := candidate.classes():
+        size, odd = min(classes, key=lambda pair: class_level(*pair))
+        parts.append(f"{classes[size, odd]:,} of ({size},{odd})")
+    return ", ".join(parts) or "no set"

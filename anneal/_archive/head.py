@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from importlib.metadata import PackageNotFoundError, version
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from anneal._archive import hdf5
-from anneal._archive.layout import FORMAT, FORMAT_VERSION
+from anneal._archive.layout import FORMAT
 from anneal._archive.records import Best, Progress, Sets, Snapshot
 from objectives import Family
-from objectives.internal import Graph, code_of
+from objectives.internal import MAX_SET_SIZE, Graph, Kind, code_of
 
 MAX_LISTS = 64
 
@@ -54,17 +54,23 @@ class Head:
     next_part: int = 0
     finished: bool = False
     chains: dict[int, TrialEntry] = field(default_factory=dict)
+    unpunctured: bool = False  # whether the lists are of `Graph.unpunctured`
 
     def write(self, root: hdf5.Group) -> None:
+        ks = [family.k for family in self.families if family.has_k]
+        plain = len(ks) == len(self.families)
         root.attrs.update(
             format=hdf5.text(FORMAT),
-            format_version=FORMAT_VERSION,
+            format_version=1 if plain else 2,
             version=hdf5.text(self.version),
             run=hdf5.text(self.run),
-            ks=np.array([family.k for family in self.families], np.int64),
+            ks=np.array(ks, np.int64),
             next_part=self.next_part,
             finished=self.finished,
         )
+        if not plain:
+            root.attrs["unpunctured"] = self.unpunctured
+            hdf5.put_json(root, "families", [asdict(family) for family in self.families])
         if "seed" in self.settings:
             seed = self.settings["seed"]
             fits = isinstance(seed, int) and 0 <= seed < 2**63
@@ -75,19 +81,31 @@ class Head:
     @classmethod
     def read(cls, root: hdf5.Group) -> Head:
         run, next_part = identity(root)
-        ks = tuple(int(k) for k in root.attrs["ks"])
-        if not 0 < len(set(ks)) == len(ks) <= MAX_LISTS:
-            raise ValueError("its values of k are not valid")
+        families = tuple(Family.k_out(int(k)) for k in root.attrs["ks"])
+        if root.attrs["format_version"] > 1:
+            families = tuple(Family(**each) for each in hdf5.get_json(root, "families"))
+        if not 0 < len(set(families)) == len(families) <= MAX_LISTS or not all(
+            map(_is_sound, families)
+        ):
+            raise ValueError("its values of k, or its families, are not valid")
         chains = [TrialEntry(**entry) for entry in hdf5.get_json(root, "trials")]
         return cls(
             run,
-            tuple(map(Family.k_out, ks)),
+            families,
             dict(hdf5.get_json(root, "settings")),
             root.attrs["version"].decode(),
             next_part,
             bool(root.attrs["finished"]),
             {int(chain.trial): chain for chain in chains},
+            bool(root.attrs.get("unpunctured")),
         )
+
+
+def _is_sound(family: Family) -> bool:
+    """A family goes to C when a candidate is verified."""
+    least, most = family.least_open, family.most_open
+    whole = type(least) is int and type(most) is int
+    return family.kind in get_args(Kind) and whole and 0 <= least <= most <= MAX_SET_SIZE
 
 
 def identity(root: hdf5.Group) -> tuple[str, int]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from anneal._archive.layout import list_name
 from anneal._archive.reader import Archive
-from objectives.internal import new_file
+from objectives.internal import STOPPING, new_file
 
 ROWS_AT_ONCE = 2**16
 _FACTS = ("trial", "parent", "accepted", "auxiliary", "objective", "seconds")
@@ -24,7 +24,9 @@ def as_text(cell: str) -> str:
 def write_history(archive: Archive, path: str | os.PathLike[str], *, force: bool = False) -> None:
     """One row for each candidate. A parent or a distance that is not there is an empty cell."""
     first, *others = archive.families
-    suffixes = {first: ""} | {family: f"_{list_name(family)}" for family in others}
+    suffixes = {first: "" if first == STOPPING else f"_{list_name(first)}"} | {
+        family: f"_{list_name(family)}" for family in others
+    }
     figures = [name + suffix for suffix in suffixes.values() for name in _FIGURES]
     name = as_text(archive.path.stem)
     with (

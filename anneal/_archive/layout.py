@@ -1,4 +1,4 @@
-"""The names and types of format version 1.
+"""The names and types of the format.
 
 An archive is its file followed by the parts beside it, if its writer is still at work or was
 killed. Each of these segments has the same columns, which join end to end, and its own copy of the
@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from objectives import Family
 
 FORMAT = "ldpc-anneal archive"
-FORMAT_VERSION = 1
+# Version 2 adds families other than k-out sets, and only an archive that has any is marked so.
+FORMAT_VERSIONS = (1, 2)
 
 Array = NDArray[Any]
 Columns = dict[str, Array]
@@ -76,7 +77,9 @@ def stored(name: str, values: Array) -> Array:
 
 def list_name(family: Family) -> str:
     """Of a list's group in /start and /best."""
-    return f"k{family.k}"
+    if family.has_k:
+        return f"k{family.k}"
+    return "_".join(map(str, (family.kind, *sorted({family.least_open, family.most_open}))))
 
 
 def parts_folder(path: Path) -> Path:

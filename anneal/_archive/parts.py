@@ -18,7 +18,7 @@ def growing_column(root: hdf5.Group, name: str, values: Array) -> hdf5.Dataset:
 
 
 def write_empty_archive(file: Path, head: Head) -> None:
-    empty = Head(head.run, head.families, head.settings, head.version)
+    empty = Head(head.run, head.families, head.settings, head.version, unpunctured=head.unpunctured)
     _write(Encoder(empty, {}, {}), file, file, growing_column)
 
 

@@ -6,7 +6,7 @@ import operator
 import os
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -23,10 +23,11 @@ from anneal._archive.replay import Replay
 from anneal._archive.segments import Segments
 from anneal._archive.wishes import unmet_wishes
 from objectives import Family, InputError, InputWarning
+from objectives.internal import STOPPING, TableRows, Tabular
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class History:
+class History(Tabular):
     """One entry for each candidate. `parent` is −1 for a start, `distance` −1 where it is past
     `exhausted_to`, and `seconds` is how long the trial had run when it handed the candidate in."""
 
@@ -42,6 +43,10 @@ class History:
 
     def __len__(self) -> int:
         return len(self.trial)
+
+    def rows(self) -> TableRows:
+        columns = {name: column.tolist() for name, column in vars(self).items()}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def __repr__(self) -> str:
         return f"History({len(self)} candidates: {', '.join(f.name for f in fields(self))})"
@@ -141,7 +146,7 @@ class Archive:
     @property
     def ks(self) -> tuple[int, ...]:
         """The values of k for which each candidate has a list of k-out sets."""
-        return tuple(family.k for family in self.families)
+        return tuple(family.k for family in self.families if family.has_k)
 
     @property
     def finished(self) -> bool:
@@ -159,7 +164,7 @@ class Archive:
     def best(self) -> Candidate | None:
         """The best candidate of all trials. None if there is none yet."""
         with self._reading():
-            ranked = [(c.best.key, self._best_of(c)) for c in self._head.chains.values() if c.best]
+            ranked = [(c.best.rank, self._best_of(c)) for c in self._head.chains.values() if c.best]
             index = min(ranked)[1] if ranked else None
             return None if index is None else self._replay.candidate(index)
 
@@ -214,6 +219,8 @@ class Archive:
         facts: dict[str, Any] = {"candidates": len(self), "best": None, "finished": self.finished}
         if best := self.best:
             facts["best"] = {"candidate": best.index, **figures(best), "lists": lists_of(best)}
+            if any(family.by_class for family in self.families):
+                facts["best"]["classes"] = {f"{a},{b}": n for (a, b), n in best.classes().items()}
         facts["unmet"] = list(self.unmet)
         if self.trials:
             facts["trials"] = len(self.trials)
@@ -229,10 +236,15 @@ class Archive:
 
 
 def lists_of(candidate: Candidate) -> list[dict[str, Any]]:
-    return [{"k": family.k, **figures(candidate, family)} for family in candidate._lists]
+    return [
+        ({"k": family.k} if family.has_k else asdict(family)) | figures(candidate, family)
+        for family in candidate._lists
+    ]
 
 
-def figures(candidate: Candidate, family: Family | None = None) -> dict[str, int | None]:
+def figures(candidate: Candidate, family: Family = STOPPING) -> dict[str, Any]:
+    if family not in candidate._lists:
+        return {"distance": None, "multiplicity": 0, "exhausted_to": -1}
     return {
         "distance": candidate.distance(family),
         "multiplicity": candidate.multiplicity(family),

@@ -69,10 +69,16 @@ class Start:
 
 @dataclass(frozen=True)
 class Best:
-    """A chain's best candidate. Keys compare across the chains of a study; the least wins."""
+    """A chain's best candidate. Its key is `la_key`, and for `floor` then the sum of its ranges."""
 
     candidate: int
     key: tuple[float, ...]
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """Compares across the chains of a study; the least wins. Wider ranges hold more harm, so
+        a code that was judged on them comes before all that were not."""
+        return self.key[0], -sum(self.key[3:]), *self.key[1:3]
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,6 +82,7 @@ class Replay:
             move=tuple(map(tuple, edits[edit_steps == len(steps) - 1].tolist())),
             _graph=graph,
             _lists=lists,
+            _searched=graph.unpunctured() if self._segments.head.unpunctured else graph,
         )
 
 
@@ -163,6 +164,13 @@ class _Window:
         if count > MAX_FILE_BYTES // 2:
             raise ValueError(f"one candidate needs {count:,} rows of {name}")
         return self._segments.read(name, int(start), int(start) + int(count))
+
+
+def graph_after(before: Graph, accepted: Array, counts: Array, edits: Array, row: int) -> Graph:
+    """A batch's candidate, given the graph that the batch's first move applies to."""
+    rows = np.arange(len(accepted))
+    lineage = np.repeat((accepted & (rows < row)) | (rows == row), counts)
+    return edited(before, edits[lineage].astype(np.int64))
 
 
 def edited(graph: Graph, edits: Array) -> Graph:

@@ -14,7 +14,7 @@ from anneal._archive.head import Head, identity
 from anneal._archive.layout import (
     COLUMNS,
     FORMAT,
-    FORMAT_VERSION,
+    FORMAT_VERSIONS,
     INDEX,
     Array,
     part_path,
@@ -130,9 +130,10 @@ def _open_archive(path: Path) -> hdf5.Group:
             found = int(root.attrs["format_version"]) if ours else None
         if not ours:
             raise InputError(f"{path}: is not an archive: it is HDF5, but not from a run or study")
-        if found != FORMAT_VERSION:
+        if found not in FORMAT_VERSIONS:
             raise InputError(
-                f"{path}: has format version {found}, and this ldpc-anneal reads {FORMAT_VERSION}"
+                f"{path}: has format version {found}, and this ldpc-anneal reads up to"
+                f" {FORMAT_VERSIONS[-1]}"
             )
     except BaseException:
         root.close()

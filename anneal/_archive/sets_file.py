@@ -46,7 +46,10 @@ def whole_form(candidate: Candidate) -> tuple[Columns, dict[str, dict[str, int]]
             "distance": found.distance,
             "multiplicity": found.multiplicity,
         }
-        datasets |= {f"{name}/{table.shape[1]}": table for table in found.sets.tables(graph.orbit)}
+        datasets |= {
+            f"{name}/{table.shape[1]}": table
+            for table in found.sets.tables(candidate._searched.orbit)
+        }
     return {name: values.astype(np.int32) for name, values in datasets.items()}, attributes
 
 

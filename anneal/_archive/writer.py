@@ -77,6 +77,7 @@ class Writer:
         *,
         settings: Mapping[str, Any],
         families: Sequence[Family],
+        unpunctured: bool = False,
         force: bool = False,
     ) -> Self:
         target = check_output(path, force=True)
@@ -86,7 +87,9 @@ class Writer:
                 raise InputError(
                     f"{target}: exists already; --resume goes on with it and --force replaces it"
                 )
-            head = Head(secrets.token_hex(8), tuple(families), _plain(settings))
+            head = Head(
+                secrets.token_hex(8), tuple(families), _plain(settings), unpunctured=unpunctured
+            )
             writer = cls(target, lock, Encoder(head, {}, dict.fromkeys(COLUMNS, 0)), fresh=True)
         except BaseException as error:
             lock.release()

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from anneal._archive import Archive, History
+from anneal._plots.scale import least_value
 
 Array = NDArray[Any]
 
@@ -19,7 +21,8 @@ _BINS_PER_DECADE = 24
 class Course:
     """One trial. Bin b holds its candidates edges[b] to edges[b + 1] - 1, counted from 1."""
 
-    def __init__(self, edges: Array) -> None:
+    def __init__(self, edges: Array, settings: Mapping[str, Any]) -> None:
+        self._least, self._staged = least_value(settings), bool(settings.get("channel"))
         self.edges, self.count, bins = edges, 0, len(edges) - 1
         self.moves, self.accepted, self.seconds = np.zeros((3, bins))
         self.low, self.high = np.full((2, bins), np.nan)  # of the accepted codes' objective
@@ -28,6 +31,14 @@ class Course:
         self.best = math.inf
 
     def add(self, history: History, rows: Array) -> None:
+        """Each stage of `floor` sees more sets than the last, and so sets its own records."""
+        starts = np.flatnonzero((history.parent[rows] < 0) & self._staged)
+        for stage, part in enumerate(np.split(rows, starts)):
+            if stage and history.objective[part[0]] < math.inf:
+                self.best = math.inf
+            self._add(history, part)
+
+    def _add(self, history: History, rows: Array) -> None:
         numbers = self.count + 1 + np.arange(len(rows))
         bins, size = np.searchsorted(self.edges, numbers, "right") - 1, len(self.moves)
         self.count += len(rows)
@@ -35,9 +46,10 @@ class Course:
         self.moves += np.bincount(bins[moved], minlength=size)
         self.accepted += np.bincount(bins[moved & accepted], minlength=size)
         np.maximum.at(self.seconds, bins, history.seconds[rows].astype(float))
-        real = ~history.auxiliary[rows] & np.isfinite(history.objective[rows])
+        values = np.maximum(history.objective[rows], self._least)
+        real = ~history.auxiliary[rows] & np.isfinite(values)
         rows, numbers, bins, accepted = rows[real], numbers[real], bins[real], accepted[real]
-        values = history.objective[rows]
+        values = values[real]
         np.fmin.at(self.low, bins[accepted], values[accepted])
         np.fmax.at(self.high, bins[accepted], values[accepted])
         so_far = np.minimum.accumulate(np.r_[self.best, values])
@@ -57,5 +69,5 @@ def courses(archive: Archive) -> dict[int, Course]:
         order = np.argsort(history.trial, kind="stable")
         trials, firsts = np.unique(history.trial[order], return_index=True)
         for trial, rows in zip(trials.tolist(), np.split(order, firsts[1:]), strict=True):
-            found.setdefault(trial, Course(edges)).add(history, rows)
+            found.setdefault(trial, Course(edges, archive.settings)).add(history, rows)
     return found

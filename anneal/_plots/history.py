@@ -8,7 +8,9 @@ import numpy as np
 
 from anneal._archive import Archive
 from anneal._plots.course import Course, courses
+from anneal._plots.scale import label_values
 from anneal._plots.style import BLUE, GREY, INK, legend, prepared, say
+from objectives.internal import STOPPING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +43,9 @@ def plot_objective(archive: Archive, axes: Axes | None = None) -> Axes:
     origin = next((each.origin for each in archive.trials if each.number == trial), None)
     name += f", from trial {origin}'s best code" * (origin is not None)
     _draw_records(axes, course, color=BLUE, lw=1.8, label=name)
-    _label_distances(axes, course)
+    if archive.families[0] == STOPPING:
+        _label_distances(axes, course)
+    label_values(axes.yaxis, archive.settings, (value for _, value, _ in course.records.values()))
     axes.margins(y=0.1)
     _label_seconds(axes, course)
     legend(axes, "upper right")

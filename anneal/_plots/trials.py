@@ -11,6 +11,7 @@ import numpy as np
 
 from anneal._archive import Archive, Trial
 from anneal._plots.course import courses
+from anneal._plots.scale import label_levels, label_values
 from anneal._plots.style import BLUE, GREY, INK, RED, legend, literal, prepared, say
 from objectives import InputError
 
@@ -47,6 +48,7 @@ def plot_trials(archive: Archive, axes: Axes | None = None) -> Axes:
     numbers, values = [trial.number for trial, _ in trials], [value for _, value in trials]
     axes.step(numbers, np.minimum.accumulate(values), INK, where="post", lw=1, label="best so far")
     _scatter(axes, numbers, trials)
+    label_values(axes.yaxis, archive.settings, values)
     axes.locator_params("x", integer=True)
     axes.margins(y=0.12)
     legend(axes)
@@ -71,17 +73,37 @@ def plot_parameter(archive: Archive, name: str, axes: Axes | None = None) -> Axe
         axes.set_xticks(range(len(choices)), [literal(choice, 16) for choice in choices])
         axes.set_xlim(-0.5, len(choices) - 0.5)
     _scatter(axes, values, trials)
+    label_values(axes.yaxis, archive.settings, (value for _, value in trials))
+    return axes
+
+
+def plot_front(archive: Archive, axes: Axes | None = None) -> Axes:
+    """The two values of each trial of a `pareto` study, and a line through those that none
+    beats."""
+    points = sorted(t.values for t, _ in scored(archive) if t.values and len(t.values) == 2)
+    axes = prepared(axes)
+    if not points:
+        return say(axes, "no trial has two values")
+    x, y = np.array(points).T
+    front = y < np.minimum.accumulate(np.r_[np.inf, y[:-1]])
+    axes.plot(x[~front], y[~front], "o", color=GREY, markersize=4, label="other trials")
+    axes.step(x[front], y[front], "o-", where="post", color=BLUE, label="Pareto front")
+    label_levels(axes.xaxis, "stopping distance (multiplicity)", x)
+    label_levels(axes.yaxis, "1-out distance (multiplicity)", y)
+    axes.tick_params("x", labelrotation=30)
+    axes.margins(0.1)
+    legend(axes)
     return axes
 
 
 def plot_importance(archive: Archive, axes: Axes | None = None) -> Axes:
     """How much each parameter sets the best trials apart, by Optuna's PED-ANOVA (Watanabe, Bansal
     and Hutter, 2023). It needs 8 trials, and weighs the parameters that all of them have.
-    Trials that go on from an earlier code owe it their result, and are left out if 8 others remain.
+    Trials that go on from an earlier code owe it their result, and do not count.
     """
     shares, axes = importances(archive), prepared(axes, "share of the importance")
     if not shares:
-        return say(axes, f"it takes {_LEAST_TRIALS} trials that differ")
+        return say(axes, f"it takes {_LEAST_TRIALS} fresh trials that differ")
     axes.barh(range(len(shares)), list(shares.values()), 0.7, color=BLUE)
     axes.set_yticks(range(len(shares)), [literal(name, 24) for name in shares])
     axes.invert_yaxis()
@@ -94,9 +116,7 @@ def importances(archive: Archive) -> dict[str, float]:
     """Largest first. Empty if the trials cannot tell."""
     import optuna
 
-    trials = scored(archive)
-    fresh = [pair for pair in trials if pair[0].origin is None]
-    trials = fresh if len(fresh) >= _LEAST_TRIALS else trials
+    trials = [pair for pair in scored(archive) if pair[0].origin is None]
     if len(trials) < _LEAST_TRIALS or len({value for _, value in trials}) < 2:
         return {}
     columns: dict[str, list[Any]] = {}

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from anneal._archive import Archive
 from anneal._report import code_sections, run_sections
-from anneal._report.code_sections import smallest
-from anneal._report.evidence import Evidence, investigate
+from anneal._report.answer import on_decoder, on_erasures
+from anneal._report.decoding import culprits, curves, investigate_decoding
+from anneal._report.evidence import investigate
 from anneal._report.markup import Html, page, tag
 from objectives import InputError
 from objectives.internal import STOPPING, Clock, check_output, new_file, thread_count
@@ -40,41 +41,53 @@ def write_report(
     Clock(time_limit)
     thread_count(threads)
     with Archive(archive) as opened:
-        found = investigate(opened, time_limit, threads, symmetry)
-        text = page(opened.path.name, _body(opened, found, time_limit))
+        text = page(opened.path.name, _body(opened, time_limit, threads, symmetry))
     with new_file(path, force) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace")
 
 
-def _body(archive: Archive, found: Evidence | None, time_limit: float) -> Iterator[Html]:
+def _body(archive: Archive, seconds: float, threads: int | None, symmetry: bool) -> Iterator[Html]:
+    found, decoding, answers = None, None, ["The archive holds no finished code yet."]
+    codes = {"start": archive.start, "best": archive.best} if archive.start and archive.best else {}
+    if codes and STOPPING in archive.families:
+        found = investigate(archive, seconds, threads, symmetry)
+        assert found
+        answers = list(on_erasures(found.spectra[STOPPING]))
+    elif codes:
+        decoding = investigate_decoding(
+            archive, codes, Clock(seconds), threads=threads, symmetry=symmetry
+        )
+        answers = list(on_decoder(archive, decoding))
     yield tag("h1", archive.path.name)
-    yield tag("p", _summary(archive, found), kind="lead")
+    yield tag("p", " ".join(answers), kind="lead")
     for wish in archive.unmet:
         yield tag("p", f"{wish.capitalize()}.", kind="lead")
-    if found:
-        yield code_sections.comparison(found)
-    yield from run_sections.course(archive)
-    if archive.trials:
-        yield from run_sections.trials(archive)
+    yield tag("p", _extent(archive), kind="aside")
+    if codes:
+        yield code_sections.comparison(codes, found.spectra if found else {})
+    if decoding:
+        yield from curves(decoding)
+        yield from culprits(decoding)
     if found:
         yield from code_sections.spectra(found)
         yield from code_sections.error_floor(found)
         yield from code_sections.smallest_sets(found)
-        yield from code_sections.matrix(found)
+    if codes:
+        yield from code_sections.matrix(codes["best"].code)
+    yield from run_sections.course(archive)
+    if archive.trials:
+        yield from run_sections.trials(archive)
     yield from run_sections.settings(archive)
     yield tag(
         "footer",
-        f"Recorded by ldpc-anneal {archive.version}. The searches for this page had"
-        f" {time_limit:g} s in all; anneal report --time gives them more.",
+        f"Recorded by ldpc-anneal {archive.version}. The searches and estimates for this page had"
+        f" {seconds:g} s in all; anneal report --time gives them more.",
     )
 
 
-def _summary(archive: Archive, found: Evidence | None) -> str:
+def _extent(archive: Archive) -> str:
     kind = f"A study of {len(archive.trials):,} trials and" if archive.trials else "A run of"
     text = f"{kind} {len(archive):,} candidate{'s' * (len(archive) != 1)}"
-    text += "." if archive.finished else ", still running or killed."
-    if not found:
-        return f"{text} It holds no finished code yet."
-    return (
-        f"{text} The best code has stopping distance {smallest(found.spectra[STOPPING]['best'])}."
-    )
+    if name := archive.settings.get("from_name"):
+        text += f", from {name}"
+    return text + ("." if archive.finished else ", still running or killed.")

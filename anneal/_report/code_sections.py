@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from anneal import plots
+from anneal._archive.candidate import Candidate
 from anneal._plots.graphs import MOST_NODES
 from anneal._plots.style import BLUE
 from anneal._report.evidence import Evidence
 from anneal._report.markup import Html, figure, table, tag
 from objectives import Code, Family, SetList
-from objectives.internal import STOPPING, TRANSMITTED, calls, graph_of, largest_stopping_set
+from objectives.internal import (
+    STOPPING,
+    TRANSMITTED,
+    calls,
+    graph_of,
+    largest_stopping_set,
+    shift_pages,
+)
 
-_KEY = (
+KEY = (
     " Circles are bits, orange if punctured. A square is a check: hollow with an even number of"
     " neighbours in the set, red with one, and dark with an odd number above one."
 )
 _MOST_BITS_AT_HALF_WIDTH = 100
 _MOST_DRAWINGS = 6
+_MOST_BLOCKS = 68
 _MOST_SETS_SORTED = 20_000
 _MOST_ONES_FOR_RANK = 500_000
 
@@ -36,18 +45,19 @@ def smallest(spectrum: SetList) -> str:
     return f"{size}, multiplicity {count:,}"
 
 
-def comparison(found: Evidence) -> Html:
+def comparison(
+    codes: Mapping[str, Candidate], spectra: Mapping[Family, dict[str, SetList]]
+) -> Html:
     def facts(name: str) -> dict[str, object]:
-        candidate, code = found.codes[name], found.codes[name].code
+        candidate, code = codes[name], codes[name].code
         rows: dict[str, object] = {"candidate": f"{candidate.index:,}"}
-        for family, spectra in found.spectra.items():
-            rows[f"{family.name} distance"] = smallest(spectra[name])
-        rows["objective"] = f"{candidate.objective:.5g}"
+        for family, named in spectra.items():
+            rows[f"{family.name} distance"] = smallest(named[name])
         rows |= {"bits": f"{code.n:,}", "checks": f"{code.m:,}", "lift": code.lift}
         rows["girth"] = code.girth() or "no cycle"
-        if all(each.code.edges <= _MOST_ONES_FOR_RANK for each in found.codes.values()):
+        if all(each.code.edges <= _MOST_ONES_FOR_RANK for each in codes.values()):
             rows |= {"rank": f"{code.rank():,}", "rate": code.rate()}
-        if any(each.code.punctured or each.code.shortened for each in found.codes.values()):
+        if any(each.code.punctured or each.code.shortened for each in codes.values()):
             rows |= {"punctured": len(code.punctured), "shortened": len(code.shortened)}
         return rows
 
@@ -99,8 +109,7 @@ def error_floor(found: Evidence) -> Iterator[Html]:
     yield tag("div", predicted, proved, kind="two")
 
 
-def matrix(found: Evidence) -> Iterator[Html]:
-    code = found.codes["best"].code
+def matrix(code: Code) -> Iterator[Html]:
     caption = f"H, with {code.edges:,} ones"
     caption += f" in circulant blocks of size {code.lift}." if code.lift > 1 else "."
     caption += " Punctured columns are orange." * bool(code.punctured)
@@ -110,6 +119,14 @@ def matrix(found: Evidence) -> Iterator[Html]:
     yield tag("h2", "The best code's matrix")
     drawn = figure(partial(plots.plot_matrix, code), "The parity-check matrix", caption, size)
     yield drawn if code.n > _MOST_BITS_AT_HALF_WIDTH else tag("div", drawn, kind="two")
+    if code.lift > 1 and code.n <= _MOST_BLOCKS * code.lift and code.m <= _MOST_BLOCKS * code.lift:
+        pages = shift_pages(graph_of(code)).tolist()
+        cells = [[",".join(str(s) for s in cell if s >= 0) or "·" for cell in row] for row in pages]
+        yield tag("div", table((), cells), kind="shifts")
+        text = (
+            "Its shifts: row i of a block has its one in column i + shift. A dot is an empty block."
+        )
+        yield tag("p", text, kind="aside")
 
 
 def smallest_sets(found: Evidence) -> Iterator[Html]:
@@ -125,7 +142,7 @@ def smallest_sets(found: Evidence) -> Iterator[Html]:
             f"It has {len(sets):,} of size {len(sets[0])}. By the degrees of their bits and checks"
             f"{among}, they are of {len(kinds):,} kind{'s' * (len(kinds) > 1)}."
         )
-        yield tag("p", text, _KEY * (family == STOPPING), kind="aside")
+        yield tag("p", text, KEY * (family == STOPPING), kind="aside")
         drawings = [_drawing(code, family, kind) for kind in kinds[:_MOST_DRAWINGS]]
         yield tag("div", *drawings, kind="three")
 
@@ -143,7 +160,7 @@ def _by_degrees(code: Code, sets: Sequence[tuple[int, ...]]) -> list[list[tuple[
 
 
 def _drawing(code: Code, family: Family, kind: Sequence[tuple[int, ...]]) -> Html:
-    members, name = kind[0], f"The set of bits {', '.join(map(str, kind[0]))}"
+    members = kind[0]
     caption = (
         f"one of {len(kind):,} with these degrees" if len(kind) > 1 else "the only one of its kind"
     )
@@ -153,6 +170,11 @@ def _drawing(code: Code, family: Family, kind: Sequence[tuple[int, ...]]) -> Htm
             members = whole
         else:
             caption += "; punctured bits are not drawn"
+    return drawing(code, members, caption)
+
+
+def drawing(code: Code, members: Sequence[int], caption: str) -> Html:
+    name = f"The set of bits {', '.join(map(str, members))}"
     if _nodes(code, members) > MOST_NODES:
         return tag("p", f"{name} has too many checks to draw.", kind="aside")
     return figure(partial(plots.plot_set, code, members), name, caption, (3.7, 3.1))

@@ -33,7 +33,8 @@ footer { margin-top: 36px; }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: 3px 20px 3px 0; border-bottom: 1px solid #eaeef2; }
 th { font-weight: 600; }
-.scroll td { white-space: nowrap; }
+.scroll td:not(:last-child) { white-space: nowrap; }
+.shifts td { padding: 1px 5px; text-align: right; font-size: 12px; }
 dl { columns: 230px; column-gap: 28px; font-size: 14px; margin: 0; }
 dl div { display: flex; justify-content: space-between; gap: 12px; break-inside: avoid;
          padding: 2px 0; border-bottom: 1px solid #eaeef2; }

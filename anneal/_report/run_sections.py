@@ -7,8 +7,10 @@ from typing import Any
 
 from anneal import plots
 from anneal._archive import Archive
-from anneal._plots.trials import importances, scored
+from anneal._archive.candidate import brief
+from anneal._plots.trials import importances
 from anneal._report.markup import Html, definitions, figure, table, tag
+from objectives.internal import bit_ranges
 
 _TRIALS_LISTED = 15
 _PARAMETERS_DRAWN = 3
@@ -19,7 +21,8 @@ def course(archive: Archive) -> Iterator[Html]:
     objective = figure(
         partial(plots.plot_objective, archive),
         "The objective over time",
-        "The objective, with the time taken along the top. d is the stopping distance.",
+        "The objective, with the time taken along the top; lower is better."
+        + " It steps up where the ranges widen." * bool(archive.settings.get("channel")),
     )
     acceptance = figure(
         partial(plots.plot_acceptance, archive),
@@ -46,33 +49,34 @@ def trials(archive: Archive) -> Iterator[Html]:
         for name in list(importances(archive))[:_PARAMETERS_DRAWN]
     ]
     yield tag("div", *leading, kind="three")
-    ranked = [trial for trial, _ in sorted(scored(archive), key=lambda pair: pair[1])]
-    names = list(
-        dict.fromkeys(name for trial in ranked[:_TRIALS_LISTED] for name in trial.parameters)
-    )
-    rows = []
+    if archive.settings.get("study", {}).get("pareto"):
+        caption = "Each trial's best code. Down and to the left is better."
+        yield tag(
+            "div", figure(partial(plots.plot_front, archive), "Pareto front", caption), kind="two"
+        )
+    chains, rows = archive._head.chains, []
+    ranks = {number: chain.best.rank for number, chain in chains.items() if chain.best}
+    ranked = sorted((t for t in archive.trials if t.number in ranks), key=lambda t: ranks[t.number])
     for trial in ranked[:_TRIALS_LISTED]:
-        best = None if trial.best is None else archive[trial.best]
-        pairs = (
-            [f"({best.distance(f) or '?'}, {best.multiplicity(f):,})" for f in archive.families]
-            if best
-            else []
-        )
+        assert trial.best is not None
         origin = "" if trial.origin is None else trial.origin
-        facts = [trial.number, origin, trial.state, " ".join(pairs), f"{trial.candidates:,}"]
-        rows.append(
-            [*facts, f"{trial.seconds:,.1f}", *(trial.parameters.get(n, "") for n in names)]
-        )
-    yield table(["trial", "from", "state", "best", "candidates", "seconds", *names], rows)
-    shown = (
-        f"The best {len(rows)} of {len(archive.trials):,} trials, with (distance, multiplicity)."
-    )
+        spent = f"{trial.candidates:,}", f"{trial.seconds:,.1f}"
+        chosen = ", ".join(f"{name} {value}" for name, value in _flattened(trial.parameters))
+        rows.append([trial.number, origin, trial.state, brief(archive[trial.best]), *spent, chosen])
+    yield table(["trial", "from", "state", "best", "candidates", "seconds", "settings"], rows)
+    shown = f"The best {len(rows)} of {len(archive.trials):,} trials."
     yield tag("p", shown, " anneal show --trials lists them all.", kind="aside")
 
 
 def settings(archive: Archive) -> Iterator[Html]:
     yield tag("h2", "Settings")
-    yield definitions(dict(_flattened(archive.settings)))
+    shown = {key: value for key, value in archive.settings.items() if key != "floor_check"}
+    if name := shown.pop("from_name", None):
+        shown["from"] = name
+    for key in ("frozen", "punctured"):
+        if isinstance(shown.get(key), list) and shown[key]:
+            shown[key] = bit_ranges(shown[key])
+    yield definitions(dict(_flattened(shown)))
 
 
 def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
@@ -88,4 +92,6 @@ def _typed(value: object, separator: str = ", ") -> str:
     """Much as one would type it: [[2, 0.4], [3, 0.6]] is 2:0.4, 3:0.6."""
     if isinstance(value, list):
         return separator.join(_typed(item, ":") for item in value)
+    if isinstance(value, float):
+        return f"{value:.4g}"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -5,18 +5,20 @@ import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from typing import Any
 
 from anneal._settings.settings import OBJECTIVES, SETTINGS, Settings
 from objectives import (
     Code,
+    Decoder,
     FloorObjective,
     InputError,
     Objective,
     StoppingObjective,
     TrappingObjective,
 )
-from objectives.internal import fingerprint, is_built_in
+from objectives.internal import ClassObjective, fingerprint, is_built_in, ranges_of
 
 
 def recorded(name: str, value: Any) -> Any:
@@ -26,6 +28,8 @@ def recorded(name: str, value: Any) -> Any:
     value = SETTINGS[name].read(value, SETTINGS[name].key)
     if isinstance(value, Code):
         return fingerprint(value)
+    if isinstance(value, Decoder):
+        return asdict(value)
     if isinstance(value, Objective):
         return repr(value) if is_built_in(value) else type(value).__qualname__
     if isinstance(value, tuple):
@@ -56,6 +60,8 @@ def from_json(
 def objective_parameters(objective: Objective) -> dict[str, Any]:
     """What sets a user's objective apart from others of its class, as far as that can be seen."""
     parameters: dict[str, Any] = {"window": int(objective.window)}
+    if fixed := [each.most for each in ranges_of(objective) if each.least]:
+        parameters["range sizes"] = fixed
     for name in inspect.signature(type(objective)).parameters:
         with suppress(AttributeError, TypeError, ValueError):  # not kept, or not plain data
             parameters[name] = json.loads(json.dumps(getattr(objective, name), allow_nan=False))
@@ -63,11 +69,13 @@ def objective_parameters(objective: Objective) -> dict[str, Any]:
 
 
 def built_in_objective(record: Mapping[str, Any]) -> Objective | None:
-    """The objective of a record, unless it is a user's."""
+    """The objective of a record, unless it is a user's or a decoder's floor."""
     named = {"ss": StoppingObjective(), "ts+ss": TrappingObjective()}
     named |= {repr(objective): objective for objective in named.values()}
     name = str(record.get("objective"))
-    if name == "floor":
+    if name == "classes":
+        return ClassObjective(record["kind"], record["max_size"], record["max_odd"] or 0)
+    if name == "floor" and not record.get("channel"):
         return FloorObjective(record["eps"])
     if given := re.fullmatch(
         r"FloorObjective\(eps=(?:np.float64\()?([0-9.e-]+)\)?, terms=([0-9]+)\)", name

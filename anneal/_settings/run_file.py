@@ -4,12 +4,13 @@ import difflib
 import os
 import tomllib
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from anneal._settings.objective_file import load_objective
 from anneal._settings.values import bits, whole
-from objectives import Code, InputError
+from objectives import Code, Decoder, InputError
 from objectives.internal import LOOKALIKES, blaming, is_name, read_text
 
 # For each key, the name of its setting and what reads its value.
@@ -18,6 +19,8 @@ Readers = Mapping[str, tuple[str, Callable[[Any, str], Any]]]
 # Keys that say how to read the code that `from` names.
 _NUMBER_KEYS = ("empty", "first_shift", "scaled_from", "columns", "group")
 CODE_KEYS = ("format", "matrix", "punctured", "shortened", *_NUMBER_KEYS)
+# Keys that go with `decoder`: the other fields of a Decoder.
+DECODER_KEYS = tuple(field.name for field in fields(Decoder)[1:])
 # Tables that belong to other commands.
 TABLES = ("study",)
 
@@ -25,12 +28,15 @@ TABLES = ("study",)
 def read_run_file(
     path: str | os.PathLike[str], readers: Readers
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the checked values by the names of `Settings` and CODE_KEYS, and then the TABLES.
+    """Return the checked values by the names of `Settings`, CODE_KEYS and DECODER_KEYS, and then
+    the TABLES.
 
     `resolved` loads the code and the objective that the values name.
     """
     text, folder = read_text(path), Path(path).parent
-    names = {key: name for key, (name, _) in readers.items()} | {key: key for key in CODE_KEYS}
+    names = {key: name for key, (name, _) in readers.items()} | {
+        key: key for key in (*CODE_KEYS, *DECODER_KEYS)
+    }
     values, tables = {}, {}
     with blaming(path):
         for written, value in _parsed(text).items():
@@ -60,9 +66,13 @@ def _parsed(text: str) -> dict[str, Any]:
 def _checked(key: str, value: Any, folder: Path, readers: Readers) -> Any:
     if key in ("punctured", "shortened"):
         return bits(value, key)
+    if key in DECODER_KEYS:
+        return value  # checked together, as a Decoder
+    if key == "protograph" and isinstance(value, str):
+        value = folder / Path(value).expanduser()
     if key in _NUMBER_KEYS or (key == "matrix" and type(value) is int):
         return whole(-(2**31), 2**31)(value, key)
-    if key not in ("from", "objective", *CODE_KEYS):
+    if key not in ("from", "objective", "decoder", *CODE_KEYS):
         return readers[key][1](value, key)
     if not isinstance(value, str):
         raise InputError(f"{key} must be a string, not {value!r}")
@@ -76,6 +86,10 @@ def resolved(values: Mapping[str, Any], readers: Readers) -> dict[str, Any]:
     """Turn the values of a run file or of flags into arguments for `Settings`."""
     arguments = {name: value for name, value in values.items() if name not in CODE_KEYS}
     reading = {key: values[key] for key in CODE_KEYS if key in values}
+    if details := {key: arguments.pop(key) for key in DECODER_KEYS if key in values}:
+        arguments["decoder"] = Decoder(values.get("decoder", "sum-product"), **details)
+    if "code" not in values and "punctured" in reading:
+        arguments["punctured"] = reading.pop("punctured")
     if "code" in values:
         lift = readers["lift"][1](values["lift"], "lift") if "lift" in values else None
         arguments["code"] = Code.load(values["code"], lift=lift, **reading)

@@ -14,9 +14,10 @@ from typing import Any, Generic, TypeVar, cast
 
 from anneal._settings import values
 from anneal._settings.run_file import read_run_file, resolved
-from anneal._settings.values import Distribution, number, whole
+from anneal._settings.values import Distribution, Protograph, number, whole
 from objectives import (
     Code,
+    Decoder,
     FloorObjective,
     InputError,
     Objective,
@@ -24,15 +25,37 @@ from objectives import (
     TrappingObjective,
     find_lift,
 )
-from objectives.internal import MAX_NODES, checked_code, code_of, families, graph_of, one_of
+from objectives.internal import (
+    CHANNELS,
+    CLASS_KINDS,
+    COUNTS,
+    MAX_NODES,
+    MAX_ODD,
+    MAX_SET_SIZE,
+    STOPPING,
+    ClassKind,
+    ClassObjective,
+    DecoderObjective,
+    checked_code,
+    code_of,
+    families,
+    floor_points,
+    graph_of,
+    one_of,
+)
 
 DEFAULT_SECONDS = 60.0
 MAX_MOVES = 2**53
-OBJECTIVES = ("ss", "ts+ss", "floor")
+OBJECTIVES = ("ss", "ts+ss", "floor", "classes")
 # What may change when a run is resumed.
-BUDGET = ("moves", "time_limit", "target")
+BUDGET = ("moves", "time_limit", "target", "check")
+SOURCES = ({"regular"}, {"lambda_", "rho"}, {"code"}, {"protograph"})
 
 T = TypeVar("T")
+
+
+class Unset(int):
+    """A default that differs in effect from the same number when it is given."""
 
 
 @dataclass
@@ -52,8 +75,8 @@ class Setting(Generic[T]):
         return self.default if settings is None else cast(T, vars(settings)[self.name])
 
     def __set__(self, settings: object, value: Any) -> None:
-        unset = value is None and self.default is None
-        vars(settings)[self.name] = None if unset else self.read(value, self.key)
+        unset = (value is None and self.default is None) or isinstance(value, Unset)
+        vars(settings)[self.name] = value if unset else self.read(value, self.key)
 
 
 def _objective(value: Any, name: str) -> str | Objective:
@@ -63,7 +86,8 @@ def _objective(value: Any, name: str) -> str | Objective:
     if isinstance(value, str) and value.lower() in OBJECTIVES:
         return value.lower()
     raise InputError(
-        f"{name} must be ss, ts+ss, floor or an instance of Objective (FILE.py:NAME), not {value!r}"
+        f"{name} must be ss, ts+ss, floor, classes or an instance of Objective (FILE.py:NAME), not"
+        f" {value!r}"
     )
 
 
@@ -86,15 +110,37 @@ class Settings:
     code: Setting[Code | None] = Setting(
         None, lambda code, _: checked_code(code), "CODE",
         "Start from this code, and keep its degrees.", key="from")
+    protograph: Setting[Protograph | None] = Setting(
+        None, values.protograph, "FILE", "Lift this table, which counts the edges between nodes.")
+    punctured: Setting[tuple[int, ...]] = Setting(
+        (), values.bits, "COLUMNS", "The protograph's columns that are never sent.")
     length: Setting[int | None] = Setting(
-        None, whole(1, MAX_NODES), "N", "The number of variables.")
+        None, whole(1, MAX_NODES), "N", "The number of variables, punctured ones too.")
     lift: Setting[int | None] = Setting(
         None, whole(1, MAX_NODES), "L", "Keep the code quasi-cyclic, with blocks of this size.")
 
     objective: Setting[str | Objective] = Setting(
-        "ss", _objective, "NAME", "ss, ts+ss, floor, or your own as FILE.py:NAME.")
+        "ss", _objective, "NAME", "ss, ts+ss, floor, classes, or your own as FILE.py:NAME.")
     eps: Setting[float | None] = Setting(
-        None, number(0, 1, strict=True), "P", "The erasure probability, for the objective floor.")
+        None, number(0, 1, strict=True), "P", "floor: the erasure probability.")
+    channel: Setting[str | None] = Setting(
+        None, partial(one_of, choices=CHANNELS), "awgn|bsc", "floor: the decoder's channel.")
+    at: Setting[float | None] = Setting(
+        None, number(-math.inf, math.inf), "X", "floor: Eb/N0 in dB, or the crossover probability.")
+    decoder: Setting[Decoder | None] = Setting(
+        None, values.decoder, "NAME", "floor: the decoder; sum-product by default.")
+    count: Setting[str] = Setting(
+        "all", partial(one_of, choices=COUNTS), "all|information", "The bits that count.")
+    check: Setting[float | None] = Setting(
+        None, number(0, math.inf), "SECONDS",
+        "floor: for sampling the start and the best at the end; a third of the run's time.")
+    kind: Setting[ClassKind | None] = Setting(
+        None, partial(one_of, choices=CLASS_KINDS), "KIND",
+        f"classes: {', '.join(CLASS_KINDS)}.")
+    max_size: Setting[int | None] = Setting(
+        None, whole(1, MAX_SET_SIZE), "A", "classes: remove the sets of up to A bits")
+    max_odd: Setting[int | None] = Setting(
+        None, whole(0, MAX_ODD), "B", "and up to B odd checks.")
 
     moves: Setting[int | None] = Setting(
         None, whole(0, MAX_MOVES), "M", "Stop after this many moves in all.")
@@ -108,10 +154,10 @@ class Settings:
 
     keep_base: Setting[bool] = Setting(
         False, values.switch, "", "Keep a lifted code's base graph, and change only shifts.")
-    frozen: Setting[tuple[int, ...]] = Setting(
-        (), values.bits, "BITS", "Columns that never change, as in 288-575.")
+    frozen: Setting[tuple[int, ...] | str] = Setting(
+        (), values.frozen, "BITS", "Columns that never change: 288-575, or parity for the last m.")
     girth: Setting[int] = Setting(
-        4, whole(4, 64), "G", "The least girth.")
+        Unset(4), whole(4, 64), "G", "The least girth: 6 if the given code has it, or else 4.")
     full_rank: Setting[bool] = Setting(
         False, values.switch, "", "Want the checks independent.")
 
@@ -137,6 +183,12 @@ class Settings:
         0.0, number(0, 1), "P", "The share of moves that take any edge, not one of a bad set.")
     swaps: Setting[float] = Setting(
         0.3, number(0, 1), "P", "The share of a lifted code's moves that change its base graph.")
+    product: Setting[int] = Setting(
+        0, whole(0, MAX_NODES), "A", "Each column's shifts are a multiple of 0, 1, A, A², ...")
+    sizes: Setting[tuple[int, ...]] = Setting(
+        (), values.sizes, "A0,A1,...", "floor: begin with these sizes for b = 0, 1, ...")
+    widen: Setting[bool] = Setting(
+        True, values.switch, "", "floor: widen the ranges as the run goes on, as is the default.")
     light_first: Setting[bool] = Setting(
         False, values.switch, "",
         "Gain each unit of distance first among the variables of degree 3 or less.")
@@ -148,22 +200,62 @@ class Settings:
 
     def __post_init__(self) -> None:
         self._check_source()
-        if (self.objective == "floor") != (self.eps is not None):
-            raise InputError("the objective floor needs eps, and no other objective takes it")
+        self._check_objective()
         if self.girth % 2:
             raise InputError(f"the girth of a Tanner graph is even, so it cannot be {self.girth}")
         if self.block_size == 1 and (self.keep_base or self.augment):
             raise InputError(f"{'augment' if self.augment else 'keep_base'} needs a lift above 1")
         if self.augment and self.code:
             raise InputError("augment builds a base graph, so it cannot start from a given code")
+        if self.augment and self.protograph:
+            raise InputError("augment builds a base graph, so it cannot keep a protograph")
+        if self.product and (self.code or self.augment or self.block_size == 1):
+            raise InputError("product draws new shifts: it needs a lift, and no --from or augment")
+
+    def _check_objective(self) -> None:
+        name = self.objective if isinstance(self.objective, str) else "your own"
+        if self.channel == "bec":  # another spelling of eps
+            if self.eps is not None or self.at is None or not 0 < self.at < 1:
+                raise InputError("on the BEC, give the erasure probability once: as --eps or --at")
+            for field, value in (("eps", self.at), ("channel", None), ("at", None)):
+                object.__setattr__(self, field, value)
+        if name == "floor" and (self.eps is None) == (self.channel is None):
+            raise InputError("the objective floor needs eps, or else --channel with --at")
+        of_sets = ("kind", "max_size", "max_odd")
+        of_decoder = ("channel", "at", "decoder", "count", "check", "sizes", "widen", *of_sets)
+        taken = {"floor": of_decoder if self.channel else ("eps",), "classes": of_sets}
+        for field in chosen(self).keys() & {"eps", *of_decoder} - {*taken.get(name, ())}:
+            owner = "floor" if field == "eps" else "floor with --channel"
+            owner = "classes" if field in of_sets else owner
+            raise InputError(f"{field} is for the objective {owner}, not for {name}")
+        if self.channel:
+            if self.at is None:
+                raise InputError("--channel needs the point to lower the floor at, as --at")
+            floor_points(self.channel, self.at)
+        if name == "classes" and not (self.max_size and self.kind):
+            raise InputError(
+                "the objective classes needs --kind and --max-size, and takes --max-odd"
+            )
+        if (name == "classes" or self.channel) and (self.target or self.light_first):
+            field = "target" if self.target else "light_first"
+            raise InputError(
+                f"{field} is about the stopping distance, which {name} does not search"
+            )
+        if self.augment and (self.channel or families(objective_of(self))[0] != STOPPING):
+            raise InputError(f"augment removes stopping sets, which {name} does not list")
 
     def _check_source(self) -> None:
-        irregular = self.lambda_ is not None or self.rho is not None
-        if [self.regular is not None, irregular, self.code is not None].count(True) != 1:
-            raise InputError("give exactly one of --regular, --lambda with --rho, and --from")
-        if irregular and (self.lambda_ is None or self.rho is None):
+        if sum(any(getattr(self, name) for name in source) for source in SOURCES) != 1:
+            raise InputError(
+                "give exactly one of --regular, --lambda with --rho, --protograph and --from"
+            )
+        if (self.lambda_ is None) != (self.rho is None):
             raise InputError("--lambda and --rho go together")
-        if self.code is None and self.length is None:
+        if self.punctured and not self.protograph:
+            raise InputError("punctured needs --from or --protograph; a Code has its own bits")
+        if self.protograph and not (self.length or self.lift):
+            raise InputError("a protograph needs its --length, its --lift, or both")
+        if not (self.code or self.protograph or self.length):
             raise InputError("an ensemble needs its --length")
         if self.code and self.length not in (None, self.code.n):
             raise InputError(f"the length is {self.length}, but the code has n = {self.code.n}")
@@ -178,6 +270,8 @@ class Settings:
     @property
     def block_size(self) -> int:
         """The lift, whether it is given here or is the code's own."""
+        if self.protograph and self.length and not self.lift:
+            return max(self.length // len(self.protograph[0]), 1)
         return self.code.lift if self.code else self.lift or 1
 
     def __repr__(self) -> str:
@@ -192,7 +286,8 @@ READERS = {each.key: (name, each.read) for name, each in SETTINGS.items()}
 
 def chosen(settings: Settings) -> dict[str, Any]:
     """Those not at their defaults, by name."""
-    return {name: each for name, each in vars(settings).items() if each != SETTINGS[name].default}
+    pairs = ((name, each, SETTINGS[name].default) for name, each in vars(settings).items())
+    return {name: each for name, each, usual in pairs if (each, type(each)) != (usual, type(usual))}
 
 
 def lifted(code: Code, lift: int | None, keep_base: bool) -> Code:
@@ -204,6 +299,10 @@ def lifted(code: Code, lift: int | None, keep_base: bool) -> Code:
 def objective_of(settings: Settings) -> Objective:
     if isinstance(settings.objective, Objective):
         return settings.objective
+    if settings.channel or settings.objective == "classes":
+        assert settings.kind, "`settled` gives floor its kind"
+        kind = DecoderObjective if settings.channel else ClassObjective
+        return kind(settings.kind, settings.max_size or MAX_SET_SIZE, settings.max_odd or 0)
     if settings.eps is not None:
         return FloorObjective(settings.eps)
     return StoppingObjective() if settings.objective == "ss" else TrappingObjective()

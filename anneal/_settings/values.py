@@ -3,21 +3,31 @@
 Each reader takes a value and the setting's name, and returns the one form that is kept.
 """
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from objectives import InputError
+import numpy as np
+from numpy.typing import NDArray
+
+from objectives import Decoder, InputError
 from objectives.internal import (
     MAX_NODES,
     MAX_SET_SIZE,
     bit_tuple,
+    blaming,
+    checked_decoder,
     parse_bits,
+    read_protograph,
     real_number,
     whole_number,
 )
 
 Distribution = tuple[tuple[int, float], ...]
+Protograph = tuple[tuple[int, ...], ...]
+
+PARITY = "parity"
 
 # Published distributions are rounded, and their fractions seldom add up to exactly 1.
 SUM_TOLERANCE = 0.011
@@ -49,6 +59,41 @@ def bits(value: Any, name: str) -> tuple[int, ...]:
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
     return bit_tuple(value, MAX_NODES, f"{name} bit")
+
+
+def frozen(value: Any, name: str) -> tuple[int, ...] | str:
+    return (
+        PARITY if isinstance(value, str) and value.strip().lower() == PARITY else bits(value, name)
+    )
+
+
+def frozen_columns(frozen: Iterable[int] | str, n: int, m: int) -> NDArray[np.int64]:
+    return np.arange(max(n - m, 0), n) if frozen == PARITY else np.array(frozen, np.int64)
+
+
+def decoder(value: Any, name: str) -> Decoder:
+    return Decoder(**value) if isinstance(value, Mapping) else checked_decoder(value)
+
+
+def protograph(value: Any, name: str) -> Protograph:
+    """From a file, or from rows of numbers."""
+    if isinstance(value, str | os.PathLike):
+        with blaming(value):
+            return protograph(read_protograph(value), "the protograph")
+    try:
+        rows = np.array(value.toarray() if hasattr(value, "toarray") else value, float)
+    except (TypeError, ValueError):
+        rows = np.empty(0)
+    if rows.ndim != 2 or not rows.size or ((rows < 0) | (rows > MAX_NODES) | (rows % 1 != 0)).any():
+        raise InputError(f"{name} must be a table that counts edges: whole numbers from 0 up")
+    for side, axis in (("column", 0), ("row", 1)):
+        if not (edges := rows.sum(axis)).all():
+            raise InputError(f"{side} {edges.argmin()} of {name} has no edge")
+    return tuple(map(tuple, rows.astype(int).tolist()))
+
+
+def sizes(value: Any, name: str) -> tuple[int, ...]:
+    return tuple(whole(0, MAX_SET_SIZE)(part, f"each of {name}") for part in _parts(value))
 
 
 def degree_pair(value: Any, name: str) -> tuple[int, int]:

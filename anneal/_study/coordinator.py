@@ -7,19 +7,18 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from typing import Any
 
-from anneal._annealer.run import RunProgress
+from anneal._annealer.run import RunProgress, progress_of
 from anneal._archive import Archive, Writer
-from anneal._archive.records import NOT_REACHED, Start
+from anneal._archive.records import Start
 from anneal._cluster import Pool
 from anneal._settings.record import recorded
 from anneal._settings.settings import NAME_OF_KEY, SETTINGS, Settings, seconds_of
 from anneal._study.ledger import Ledger
-from anneal._study.plan import StudyPlan
-from anneal._study.sampler import draw
+from anneal._study.plan import MAX_TRIALS, StudyPlan
+from anneal._study.sampler import draw, draw_restart
 from anneal._study.slices import SLICE_SECONDS, Slice, SliceResult
-from anneal._study.space import ENSEMBLE, Space
+from anneal._study.space import INHERITED, Space
 from anneal._study.standing import Champion, is_weak
 from anneal._study.trial import State, TrialRecord
 from objectives import InputWarning
@@ -27,6 +26,10 @@ from objectives.internal import Clock, Graph, Stopped, derived_seed
 
 CHECKPOINTS = 4  # in each trial, evenly spaced; it may be pruned at all but the last
 USUAL_TRIALS, USUAL_TRIALS_PER_SLOT = 10, 4
+OPEN_LIFT_TRIALS = 20
+LATE_WEIGHT = 5  # a late trial gets so many times the time of an early one
+# In a search for the smallest lift: a trial's seconds at the least, and as a share of those so far.
+LEAST_SEEKING, SEEKING_SHARE = 0.3, 0.03
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.4  # for the workers to hand in their last slices
 
@@ -70,6 +73,7 @@ class Coordinator:
     ) -> Stopped:
         self._clock = clock = Clock(seconds_of(self._settings))
         try:
+            self._end_if_smallest()
             while not self._stopped:
                 while self._unstarted() > 0 and len(self._active) < self._pool.slots:
                     self._begin_trial()
@@ -100,7 +104,7 @@ class Coordinator:
     def _recall(self) -> None:
         """Fetch the codes that the trials still to run may need."""
         chains = self._writer.chains_at_start
-        ranked = [(chain.best.key, number) for number, chain in chains.items() if chain.best]
+        ranked = [(chain.best.rank, number) for number, chain in chains.items() if chain.best]
         unfinished = [number for number, record in self.records.items() if not record.finished]
         with Archive(self._writer.path) as archive:
             for number in {*unfinished, *(number for _, number in sorted(ranked)[:1])}:
@@ -113,9 +117,33 @@ class Coordinator:
     def _planned(self) -> int:
         if self._plan.trials:
             return self._plan.trials
+        if self._space.seeks_lift and seconds_of(self._settings):
+            return MAX_TRIALS
         if self._settings.moves is not None:
             return USUAL_TRIALS
-        return self._finished_before + max(USUAL_TRIALS, USUAL_TRIALS_PER_SLOT * self._pool.slots)
+        usual = OPEN_LIFT_TRIALS if "lift" in self._plan.ranges else USUAL_TRIALS
+        return self._finished_before + max(usual, USUAL_TRIALS_PER_SLOT * self._pool.slots)
+
+    def _first_late(self) -> int:
+        """The trials from this one on are late: they go on from the best code, unless that
+        stalls."""
+        count = self._planned() - (0 if self._plan.trials else self._finished_before)
+        return self._planned() - (0 if self._space.seeks_lift else int(self._plan.go_on * count))
+
+    def _free_lift(self) -> int | None:
+        leader = self._leader()
+        return leader.graph.lift if leader and leader.best.key[:2] == (0, -math.inf) else None
+
+    def _share(self, number: int) -> float:
+        """Of the time that is left, which so includes what pruning saved."""
+        left, slots = max(self._clock.left, 1e-3), max(self._pool.slots, 1)
+        if self._planned() == MAX_TRIALS:
+            spent = sum(record.finished for record in self.records.values()) * LEAST_SEEKING
+            return max(LEAST_SEEKING, SEEKING_SHARE * max(self._clock.elapsed, spent / slots))
+        late = min(self._planned() - self._first_late(), self._unstarted())
+        early = self._unstarted() - late
+        rounds = math.ceil(early / slots) + LATE_WEIGHT * math.ceil(late / slots)
+        return left * min((LATE_WEIGHT if number >= self._first_late() else 1) / rounds, 1)
 
     def _unstarted(self) -> int:
         """Waiting trials count, even where the plan has shrunk since they began."""
@@ -124,7 +152,7 @@ class Coordinator:
 
     def _leader(self) -> Champion | None:
         judged = (each for each in self._champions.values() if each.values(pareto=False))
-        return min(judged, key=lambda each: (each.best.key, each.trial), default=None)
+        return min(judged, key=lambda each: (each.best.rank, each.trial), default=None)
 
     def _values(self, number: int) -> list[float] | None:
         champion = self._champions.get(number)
@@ -136,13 +164,11 @@ class Coordinator:
         return (point.candidates, point.seconds) if point else (0, 0.0)
 
     def _begin_trial(self) -> None:
-        """A trial gets its share of the time that is left, which so includes what pruning saved."""
-        rounds = math.ceil(self._unstarted() / max(self._pool.slots, 1))
         waiting = (number for number, record in self.records.items() if record.state == "waiting")
         number = next(waiting, len(self.records))
         record = self.records[number] = self.records.get(number) or self._new_record(number)
         record.state = "running"
-        share = max(self._clock.left, 1e-3) / rounds
+        share = self._share(number)
         changes = {NAME_OF_KEY[key]: value for key, value in record.parameters.items()}
         settings = replace(self._settings, seed=record.seed, **changes)
         self._active[number] = _Active(record, settings, self._spent(number)[1] + share)
@@ -155,22 +181,27 @@ class Coordinator:
         self._writer.describe(number, asdict(record), retire=record.finished)
 
     def _new_record(self, number: int) -> TrialRecord:
-        first_to_go_on = self._planned() - int(self._plan.go_on * self._planned())
-        leader = self._leader() if len(self.records) >= first_to_go_on else None
-        seed = self._settings.seed or 0
+        seed, late = self._settings.seed or 0, number >= self._first_late()
+        own_seed = derived_seed([seed, number, 1]) if number else seed
+        leader, restart = self._leader() if late else None, None
+        ended = [record for record in self.records.values() if record.finished and record.origin]
+        if self._plan.restart and leader and ended and ended[-1].origin == leader.place:
+            restart = draw_restart(self._space, self.records, seed)
+        leader = None if restart else leader
         drawn = draw(self._space, self.records, seed, fresh=leader is None)
-        parameters: dict[str, Any] = {}
         if leader:
             inherited = self.records[leader.trial].parameters.items()
-            parameters = {key: value for key, value in inherited if NAME_OF_KEY[key] in ENSEMBLE}
-            parameters |= {"augment": 0} if self._settings.augment else {}
+            changes = {NAME_OF_KEY[key]: x for key, x in inherited if NAME_OF_KEY[key] in INHERITED}
+            changes |= {"augment": 0} if self._settings.augment else {}
+            if self._settings.channel:
+                changes["sizes"] = [size for size, *_ in leader.figures.lists]
+            changes |= drawn
             self._origins[number] = leader.graph
-        for name, value in (drawn if leader else self._space.changes(drawn)).items():
-            parameters[SETTINGS[name].key] = recorded(name, value)
-        if number:
-            seed = derived_seed([seed, number, 1])
-        origin = [leader.trial, leader.best.candidate] if leader else None
-        return TrialRecord(drawn, parameters, seed, origin)
+        else:
+            changes = self._space.changes(drawn, self.records.values(), self._free_lift())
+        parameters = {SETTINGS[name].key: recorded(name, value) for name, value in changes.items()}
+        drawn |= {} if restart is None else {"restart": restart}
+        return TrialRecord(drawn, parameters, own_seed, leader.place if leader else None)
 
     def _submit(self, number: int) -> None:
         """Run a trial towards its next checkpoint."""
@@ -197,10 +228,19 @@ class Coordinator:
         if result.failure:
             warnings.warn(f"trial {number} failed: {result.failure}", InputWarning, stacklevel=1)
             self._end_trial(number, "failed")
+        elif result.stopped == "no sets" and self._space.seeks_lift:
+            self._end_trial(number, "complete")
+            self._end_if_smallest()
         elif result.stopped in ("target", "no sets"):
-            self._stopped = self._stopped or "target"
+            self._stopped = self._stopped or (
+                "no sets" if self._settings.objective == "classes" else "target"
+            )
         elif not self._stopped:
             self._advance(number, result)
+
+    def _end_if_smallest(self) -> None:
+        if self._space.seeks_lift and not self._space.lifts_below(self._free_lift()):
+            self._stopped = self._stopped or "no sets"
 
     def _record(self, number: int, result: SliceResult) -> None:
         news = None
@@ -218,7 +258,10 @@ class Coordinator:
         trial, values = self._active[number], self._values(number)
         curve, moves = trial.record.curve, trial.settings.moves
         candidates, seconds = self._spent(number)
-        if result.stopped == "no move" and values:
+        beaten = self._space.seeks_lift and trial.settings.block_size >= (
+            self._free_lift() or math.inf
+        )
+        if (result.stopped == "no move" or beaten) and values:
             self._end_trial(number, "complete")
             return
         reached = len(curve) + (result.stopped is not None)
@@ -244,14 +287,16 @@ class Coordinator:
         step, values = len(record.curve) - 1, record.curve[-1]
         others = [r for r in self.records.values() if r is not record and not r.origin]
         peers = [peer for r in others if len(r.curve) > step and (peer := r.curve[step])]
-        useful = self._plan.prune and not record.origin and self._unstarted() > 0
+        early = not record.origin and "restart" not in record.drawn and not self._space.seeks_lift
+        useful = self._plan.prune and early and self._unstarted() > 0
         return bool(useful and values and is_weak(values, peers))
 
     def _end_trial(self, number: int, state: State) -> None:
         record = self._active.pop(number).record
         record.state, record.values = state, self._values(number)
-        self._publish(number)
         leader = self._leader()
+        record.gained = bool(leader and leader.trial == number)
+        self._publish(number)
         self._champions = {
             key: each
             for key, each in self._champions.items()
@@ -260,6 +305,9 @@ class Coordinator:
 
     def _progress(self, seconds: float) -> RunProgress:
         leader = self._leader()
-        _, distance, multiplicity = leader.figures[0] if leader else (0, NOT_REACHED, 0)
-        known = None if distance == NOT_REACHED else distance
-        return RunProgress(self._writer.candidates, seconds, known, multiplicity)
+        best = leader.figures if leader else None
+        now = progress_of(self._settings, best, self._writer.candidates, seconds)
+        standing = f"no set at lift {free}" if (free := self._free_lift()) else now.standing
+        if leader and "lift" in self._plan.ranges and not free:
+            standing += f" at lift {leader.graph.lift}"
+        return replace(now, standing=f"trial {len(self.records) - 1}, {standing}")

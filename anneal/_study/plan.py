@@ -5,37 +5,36 @@ from __future__ import annotations
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any
 
 from anneal._settings.settings import SETTINGS
 from anneal._settings.values import number, switch, whole
 from objectives import InputError
-from objectives.internal import MAX_NODES, MAX_THREADS
+from objectives.internal import MAX_NODES, MAX_THREADS, one_of
 
 MAX_TRIALS = 100_000
 
+FORMS = ("free", "product", "symmetric")
+
 # What is tuned unless the user sets it: a range [low, high], or a list of choices.
 RANGES: dict[str, list[Any]] = {
-    "start": ["ace", "plain"],
-    "augment": [0, 2],
-    "temperature": [0.05, 2.0],
-    "cooling": [0.1, 1.0],
-    "period": [1000, 100_000],
-    "lookahead": [0, 1],
-    "ratio": [2.0, 16.0],
-    "focus": [1, 4],
-    "choices": [8, 512],
-    "wander": [0.0, 0.3],
-    "swaps": [0.0, 0.7],
+    "temperature": [0.25, 1.0],
+    "form": list(FORMS),
+    "widen": [True, False],
 }
-# What has no fixed range of its own.
-OTHER_RANGES = ("lift", "base_moves")
+# What is tuned only where the user gives a range, or the lift is open.
+OTHER_RANGES = (
+    *("lift", "start", "augment", "base_moves", "cooling", "period", "lookahead", "ratio"),
+    *("focus", "choices", "wander", "swaps"),
+)
 
 _READERS: dict[str, Any] = {
     "trials": whole(1, MAX_TRIALS),
     "workers": whole(1, MAX_THREADS),
     "pareto": switch,
     "prune": switch,
+    "restart": switch,
     "go_on": number(0, 1),
     "rate": number(0, 1, strict=True),
     "threshold": number(0, 1),
@@ -49,6 +48,7 @@ class StudyPlan:
     pareto: bool = False
     prune: bool = True
     go_on: float = 0.4
+    restart: bool = True
     rate: float | None = None
     threshold: float | None = None
     ranges: dict[str, list[Any]] = field(default_factory=dict)
@@ -76,9 +76,9 @@ def read_plan(table: Mapping[str, Any]) -> dict[str, Any]:
 
 def resumed_plan(stored: Mapping[str, Any], given: Mapping[str, Any]) -> StudyPlan:
     """Sampled values mean nothing under other ranges, so only the way of working may change."""
-    plan = {spec.name: stored[spec.name] for spec in fields(StudyPlan)}
+    plan = {spec.name: stored[spec.name] for spec in fields(StudyPlan) if spec.name in stored}
     for name, value in given.items():
-        if name in ("trials", "workers", "prune", "go_on"):
+        if name in ("trials", "workers", "prune", "go_on", "restart"):
             plan[name] = value
         elif plan[name] != (plan[name] | value if name == "ranges" else value):
             key = "lambda" if name == "degrees" else name
@@ -89,12 +89,15 @@ def resumed_plan(stored: Mapping[str, Any], given: Mapping[str, Any]) -> StudyPl
 
 
 def is_range(values: list[Any]) -> bool:
-    return len(values) == 2 and not isinstance(values[0], str)
+    return len(values) == 2 and not isinstance(values[0], str | bool)
 
 
 def _range(key: str, given: Any) -> list[Any]:
+    if key == "lift" and isinstance(given, str):  # as in 30-45
+        given = given.split("-")
     listed = given if isinstance(given, list | tuple) else [given]
-    values = [SETTINGS[key].read(value, key) for value in listed]
+    read = partial(one_of, choices=FORMS) if key == "form" else SETTINGS[key].read
+    values = [read(value, key) for value in listed]
     if not values or (is_range(values) and values[0] > values[1]):
         raise InputError(f"the study's {key} must be [low, high] or a list of choices, not {given}")
     return values

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import secrets
 import sys
+import time
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
@@ -12,10 +13,12 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from anneal._annealer.opening import goes_on, open_writer, resumed_settings, seeded
-from anneal._annealer.run import RunProgress, outcome
+from anneal._annealer.check import FloorCheck, check_floor
+from anneal._annealer.opening import goes_on, open_writer, resumed_settings
+from anneal._annealer.run import Outcome, RunProgress, outcome
+from anneal._annealer.sight import usual_sizes
 from anneal._annealer.signals import deferred_interrupt
-from anneal._annealer.stages import first_graph
+from anneal._annealer.stages import first_graph, settled
 from anneal._archive import Archive, Trial
 from anneal._archive.hdf5 import reading
 from anneal._settings.settings import Settings, chosen, objective_of
@@ -29,13 +32,13 @@ if TYPE_CHECKING:
     from anneal._cluster import Pool
 
 
-@dataclass(frozen=True)
-class Study:
+@dataclass(frozen=True, repr=False)
+class Study(Outcome):
     """A finished study and its best code. `Archive(path)` has every trial and candidate.
 
     `optuna.load_study(study_name=name, storage=storage)` opens it in Optuna; a password in
     `storage` is starred out. `front` holds the trials on the Pareto front of a two-objective study.
-    `stopped` is "trials", "time", "target" or "interrupt".
+    `stopped` is "trials", "time", "target", "no sets" or "interrupt".
     """
 
     path: Path
@@ -50,6 +53,7 @@ class Study:
     storage: str
     stopped: Stopped
     unmet: tuple[str, ...] = ()  # as in a Run
+    floor: FloorCheck | None = None  # as in a Run
 
 
 def study(
@@ -107,12 +111,16 @@ def conduct(
         settings, plan, name, storage = _resumed(given, read_plan(table), path, storage)
     else:
         plan = StudyPlan(**read_plan(table))
-        settings = seeded(Settings(**with_ensemble(given, plan)))
+        settings = settled(Settings(**with_ensemble(given, plan)))
         plan = with_usual_ranges(plan, settings, given)
         name = f"{path.stem}-{secrets.token_hex(4)}"
     space = Space(settings, plan)
     if not resume:
-        first_graph(replace(settings, **space.changes(space.first_draw())))
+        first = replace(settings, **space.changes(space.first_draw()))
+        graph = first_graph(first)
+        if settings.channel and not settings.sizes:
+            settings = replace(settings, sizes=usual_sizes(first, graph))
+            space = Space(settings, plan)
     assert settings.seed is not None
 
     with ExitStack() as stack:
@@ -138,10 +146,18 @@ def conduct(
         ledger.open(coordinator.records, replace=not resume and storage is None, insist=insist)
         writer.update_settings({"study": _record(plan, name) | storage_record(storage, path)})
         pool.await_start()
-        before = writer.candidates
+        before, began = writer.candidates, time.monotonic()
         with deferred_interrupt() as interrupted:
             stopped = coordinator.run(interrupted.is_set, progress)
         writer.interrupted |= stopped == "interrupt"
+        if stopped != "interrupt":
+            spent = time.monotonic() - began
+
+            def report(standing: str) -> None:
+                if progress:
+                    progress(RunProgress(writer.candidates, spent, None, 0, standing))
+
+            stopped = check_floor(settings, writer, spent, None, report) or stopped
     if stopped == "trials" and writer.candidates == before:
         warnings.warn("every trial is finished already; raise --trials", InputWarning, stacklevel=3)
 
@@ -179,6 +195,8 @@ def _resumed(
 
         storage = remembered_storage(stored, path)
     plan = resumed_plan(asdict(plan), planned)
+    if "regular" in given and "length" not in given and archive.settings.get("protograph"):
+        given = with_ensemble(given, plan)
     return resumed_settings(given, path, study=True), plan, name, storage
 
 

@@ -6,15 +6,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
+from anneal._annealer.figures import Figures
 from anneal._archive import Candidate
 from anneal._archive.records import NOT_REACHED, Batch, Best
-from anneal._archive.replay import edited
+from anneal._archive.replay import graph_after
 from objectives.internal import Graph
 
 # Added to a value for each unit by which a code misses the wanted girth or rank.
 UNMET_PENALTY = 100.0
+FREE = -100.0  # the value of a code with no set, below that of any with one
 FEWEST_PEERS = 3
 
 Values = list[float]
@@ -22,37 +22,38 @@ Values = list[float]
 
 @dataclass(frozen=True)
 class Champion:
-    """A trial's best candidate, with (exhausted_to, distance, multiplicity) for each family."""
+    """A trial's best candidate."""
 
     trial: int
     best: Best
     graph: Graph
-    figures: tuple[tuple[int, int, int], ...]
+    figures: Figures
 
     @classmethod
     def stored(cls, candidate: Candidate, best: Best) -> Champion:
-        lists = candidate._lists.values()
-        figures = tuple((each.exhausted_to, each.distance, each.multiplicity) for each in lists)
-        return cls(candidate.trial, best, candidate._graph, figures)
+        return cls(candidate.trial, best, candidate._graph, Figures.stored(candidate))
 
     @classmethod
     def within(cls, batch: Batch, before: Graph) -> Champion:
         """The batch's best, given the graph that its first move applies to."""
-        assert batch.best
+        figures = Figures.within(batch)
+        assert batch.best and figures
         row = batch.best.candidate - batch.first
-        rows = np.arange(len(batch))
-        lineage = np.repeat((batch.accepted & (rows < row)) | (rows == row), batch.edit_counts)
-        graph = edited(before, batch.edits[lineage].astype(np.int64))
-        columns = batch.exhausted_to[row], batch.distance[row], batch.multiplicity[row]
-        figures = tuple((int(a), int(b), int(c)) for a, b, c in zip(*columns, strict=True))
+        graph = graph_after(before, batch.accepted, batch.edit_counts, batch.edits, row)
         return cls(batch.chain, batch.best, graph, figures)
+
+    @property
+    def place(self) -> list[int]:
+        return [self.trial, self.best.candidate]
 
     def values(self, pareto: bool) -> Values | None:
         """Lower is better. None if the candidate was never searched to its end."""
         unmet, value = self.best.key[:2]
         if math.inf in (unmet, value):
             return None
-        values = [_value(*figures) for figures in self.figures] if pareto else [value]
+        values = (
+            [_value(*figures) for figures in self.figures.lists] if pareto else [max(value, FREE)]
+        )
         return [each + UNMET_PENALTY * unmet for each in values]
 
 

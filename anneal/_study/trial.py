@@ -17,6 +17,7 @@ class TrialRecord:
     state: State = "running"
     curve: list[Values | None] = field(default_factory=list)  # at each checkpoint so far
     values: Values | None = None
+    gained: bool = False  # whether it ended with the study's best code so far, and found it itself
 
     @property
     def finished(self) -> bool:

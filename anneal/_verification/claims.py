@@ -10,6 +10,7 @@ from anneal._archive.layout import list_name
 from anneal._archive.reader import Archive
 from anneal._archive.sets_file import whole_form
 from anneal._archive.wishes import unmet_wishes
+from anneal._settings.values import frozen_columns
 from objectives.internal import Graph
 
 
@@ -35,7 +36,7 @@ class Constraints:
         if _shape(graph) != _shape(start):
             yield "its degrees, lift, or punctured or shortened bits are not those of its start"
             return
-        frozen = np.array(self._settings.get("frozen", ()), int) // graph.lift
+        frozen = frozen_columns(self._settings.get("frozen", ()), graph.n, graph.m) // graph.lift
         if np.isin(graph.owners[graph.checks != start.checks] // graph.lift, frozen).any():
             yield "a frozen column has changed"
         if (
@@ -43,15 +44,16 @@ class Constraints:
             and (graph.checks // graph.lift != start.checks // graph.lift).any()
         ):
             yield "its base graph has changed"
+        if (counts := self._settings.get("protograph")) and not _is_lift_of(graph, counts):
+            yield "it is no lift of the protograph"
         if was_met and unmet_wishes(candidate.code, self._settings):
             yield "it lacks the girth or the rank that was asked for, and that its start had"
 
     def best_faults(self) -> Iterator[str]:
         if not (best := self._archive.best):
             return
-        unmet, value = min(
-            chain.best.key for chain in self._archive._head.chains.values() if chain.best
-        )[:2]
+        bests = [chain.best for chain in self._archive._head.chains.values() if chain.best]
+        unmet, value, _, *width = min(bests, key=lambda each: each.rank).key
         if value != best.objective:
             yield f"the best value is given as {value}, but the best code has {best.objective}"
         if not unmet and self._archive.unmet:
@@ -59,6 +61,9 @@ class Constraints:
         # A lower value loses to a better girth or rank, so only trials that had those compete.
         met = [trial for trial in self._first if self._start(trial)[1]]
         values = np.where(np.isin(self._trials, met), self._values, np.inf)
+        if width:  # narrower ranges see less harm
+            sizes = [self._archive.history(k=each).exhausted_to for each in self._archive.families]
+            values[np.sum(sizes, axis=0) < width[0]] = np.inf
         if values.min() < best.objective:
             yield f"candidate {values.argmin()} is better than the best, candidate {best.index}"
 
@@ -68,6 +73,13 @@ class Constraints:
             start = self._archive[self._first[trial]]
             self._starts[trial] = start._graph, not unmet_wishes(start.code, self._settings)
         return self._starts[trial]
+
+
+def _is_lift_of(graph: Graph, counts: list[list[int]]) -> bool:
+    size = graph.n // len(counts[0])
+    met = np.zeros((graph.n, len(counts)), int)
+    np.add.at(met, (graph.owners, graph.checks // size), 1)
+    return np.array_equal(met, np.transpose(counts).repeat(size, axis=0))
 
 
 def _shape(graph: Graph) -> tuple[object, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from anneal._annealer.agreement import check_declared, value_fault
 from anneal._archive import hdf5
-from anneal._archive.candidate import Candidate
+from anneal._archive.candidate import Candidate, label
 from anneal._archive.reader import Archive
 from anneal._settings.record import built_in_objective
 from anneal._verification.claims import Constraints, whole_faults
@@ -20,6 +20,7 @@ from objectives.internal import (
     Stopped,
     asked,
     checked_seed,
+    code_of,
     pass_on_interrupt,
     recheck,
     thread_count,
@@ -150,7 +151,9 @@ class _Lists:
             stored = candidate.sets(family)
             claimed = {(family.least_open, members) for members in stored}
             options = self._options | {"time_limit": self._clock.limit()}
-            found = recheck(asked(candidate.code, family), size, claimed, steps, options)
+            found = recheck(
+                asked(code_of(candidate._searched), family), size, claimed, steps, options
+            )
             pass_on_interrupt(found.stopped)
             if found.stopped == "time" and not found.faults:
                 raise TimeoutError
@@ -158,10 +161,10 @@ class _Lists:
                 search, self._too_dear[key] = "fast", min(size, self._too_dear.get(key, size))
             distance = len(stored[0]) if stored else None
             true = distance, sum(len(members) == distance for members in stored)
-            faults += [f"k = {family.k}: {fault}" for fault in found.faults]
+            faults += [f"{label(family)}: {fault}" for fault in found.faults]
             if distance is not None and len(stored[-1]) > size:
-                faults.append(f"k = {family.k}: a listed set is larger than exhausted_to, {size}")
+                faults.append(f"{label(family)}: a listed set is larger than exhausted_to, {size}")
             said = candidate.distance(family), candidate.multiplicity(family)
             if said != true and not found.faults:
-                faults.append(f"k = {family.k}: (distance, multiplicity) is {true}, not {said}")
+                faults.append(f"{label(family)}: (distance, multiplicity) is {true}, not {said}")
         return faults, search

@@ -53,6 +53,18 @@ def decoder_options(function: Command) -> Command:
     return _flags(decoding)
 
 
+def given_decoder_options(function: Command) -> Command:
+    """Add the same flags, and pass None for each that was not given."""
+
+    @functools.wraps(function)
+    def sorting(**arguments: Any) -> Any:
+        source = click.get_current_context().get_parameter_source
+        unset = [flag for flag in (*_NAMES, "count") if source(flag) is ParameterSource.DEFAULT]
+        return function(**arguments | dict.fromkeys(unset))
+
+    return _flags(sorting)
+
+
 def decoder_facts(decoder: Decoder | None) -> dict[str, Any]:
     """By the flags' names, with None for what does not apply. No decoder stands for peeling."""
     values = asdict(decoder) if decoder else {"name": "peeling"}

@@ -12,7 +12,7 @@ import numpy as np
 
 from anneal._plots.error_rates import plot_error_rates
 from objectives import Code, ErrorBounds, ErrorFloor, InputError, Simulation, error_bounds, simulate
-from objectives.internal import check_output, new_file, simulated_above
+from objectives.internal import as_for, check_output, new_file, simulated_above
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +51,7 @@ def write_plot(
 ) -> None:
     """Draw what the command computed, and add the other half in a few more seconds."""
     if floor and floor.stopped != "interrupt":
-        simulation = simulated_above(code, floor, 2 * SECONDS, threads)
+        simulation = simulated_above(code, time_limit=2 * SECONDS, threads=threads, **as_for(floor))
     elif bound and not simulation and bound.stopped != "interrupt":
         simulation = _simulation_beside(code, bound, threads)
     elif simulation and not bound and simulation.points[-1].ended_by != "interrupt":

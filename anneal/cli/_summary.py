@@ -1,20 +1,24 @@
 """How `run`, `study` and `show` describe an archive."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from typing import Any
 
+from anneal._annealer.check import FloorCheck, stored_check
 from anneal._annealer.run import RunProgress
 from anneal._archive import Archive, Candidate
 from anneal.cli._printing import print_facts, print_json
 from objectives import Family
+from objectives.internal import class_level
+
+CLASSES_SHOWN = 4
 
 
 def run_watcher(
     bar: Any, share_done: Callable[[RunProgress], float]
 ) -> Callable[[RunProgress], None] | None:
     def show(now: RunProgress) -> None:
-        best = f"({now.distance}, {now.multiplicity})" if now.distance else "not yet known"
-        bar.set_postfix_str(f"{now.candidates:,} candidates, best {best}", refresh=False)
+        bar.set_postfix_str(f"{now.candidates:,} candidates, {now.standing}", refresh=False)
         bar.update(share_done(now) - bar.n)
 
     return None if bar.disable else show
@@ -22,8 +26,9 @@ def run_watcher(
 
 def print_summary(archive: Archive, as_json: bool, **extra: object) -> None:
     """Print the number of candidates and the best of them, and then the `extra` facts."""
+    check = stored_check(archive)
     if as_json:
-        print_json(archive.summary() | extra)
+        print_json(archive.summary() | floor_facts(check) | extra)
         return
     facts: dict[str, object] = {"candidates": f"{len(archive):,}"}
     if archive.trials:
@@ -35,12 +40,41 @@ def print_summary(archive: Archive, as_json: bool, **extra: object) -> None:
             facts[name] = describe(candidate)
     if archive.unmet:
         facts["unmet"] = "; ".join(archive.unmet)
-    print_facts(facts | extra)
+    if check:
+        facts |= _floor_lines(check, archive.settings)
+    print_facts(facts | {k: f"{v:.4g}" if isinstance(v, float) else v for k, v in extra.items()})
+
+
+def floor_facts(check: FloorCheck | None) -> dict[str, object]:
+    return {"floor": asdict(check) | {"better": check.better}} if check else {}
+
+
+def _floor_lines(check: FloorCheck, settings: Mapping[str, Any]) -> dict[str, object]:
+    def point(at: float) -> str:
+        return f"at {at:g} dB" if settings["channel"] == "awgn" else f"at p = {at:g}"
+
+    lines: dict[str, object] = {}
+    for name in ("start", "best"):
+        rate, (low, high) = getattr(check, name), getattr(check, f"{name}_interval")
+        lines[f"{name}'s floor"] = (
+            f"{rate:.1e} ({low:.1e} to {high:.1e}) {point(settings['at'])}, estimated"
+        )
+    if fall := check.waterfall:
+        rates = f"start {fall['start']:.2g}, best {fall['best']:.2g}"
+        lines["waterfall"] = f"{rates} {point(fall['at'])}, simulated"
+    doubts = f" (in doubt: {', '.join(check.doubts)}; see `anneal floor`)" * bool(check.doubts)
+    return lines | {"verdict": check.verdict + doubts}
 
 
 def describe(candidate: Candidate) -> str:
-    lists = "; ".join(describe_list(candidate, family) for family in candidate._lists)
-    return f"candidate {candidate.index}: {lists}"
+    lists = [describe_list(candidate, f) for f in candidate._lists if not f.by_class]
+    if reaches := {f.least_open: candidate.exhausted_to(f) for f in candidate._lists if f.by_class}:
+        classes = sorted(candidate.classes().items(), key=lambda item: class_level(*item[0]))
+        shown = [f"{count:,} of ({a},{b})" for (a, b), count in classes[:CLASSES_SHOWN]]
+        more = ", ..." * (len(classes) > CLASSES_SHOWN)
+        within = " ".join(f"({a},{b})" for b, a in reaches.items() if a > 0)
+        lists.append(f"{', '.join(shown) or 'no set'}{more}, searched to {within or 'no size'}")
+    return f"candidate {candidate.index}: {'; '.join(lists)}"
 
 
 def describe_list(candidate: Candidate, family: Family) -> str:
@@ -49,4 +83,6 @@ def describe_list(candidate: Candidate, family: Family) -> str:
         return f"{family.name} sets not searched"
     if distance is None:
         return f"no {family.name} set up to size {reach}"
+    if family.by_class:
+        return f"{family.name} sets: {candidate.multiplicity(family):,} of size {distance}"
     return f"{family.name} distance {distance}, multiplicity {candidate.multiplicity(family):,}"

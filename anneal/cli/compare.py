@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from anneal._comparison import WATERFALL_RATE, Judged, judged
+from anneal._comparison import Judged, judged
 from anneal._plots.error_rates import plot_error_rates
 from anneal.cli._code import FLAGS, code_options
 from anneal.cli._decoder import decoder_facts, decoder_options, described, note_unused
@@ -20,6 +20,7 @@ from anneal.cli._scheduler import scheduler_option
 from objectives import Code, Distance, InputError
 from objectives.internal import (
     FLOOR_SECONDS,
+    WATERFALL_RATE,
     Link,
     check_output,
     checked_seed,

@@ -1,5 +1,6 @@
 """`anneal run`"""
 
+import math
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import click
 from anneal._annealer.run import RunProgress, open_run, record
 from anneal._archive import Archive
 from anneal._settings.settings import Settings, seconds_of
+from anneal.cli._grouped import GroupedCommand
 from anneal.cli._options import force_option, json_option, threads_option
 from anneal.cli._printing import exit_status, note, progress_bar
 from anneal.cli._settings import code_facts, settings_options
@@ -16,13 +18,13 @@ from anneal.cli._summary import print_summary, run_watcher
 from objectives.internal import Stopped
 
 _NOTES: dict[Stopped, str] = {
-    "no sets": "the code has no set within the size limit, so there is nothing to improve",
+    "no sets": "the best code has no set within the size limit, so nothing is left to improve",
     "no move": "no move was found that keeps the degrees and the constraints",
     "interrupt": "interrupted; --resume goes on",
 }
 
 
-@click.command("run")
+@click.command("run", cls=GroupedCommand)
 @click.option("-o", "--output", required=True, metavar="RUN.h5", help="The archive to write.")
 @settings_options
 @click.option("--resume", is_flag=True, help="Go on with the run in the archive.")
@@ -36,7 +38,8 @@ def command(
 
     \b
     anneal run --regular 3,6 --length 128 --time 30 -o run.h5
-    anneal run --from mine.qc --keep-base --frozen 288-575 --light-first -o run.h5
+    anneal run --from wifi:648,5/6 --objective floor --channel awgn --at 6 \\
+        --keep-base --frozen parity -o run.h5
     """
     if tables:
         note("the run file's [study] table is for `anneal study`, and is not used here")
@@ -58,8 +61,8 @@ def command(
         best = archive.best
         if best is None:
             note("the run ended on the augmented base graph; --resume goes on to lift it")
-        elif best.distance() is None and stopped == "time":
-            note("the time ran out while the start was searched; give more, or a shorter code")
+        elif best.objective == math.inf and stopped == "time":
+            note("the time ran out while the start was searched; give more, or --objective floor")
         for wish in archive.unmet:
             note(wish)
         facts = code_facts(best.code) if best else {}

@@ -5,15 +5,18 @@ from typing import Any
 
 import click
 
+from anneal._annealer.check import stored_check
 from anneal._archive import Archive, Candidate
+from anneal._archive.candidate import brief
 from anneal._archive.history_csv import write_history
-from anneal._archive.reader import lists_of
+from anneal._archive.reader import figures, lists_of
 from anneal.cli._candidate import archive_argument, candidate_option, chosen_candidate
 from anneal.cli._lists import print_sets
 from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import note, print_facts, print_json, print_table
-from anneal.cli._summary import describe_list, print_summary
+from anneal.cli._summary import describe_list, floor_facts, print_summary
 from objectives import InputError
+from objectives.internal import STOPPING
 
 SETS_SHOWN = 20
 
@@ -50,6 +53,7 @@ def command(
             write_history(archive, output, force=force)
         if as_json:
             facts = archive.summary() | {"settings": archive.settings, "version": archive.version}
+            facts |= floor_facts(stored_check(archive))
             if trials:
                 facts["trial_list"] = [asdict(trial) for trial in archive.trials]
             print_json(_finite(facts | (_facts(chosen) if chosen else {})))
@@ -76,9 +80,16 @@ def _finite(value: Any) -> Any:
 
 def _facts(candidate: Candidate) -> dict[str, object]:
     names = ("trial", "parent", "origin", "move", "accepted", "auxiliary", "objective")
-    lists = [each | {"sets": candidate.sets(each["k"])} for each in lists_of(candidate)]
+    lists = [
+        each | {"sets": candidate.sets(f)}
+        for f, each in zip(candidate._lists, lists_of(candidate), strict=True)
+    ]
     facts = {"candidate": candidate.index} | {name: getattr(candidate, name) for name in names}
-    return facts | lists[0] | {"lists": lists}
+    return (
+        facts
+        | (lists[0] if STOPPING in candidate._lists else figures(candidate))
+        | {"lists": lists}
+    )
 
 
 def _print_candidate(candidate: Candidate, list_all: bool) -> None:
@@ -107,11 +118,14 @@ def _print_trials(archive: Archive) -> None:
     for trial in archive.trials:
         best = None if trial.best is None else archive[trial.best]
         best = best if best and best.objective < math.inf else None
-        pairs = (
-            [f"({each['distance']},{each['multiplicity']})" for each in lists_of(best)]
-            if best
-            else []
-        )
         standing = (f"{trial.candidates:,}", f"{trial.seconds:.1f}", trial.best if best else "-")
-        rows.append((trial.number, trial.state, *standing, " ".join(pairs) or "-"))
-    print_table(("trial", "state", "candidates", "seconds", "best", "(distance,count)"), rows)
+        rows.append(
+            (
+                trial.number,
+                trial.state,
+                *standing,
+                best.code.lift if best else "-",
+                brief(best) if best else "-",
+            )
+        )
+    print_table(("trial", "state", "candidates", "seconds", "best", "lift", "its sets"), rows)

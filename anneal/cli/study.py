@@ -1,5 +1,6 @@
 """`anneal study`"""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,20 @@ from anneal._archive import Archive
 from anneal._archive.reader import lists_of
 from anneal._study.ensembles import threshold_of
 from anneal._study.session import Study, conduct
+from anneal.cli._grouped import GroupedCommand
 from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import exit_status, note, progress_bar
 from anneal.cli._settings import code_facts, settings_options
 from anneal.cli._summary import describe, print_summary, run_watcher
 
 
-@click.command("study")
+@click.command("study", cls=GroupedCommand)
 @click.option("-o", "--output", required=True, metavar="RUN.h5", help="The archive to write.")
 @click.option(
     "--trials", metavar="N", help="How many in all. Default: 10, or more on many workers."
+)
+@click.option(
+    "--lifts", "lift_range", metavar="A-B", help="Try these. With no length: find the smallest."
 )
 @click.option("--workers", metavar="W", help="Trials at once. Default: one for each core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the trials on this dask cluster.")
@@ -43,14 +48,17 @@ def command(
     as_json: bool,
     **flags: Any,
 ) -> int:
-    """Anneal many times while Optuna tunes the settings that you leave open.
+    """Anneal many times while Optuna makes the choices that one run cannot.
 
     --time is for the whole study, and --moves for each trial.
 
     \b
     anneal study --regular 3,6 --length 128 --time 120 -o study.h5
+    anneal study --regular 3,5 --lifts 20-40 --objective classes --kind leafless \\
+        --max-size 8 --max-odd 3 -o study.h5
     anneal study ranges.toml --trials 200 --scheduler tcp://head:8786 -o study.h5
     """
+    flags["lift"] = flags.pop("lift_range")
     table = tables.get("study", {}) | {name: on for name, on in flags.items() if on is not None}
     with progress_bar(bar_format="{elapsed}{postfix}") as bar:
         show = run_watcher(bar, lambda now: 0)
@@ -60,7 +68,12 @@ def command(
     with Archive(output) as archive:
         facts: dict[str, object] = {}
         if result.code:
-            facts = code_facts(result.code)
+            assert archive.best
+            facts = {
+                "best_trial" if as_json else "best trial": archive.best.trial,
+                "lift": result.code.lift,
+            }
+            facts |= code_facts(result.code)
             if archive.settings["study"]["threshold"] or archive.settings["study"]["degrees"]:
                 checks, variables = map(np.bincount, result.code.H.nonzero())
                 facts["threshold"] = round(threshold_of(variables, checks), 5)
@@ -78,10 +91,12 @@ def _remark(result: Study, archive: Archive) -> None:
     wanted = archive.settings["study"]["trials"]
     if result.stopped == "interrupt":
         note("interrupted; --resume goes on")
-    elif result.distance is None and result.stopped == "time":
+    elif not archive.best or archive.best.objective == math.inf:
         note("the time ran out before any start was searched; --resume goes on")
     elif result.stopped == "time" and result.trials < (wanted or 0):
         note(f"the time ran out after {result.trials} of {wanted} trials; --resume goes on")
+    elif archive.settings["objective"] == "classes" and archive.best.objective > -math.inf:
+        note("no code was free of the sets; --resume goes on")
     elif archive.settings["target"] and result.stopped != "target":
         note("the target was not reached; --resume with more --trials goes on")
 

@@ -12,8 +12,6 @@ typedef struct {
     int32_t *checks; /* that each edge gives its block's first variable; they rise in a block */
 } la_base;
 
-enum { LA_MAX_EDITS = 64 };
-
 /* Edits of distinct base edges, each of a block's first variable and standing for all its shifts.
  * Together they keep every check's degree and make no double edge. */
 typedef struct {

@@ -24,7 +24,7 @@ typedef struct {
 
 struct la_chain {
     la_problem problem;
-    uint8_t *frozen;
+    uint8_t *frozen; /* and then the roles */
     worker *workers;
     int32_t worker_count, started;
 
@@ -115,11 +115,11 @@ static void *work(void *argument) {
 static bool describe(la_chain *chain, const la_graph *graph, const uint8_t *roles) {
     la_problem *problem = &chain->problem;
     size_t blocks = (size_t)(graph->n / problem->rules.lift);
-    if (!(chain->frozen = malloc(blocks))) return false;
+    if (!(chain->frozen = malloc(blocks + (size_t)graph->n))) return false;
     problem->rules.frozen = memcpy(chain->frozen, problem->rules.frozen, blocks);
-    problem->largest = graph->n < LA_MAX_SIZE ? graph->n : LA_MAX_SIZE;
-    problem->incremental = problem->orbit == problem->rules.lift &&
-                           !memchr(roles, LA_PUNCTURED, (size_t)graph->n);
+    problem->roles = memcpy(chain->frozen + blocks, roles, (size_t)graph->n);
+    for (int32_t f = 0; f < problem->objective.families; f++)
+        problem->objective.range[f].most = la_least(problem->objective.range[f].most, graph->n);
     return true;
 }
 
@@ -156,7 +156,7 @@ la_chain *la_chain_new(const la_graph *graph, const uint8_t *roles, int32_t orbi
     while (ready && chain->worker_count < threads) {
         worker *w = chain->workers + chain->worker_count++;
         *w = (worker){.chain = chain, .step = IDLE, .version = -1};
-        ready = la_stepper_init(&w->stepper, &chain->problem, graph, roles, vector);
+        ready = la_stepper_init(&w->stepper, &chain->problem, graph, vector);
     }
     if (ready && goal->halted) la_chain_halt(chain);
     if (ready && start_workers(chain)) return chain;
@@ -175,6 +175,8 @@ const la_report *la_chain_look(la_chain *chain, double seconds) {
         if (pthread_cond_timedwait(&chain->news, &chain->lock, &until)) break;
     const la_report *report = la_ledger_report(&chain->ledger);
     if (chain->running) chain->ledger.report.ending = LA_RUNNING;
+    for (worker *w = chain->workers; w < chain->workers + chain->worker_count; w++)
+        if (w->step == 0) chain->ledger.report.searched = atomic_load(&w->stepper.searched);
     pthread_cond_broadcast(&chain->work);
     pthread_mutex_unlock(&chain->lock);
     return report;
@@ -189,7 +191,10 @@ void la_chain_halt(la_chain *chain) {
 }
 
 static void free_outcome(la_outcome *outcome) {
-    for (int32_t f = 0; f < LA_MAX_FAMILIES; f++) la_orbits_free(outcome->added + f);
+    for (int32_t f = 0; f < LA_MAX_FAMILIES; f++) {
+        la_orbits_free(outcome->added + f);
+        la_orbits_free(outcome->lists + f);
+    }
 }
 
 void la_chain_free(la_chain *chain) {

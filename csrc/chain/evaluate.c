@@ -15,8 +15,8 @@ typedef int64_t spectrum[LA_MAX_FAMILIES][LA_MAX_SIZE + 1];
 typedef struct {
     la_stepper *stepper;
     const la_objective *objective;
-    const la_move *move;
-    spectrum counts;               /* of the sets known so far */
+    la_outcome *outcome;
+    spectrum counts, kept;         /* of the sets known so far, and of those that the parent had */
     int32_t done[LA_MAX_FAMILIES]; /* each list is whole up to here */
     double weights[LA_MAX_FAMILIES][LA_MAX_SIZE + 1], threshold;
     bool lost;
@@ -29,7 +29,7 @@ double la_level_weight(const la_stepper *stepper, int32_t level) {
 
 /* The least size by which the family has this many sets, or NO_LEVEL. */
 static int32_t size_reaching(const trial *t, int32_t f, int64_t sets) {
-    for (int32_t size = 0; size <= t->stepper->problem->largest; size++)
+    for (int32_t size = 0; size <= t->objective->range[f].most; size++)
         if ((sets -= t->counts[f][size]) <= 0) return size;
     return NO_LEVEL;
 }
@@ -37,7 +37,7 @@ static int32_t size_reaching(const trial *t, int32_t f, int64_t sets) {
 static int32_t least_level(const trial *t) {
     int32_t level = NO_LEVEL;
     for (int32_t f = 0; f < t->objective->families; f++)
-        level = la_least(level, size_reaching(t, f, 1) + t->objective->family[f].least_open);
+        level = la_least(level, size_reaching(t, f, 1) + t->objective->range[f].offset);
     return level;
 }
 
@@ -49,32 +49,39 @@ static double energy(const trial *t, spectrum counts) {
     return sum;
 }
 
+/* Whether the verdict still hangs on the sets of the parent's levels. */
+static bool is_open(const trial *t) {
+    return !t->lost && !t->objective->judge && !t->objective->by_level;
+}
+
 /* How far a family's list must reach, for all that is known so far. */
 static int32_t reach(const trial *t, int32_t f) {
-    const la_problem *problem = t->stepper->problem;
-    int32_t size = size_reaching(t, f, t->objective->terms) + t->objective->window;
-    if (!t->lost && !t->objective->judge) {
+    const la_objective *objective = t->objective;
+    const la_range *range = objective->range + f;
+    int32_t lookahead = t->stepper->problem->strategy.lookahead;
+    int32_t size = objective->by_level ? least_level(t) + lookahead - range->offset
+                                       : size_reaching(t, f, objective->terms) + objective->window;
+    if (is_open(t)) {
         int32_t aim = la_most(t->stepper->position.aim, least_level(t));
-        size = la_most(size, aim + problem->strategy.lookahead - t->objective->family[f].least_open);
+        size = la_most(size, aim + lookahead - range->offset);
     }
-    return la_least(size, problem->largest);
+    return la_least(la_most(size, range->least), range->most);
 }
 
 /* A verdict needs the lists as far as the parent's, unless it is clear already. */
 static int32_t goal(const trial *t, int32_t f) {
-    bool open = !t->lost && !t->objective->judge;
-    return la_most(reach(t, f), open ? t->stepper->position.horizons[f] : -1);
+    return la_most(reach(t, f), is_open(t) ? t->stepper->position.horizons[f] : -1);
 }
 
 static int32_t visit(void *context, const int32_t *set, int32_t size, int32_t shifts) {
     trial *t = context;
     int32_t f = t->family;
-    if (size <= t->done[f] || size > t->limit) return t->limit;
+    if (size > t->limit) return t->limit;
     la_orbits *found = t->stepper->found + f;
-    la_orbits_add(found, set, size, shifts);
+    la_orbits_add(found, set, size, shifts, 0);
     if (la_orbits_failed(found) || la_orbits_count(found) > LA_MAX_LISTED) return -1;
     t->counts[f][size] += shifts;
-    t->lost = t->lost || energy(t, t->counts) > t->threshold;
+    t->lost = t->lost || (is_open(t) && energy(t, t->counts) > t->threshold);
     return t->limit = la_least(t->limit, goal(t, f));
 }
 
@@ -86,7 +93,7 @@ static int32_t next_limit(const trial *t, int32_t f) {
     const la_position *parent = &t->stepper->position;
     int32_t done = t->done[f], last = la_least(goal(t, f), parent->horizons[f]);
     if (done >= last) return done + 1;
-    int32_t top = la_least(last, parent->aim - t->objective->family[f].least_open);
+    int32_t top = la_least(last, parent->aim - t->objective->range[f].offset);
     if (done >= top) return last;
     int32_t limit = top - FIRST_RUNG;
     while (limit <= done) limit += RUNG;
@@ -94,30 +101,12 @@ static int32_t next_limit(const trial *t, int32_t f) {
 }
 
 static la_ending search_further(trial *t, int32_t f) {
-    la_stepper *stepper = t->stepper;
-    const la_problem *problem = stepper->problem;
     t->family = f;
     t->limit = next_limit(t, f);
-    assert(t->done[f] < t->limit && t->limit <= problem->largest);
-    bool rooted = problem->incremental && t->limit <= stepper->position.horizons[f];
-    int32_t blocks[LA_MAX_EDITS];
-    la_query query = {
-        .family = t->objective->family[f],
-        .max_size = t->limit,
-        .lift = problem->orbit,
-        .blocks = rooted ? blocks : NULL,
-        .block_count = rooted ? la_move_blocks(t->move, problem->orbit, blocks) : 0,
-        .visit = visit,
-        .context = t,
-        .stop = stepper->stop,
-    };
-    la_status status = la_search_run(stepper->search, &query);
-    if (status == LA_NO_MEMORY || la_orbits_failed(stepper->found + f)) return LA_EXHAUSTED_MEMORY;
-    if (status == LA_FULL || la_orbits_count(stepper->found + f) > LA_MAX_LISTED)
-        return LA_TOO_MANY;
-    if (status != LA_DONE) return LA_HALTED;
-    t->done[f] = la_most(t->done[f], t->limit);
-    return LA_RUNNING;
+    assert(t->done[f] < t->limit && t->limit <= t->objective->range[f].most);
+    la_ending ending = la_search_candidate(t->stepper, t->outcome, f, t->done[f], t->limit, visit, t);
+    if (ending == LA_RUNNING) t->done[f] = la_most(t->done[f], t->limit);
+    return ending;
 }
 
 /* Searches level by level across the families, since any of them may lose the candidate cheaply. */
@@ -126,11 +115,10 @@ static la_ending search_all(trial *t) {
         int32_t next = -1, level = NO_LEVEL;
         for (int32_t f = 0; f < t->objective->families; f++) {
             if (t->done[f] >= goal(t, f)) continue;
-            int32_t at = next_limit(t, f) + t->objective->family[f].least_open;
+            int32_t at = next_limit(t, f) + t->objective->range[f].offset;
             if (at < level) level = at, next = f;
         }
         if (next < 0) return LA_RUNNING;
-        if (la_stop_requested(t->stepper->stop)) return LA_HALTED;
         la_ending ending = search_further(t, next);
         if (ending != LA_RUNNING) return ending;
     }
@@ -143,13 +131,14 @@ static void inherit(trial *t, double allowance) {
     for (int32_t f = 0; f < t->objective->families; f++) {
         t->done[f] = -1;
         for (int32_t size = 0; size <= stepper->position.horizons[f]; size++)
-            t->weights[f][size] = la_level_weight(stepper, size + t->objective->family[f].least_open);
+            t->weights[f][size] = la_level_weight(stepper, size + t->objective->range[f].offset);
         for (la_orbit o = la_orbits_first(stepper->lists + f); o.left; la_orbit_next(&o)) {
             parent[f][*o.size] += *o.shifts;
-            if (problem->incremental && !la_orbit_touched(&o, t->move, problem->orbit))
+            if (!t->outcome->whole && !la_orbit_touched(&o, &t->outcome->move, problem->rules.lift))
                 t->counts[f][*o.size] += *o.shifts;
         }
     }
+    if (t->objective->by_level) memcpy(t->kept, t->counts, sizeof t->kept);
     t->threshold = t->objective->judge ? INFINITY : energy(t, parent) + allowance * problem->orbit;
 }
 
@@ -170,19 +159,9 @@ static double built_in_value(const trial *t, int32_t level, double multiplicity)
 }
 
 static double judged_value(const trial *t, la_outcome *outcome) {
-    la_stepper *stepper = t->stepper;
     la_set_array lists[LA_MAX_FAMILIES];
-    for (int32_t f = 0; f < t->objective->families; f++) {
-        la_orbits *list = stepper->judged + f;
-        la_orbits_clear(list);
-        if (stepper->problem->incremental)
-            la_orbits_keep(list, stepper->lists + f, outcome->exhausted_to[f], t->move,
-                           stepper->problem->orbit);
-        la_orbits_extend(list, outcome->added + f);
-        if (la_orbits_failed(list)) outcome->ending = LA_EXHAUSTED_MEMORY;
-        lists[f] = la_orbits_view(list);
-    }
-    if (outcome->ending != LA_RUNNING) return NAN;
+    for (int32_t f = 0; f < t->objective->families; f++)
+        lists[f] = la_orbits_view(outcome->lists + f);
     double value = t->objective->judge(t->objective->context, lists, outcome->exhausted_to);
     if (isnan(value)) outcome->ending = LA_FAILED;
     return value;
@@ -201,20 +180,30 @@ static void write_lists(const trial *t, la_outcome *outcome) {
     }
 }
 
+/* Past its own lists, a candidate has only the sets that it keeps. */
+static bool loses_by_level(trial *t) {
+    for (int32_t f = 0; f < t->objective->families; f++)
+        for (int32_t size = 0; size <= t->outcome->exhausted_to[f]; size++)
+            t->kept[f][size] = t->counts[f][size];
+    return energy(t, t->kept) > t->threshold;
+}
+
 void la_evaluate(la_stepper *stepper, double allowance, la_outcome *outcome) {
     const la_objective *objective = &stepper->problem->objective;
-    trial t = {.stepper = stepper, .objective = objective, .move = &outcome->move};
+    trial t = {.stepper = stepper, .objective = objective, .outcome = outcome};
     for (int32_t f = 0; f < objective->families; f++) la_orbits_clear(stepper->found + f);
     inherit(&t, allowance);
     outcome->ending = search_all(&t);
     write_lists(&t, outcome);
+    if (objective->by_level) t.lost = loses_by_level(&t);
+    if (!t.lost && !la_join_lists(stepper, outcome)) outcome->ending = LA_EXHAUSTED_MEMORY;
     if (outcome->ending != LA_RUNNING) return;
 
     int32_t level = least_level(&t);
     outcome->level = level == NO_LEVEL ? LA_NOT_REACHED : level;
     outcome->key.multiplicity = 0;
     for (int32_t f = 0; f < objective->families; f++)
-        if (outcome->distance[f] + objective->family[f].least_open == level)
+        if (outcome->multiplicity[f] && outcome->distance[f] + objective->range[f].offset == level)
             outcome->key.multiplicity += (double)outcome->multiplicity[f];
     if (objective->judge) {
         outcome->key.value = judged_value(&t, outcome);

@@ -29,9 +29,8 @@ void la_inspector_free(la_inspector *inspector) {
 /* The length of the shortest closed walks made of two shortest paths from `root`, and their number;
  * `below` if there is none shorter. That length is never under the girth, and it is the girth if a
  * shortest cycle passes the root. Checks are the nodes from n on. */
-static int32_t shortest_cycles(la_inspector *inspector, int32_t root, int32_t below,
-                               double *count) {
-    const la_graph *graph = inspector->graph;
+static int32_t shortest_cycles(la_inspector *inspector, const la_graph *graph, int32_t root,
+                               int32_t below, double *count) {
     int32_t *queue = inspector->queue, *level = inspector->level, length = below, end = 0;
     double *paths = inspector->paths;
     *count = 0;
@@ -61,6 +60,11 @@ static int32_t shortest_cycles(la_inspector *inspector, int32_t root, int32_t be
     return length;
 }
 
+int32_t la_cycle_through(la_inspector *inspector, const la_graph *graph, int32_t v, int32_t below) {
+    double count;
+    return shortest_cycles(inspector, graph, v, below, &count);
+}
+
 static int32_t dependent_checks(la_inspector *inspector) {
     int32_t rank = inspector->graph->m;
     if (inspector->rules->full_rank)
@@ -74,7 +78,7 @@ static la_flaws inspect_cycles(la_inspector *inspector, bool name_culprits) {
     double cycles = 0, count;
     for (int32_t b = 0; b < blocks && !la_stop_requested(inspector->stop); b++) {
         int32_t below = girth < rules->girth ? girth + 2 : girth;
-        int32_t length = shortest_cycles(inspector, b * rules->lift, below, &count);
+        int32_t length = shortest_cycles(inspector, inspector->graph, b * rules->lift, below, &count);
         if (!count) continue;
         if (length < girth) girth = length, cycles = 0, culprits = 0;
         cycles += count;
@@ -95,9 +99,8 @@ bool la_inspect_move(la_inspector *inspector, const la_move *move, la_flaws befo
                      la_flaws *after) {
     /* A new cycle passes an edited block, and so one of its shifts passes the first variable. */
     int32_t girth = inspector->rules->girth - before.girth;
-    double count;
     for (int32_t i = 0; i < move->count && girth > 4; i++)
-        if (shortest_cycles(inspector, move->edits[i].variable, girth, &count) < girth)
+        if (la_cycle_through(inspector, inspector->graph, move->edits[i].variable, girth) < girth)
             return false;
     *after = before.girth ? inspect_cycles(inspector, false) : (la_flaws){0};
     if (la_flaws_fewer(before, *after)) return false;

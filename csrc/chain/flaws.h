@@ -24,6 +24,10 @@ bool la_inspector_init(la_inspector *inspector, const la_graph *graph, const la_
                        const la_stop *stop);
 void la_inspector_free(la_inspector *inspector);
 
+/* At most `below`, and at most the length of any cycle through v; but no less than the girth, if
+ * `below` is not. `graph` has the inspector's dimensions. */
+int32_t la_cycle_through(la_inspector *inspector, const la_graph *graph, int32_t v, int32_t below);
+
 /* Also finds the culprits. */
 la_flaws la_inspect(la_inspector *inspector);
 

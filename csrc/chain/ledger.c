@@ -15,6 +15,10 @@ static la_ending ending_at(const la_position *position, const la_goal *goal) {
         bool few = position->best_key.multiplicity <= goal->multiplicity;
         if (position->best_level >= goal->level + !few) return LA_ON_TARGET;
     }
+    if (position->steps && goal->patience &&
+        (position->best_key.value <= goal->value ||
+         position->steps - position->best > goal->patience))
+        return LA_ON_TARGET;
     return position->steps >= goal->steps ? LA_OUT_OF_STEPS : LA_RUNNING;
 }
 
@@ -43,7 +47,6 @@ void la_ledger_free(la_ledger *ledger) {
         la_orbits_free(ledger->lists + f);
         la_orbits_free(ledger->reported_lists + f);
     }
-    la_orbits_free(&ledger->spare);
     la_base_free(&ledger->base);
     free_log(&ledger->log);
     free_log(&ledger->reported);
@@ -51,7 +54,7 @@ void la_ledger_free(la_ledger *ledger) {
 }
 
 static void log_step(la_log *log, const la_outcome *outcome, int32_t families) {
-    int64_t head[] = {outcome->accepted, outcome->move.count};
+    int64_t head[] = {outcome->accepted, outcome->move.count, outcome->whole};
     la_buffer_add(&log->facts, head, sizeof head);
     la_buffer_add(&log->values, &outcome->key.value, sizeof(double));
     la_buffer_add(&log->edits, outcome->move.edits, (size_t)outcome->move.count * sizeof(la_edit));
@@ -63,29 +66,22 @@ static void log_step(la_log *log, const la_outcome *outcome, int32_t families) {
     }
 }
 
-static void advance(la_ledger *ledger, const la_outcome *outcome) {
+static void advance(la_ledger *ledger, la_outcome *outcome) {
     const la_problem *problem = ledger->problem;
     la_position *position = &ledger->position;
     la_base_apply(&ledger->base, &outcome->move);
     for (int32_t f = 0; f < problem->objective.families; f++) {
-        la_orbits list = ledger->spare;
-        la_orbits_clear(&list);
-        if (problem->incremental)
-            la_orbits_keep(&list, ledger->lists + f, outcome->exhausted_to[f], &outcome->move,
-                           problem->orbit);
-        la_orbits_extend(&list, outcome->added + f);
-        ledger->spare = ledger->lists[f];
-        ledger->lists[f] = list;
-        assert(outcome->exhausted_to[f] <= problem->largest);
+        la_orbits old = ledger->lists[f];
+        ledger->lists[f] = outcome->lists[f];
+        outcome->lists[f] = old;
         position->horizons[f] = outcome->exhausted_to[f];
-        if (la_orbits_failed(&list)) ledger->ending = LA_EXHAUSTED_MEMORY;
     }
     position->current = position->steps;
     position->value = outcome->key.value;
-    if (outcome->level > position->aim) position->aim = outcome->level;
+    if (outcome->level > position->aim || problem->objective.by_level) position->aim = outcome->level;
 }
 
-void la_ledger_commit(la_ledger *ledger, const la_outcome *outcome) {
+void la_ledger_commit(la_ledger *ledger, la_outcome *outcome) {
     la_position *position = &ledger->position;
     ledger->ending = outcome->ending;
     if (ledger->ending != LA_RUNNING) return;

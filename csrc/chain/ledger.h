@@ -14,7 +14,7 @@ typedef struct {
     la_ending ending;
     la_position position;
     la_base base;
-    la_orbits lists[LA_MAX_FAMILIES], spare;
+    la_orbits lists[LA_MAX_FAMILIES];
     la_log log;
 
     /* What the last report points to. */
@@ -29,8 +29,8 @@ bool la_ledger_init(la_ledger *ledger, const la_problem *problem, const la_graph
                     const la_goal *goal, const la_position *position, const la_set_array *lists);
 void la_ledger_free(la_ledger *ledger);
 
-/* Takes the outcome of the next step, which may set the ending. */
-void la_ledger_commit(la_ledger *ledger, const la_outcome *outcome);
+/* Takes the outcome of the next step, which may set the ending and spoils its `lists`. */
+void la_ledger_commit(la_ledger *ledger, la_outcome *outcome);
 
 /* Logs what an unfinished step 0 has proved. */
 void la_ledger_commit_unfinished(la_ledger *ledger, la_outcome *outcome);

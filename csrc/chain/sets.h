@@ -5,13 +5,16 @@
 #include "common/memory.h"
 
 typedef struct {
-    la_buffer sizes, shifts, members; /* of int32_t */
+    la_buffer sizes, shifts, marks, members; /* of int32_t */
 } la_orbits;
+
+enum { LA_UNMARKED = -1 };
 
 /* Walks a list: for (la_orbit o = la_orbits_first(list); o.left; la_orbit_next(&o)). */
 typedef struct {
     int64_t left;
     const int32_t *size, *shifts, *members;
+    int32_t *mark;
 } la_orbit;
 
 static inline int64_t la_orbits_count(const la_orbits *list) {
@@ -20,16 +23,16 @@ static inline int64_t la_orbits_count(const la_orbits *list) {
 
 static inline la_orbit la_orbits_first(const la_orbits *list) {
     return (la_orbit){la_orbits_count(list), list->sizes.data, list->shifts.data,
-                      list->members.data};
+                      list->members.data, list->marks.data};
 }
 
 static inline void la_orbit_next(la_orbit *orbit) {
     if (*orbit->size) orbit->members += *orbit->size;
-    orbit->left--, orbit->size++, orbit->shifts++;
+    orbit->left--, orbit->size++, orbit->shifts++, orbit->mark++;
 }
 
 static inline bool la_orbits_failed(const la_orbits *list) {
-    return list->sizes.failed || list->shifts.failed || list->members.failed;
+    return list->sizes.failed || list->shifts.failed || list->marks.failed || list->members.failed;
 }
 
 /* Whether the set holds a variable of a block that the move edits. */
@@ -43,7 +46,8 @@ static inline bool la_orbit_touched(const la_orbit *orbit, const la_move *move, 
 
 void la_orbits_clear(la_orbits *list);
 void la_orbits_free(la_orbits *list);
-void la_orbits_add(la_orbits *list, const int32_t *members, int32_t size, int32_t shifts);
+void la_orbits_add(la_orbits *list, const int32_t *members, int32_t size, int32_t shifts,
+                   int32_t mark);
 void la_orbits_extend(la_orbits *list, const la_orbits *more);
 
 /* Adds the sets of `from` up to `max_size`: in their order and without those that the move

@@ -4,11 +4,9 @@
  * on its number of threads nor on where it was stopped and taken up again. */
 #pragma once
 
-#include "control.h"
-#include "family.h"
-#include "graph.h"
+#include "harm.h"
 
-enum { LA_MAX_FAMILIES = 4, LA_MAX_LISTED = 1000000, LA_NOT_REACHED = -1 };
+enum { LA_MAX_FAMILIES = 17, LA_MAX_EDITS = 64, LA_MAX_LISTED = 1000000, LA_NOT_REACHED = -1 };
 
 /* Which moves are allowed. A base edge is an edge of a block's first variable. */
 typedef struct {
@@ -19,29 +17,40 @@ typedef struct {
     int32_t girth;         /* the least girth wanted; 4 asks for nothing */
     bool full_rank;
     bool parallel; /* whether a swap may join two blocks that are joined already */
+    int32_t copies; /* unless 0, swaps keep the protograph that has so many blocks for each node */
+    int32_t product; /* unless 0, a block's shifts stay a multiple of 0, 1, product, product^2 .. */
 } la_rules;
 
 /* Sets end to end; each stands for its orbit, and its members rise. */
 typedef struct {
     int64_t count;
     const int32_t *sizes, *members;
+    const int32_t *marks; /* of la_harm; NULL for zeros */
 } la_set_array;
 
 /* A value for one list of each family, lower being better. NaN ends the chain with LA_FAILED.
  * Called from several threads at once, also for candidates that are then thrown away. */
 typedef double (*la_judge)(void *context, const la_set_array *lists, const int32_t *exhausted_to);
 
-/* A set's level is its size plus its family's least_open. Without a judge, a code's value is
- * scale * log10(sum of eps^level), over the sets of least level or, if `terms` > 1, over that many
- * sets of least level. */
+typedef struct {
+    la_family family;
+    int32_t offset;      /* a set's level is its size plus this */
+    int32_t least, most; /* the list reaches a size between these */
+} la_range;
+
+/* With `harm`, a code's value is log10 of the harm of its sets up to each range's `most`. With
+ * neither that nor a judge, it is scale * log10(sum of eps^level), over the sets of least level or,
+ * if `terms` > 1, over that many sets of least level. */
 typedef struct {
     int32_t families;
-    la_family family[LA_MAX_FAMILIES];
-    int32_t window; /* every list reaches this far past its distance */
+    la_range range[LA_MAX_FAMILIES];
+    bool by_level;  /* every list reaches the least level of them all */
+    int32_t window; /* otherwise it reaches this far past its own distance */
     int32_t terms;
     double eps, scale;
     la_judge judge;
     void *context;
+    const la_harm *harm; /* borrowed until the chain is freed */
 } la_objective;
 
 typedef struct {
@@ -68,7 +77,7 @@ typedef struct {
     int64_t current, best;
     la_key best_key;
     int32_t best_level;
-    int32_t aim; /* the highest level that an accepted code has had */
+    int32_t aim; /* the highest level that an accepted code has had; `by_level`, the last */
     int32_t horizons[LA_MAX_FAMILIES];
     double value;
 } la_position;
@@ -77,6 +86,8 @@ typedef struct {
     int64_t steps;
     int32_t level; /* end once the best code has this least level, and at most */
     double multiplicity; /* this many sets there, or a higher level */
+    int64_t patience;    /* unless 0, also end so many steps after the best, */
+    double value;        /* and once the best has at most this value */
     bool halted;         /* as if la_chain_halt came before any thread had started */
 } la_goal;
 
@@ -93,8 +104,8 @@ typedef enum {
 } la_ending;
 
 /* The steps committed since the last look, and the state after them. Arrays of `facts` hold, for
- * each step, whether it was accepted and its number of edits, and then for each family
- * exhausted_to, distance, multiplicity and the number of added sets. */
+ * each step, whether it was accepted, its number of edits and whether its lists are whole, and then
+ * for each family exhausted_to, distance, multiplicity and the number of added sets. */
 typedef struct {
     int64_t count;
     const int64_t *facts;
@@ -106,6 +117,7 @@ typedef struct {
     la_set_array lists[LA_MAX_FAMILIES];
     la_position position;
     la_ending ending;
+    int32_t searched; /* the size that the start's latest search reached */
 } la_report;
 
 typedef struct la_chain la_chain;

@@ -26,16 +26,18 @@ typedef int32_t (*la_visit)(void *context, const int32_t *set, int32_t size, int
 
 typedef struct {
     la_family family;
-    int32_t max_size;
+    int32_t min_size, max_size;
     int32_t lift;          /* blocks of `lift` variables are cyclic orbits; 1 for none */
     const int32_t *blocks; /* only sets that meet one of these distinct blocks; NULL for all */
     int32_t block_count;
+    int32_t girth;  /* no cycle has fewer variables; 0 if that is not known */
+    uint64_t *work; /* NULL, or a cap on the members of all nodes together; gets their number */
     la_visit visit;
     void *context;
     const la_stop *stop; /* may be NULL */
 } la_query;
 
-/* Visits every orbit of the sets up to the final size limit once, by its lexicographically least
- * shift, in no fixed order. The variables of a block must have one role, and `blocks` must be NULL
- * if any is punctured. */
+/* Visits every orbit of the sets from min_size to the final size limit once, by its
+ * lexicographically least shift, in no fixed order. The variables of a block must have one role,
+ * and `blocks` must be NULL if one of them would be punctured. */
 la_status la_search_run(la_search *search, const la_query *query);

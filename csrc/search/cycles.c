@@ -51,11 +51,12 @@ bool la_keeps_first_cycle(la_walker *walker, int32_t joins) {
     return joins < 2 || follow(walker, newest, -1, -1, (uint64_t)1 << newest);
 }
 
-int32_t la_roots_on_cycles(const la_walker *walker) {
-    int32_t count = 0;
+uint64_t la_roots_on_cycles(const la_walker *walker) {
+    uint64_t roots = 0;
     for (uint64_t left = walker->on_cycles[walker->member_count - 1]; left; left &= left - 1)
-        count += rank_of(walker, walker->members[__builtin_ctzll(left)]) == walker->seed;
-    return count;
+        if (rank_of(walker, walker->members[__builtin_ctzll(left)]) == walker->seed)
+            roots |= left & -left;
+    return roots;
 }
 
 /* The most that degree - 2 can sum to over a shortest cycle of this length.

@@ -95,7 +95,7 @@ static bool claim(la_walker *walker) {
 static int32_t images_held(const la_walker *walker) {
     const la_plan *plan = walker->plan;
     int32_t seed = walker->seed, held = 0;
-    if (walker->cycle_length) return la_roots_on_cycles(walker);
+    if (walker->cycle_length) return __builtin_popcountll(la_roots_on_cycles(walker));
     if (seed == plan->seed_count || plan->seeds[seed].images == 1) return 1;
     for (int32_t i = 0; i < walker->size; i++) {
         int32_t v = walker->set[i];

@@ -30,7 +30,9 @@ static int32_t poor_gain(const la_walker *walker, int32_t inside, int32_t pairs,
 }
 
 void la_tabulate_gains(la_walker *walker) {
-    for (int32_t level = 0; walker->walk.girth > 2 && level < LA_POVERTIES; level++) {
+    if (walker->walk.girth <= 2 || walker->walk.girth == walker->gains_girth) return;
+    walker->gains_girth = walker->walk.girth;
+    for (int32_t level = 0; level < LA_POVERTIES; level++) {
         int32_t best = -LA_BLOCKED;
         for (int32_t size = 1; size <= LA_MOST_POOR; size++) {
             for (int32_t inside = level != LA_OUTSIDE; inside <= size * (level != LA_OUTSIDE);

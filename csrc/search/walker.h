@@ -89,7 +89,7 @@ struct la_walker {
     uint64_t *members_on;            /* each check */
     uint64_t
         on_cycles[LA_MAX_SIZE]; /* those of the first i + 1 that lie on a shortest cycle of them */
-    int32_t most_gain[LA_POVERTIES][LA_MOST_POOR + 1];
+    int32_t most_gain[LA_POVERTIES][LA_MOST_POOR + 1], gains_girth; /* the girth that it is for */
     int32_t *rich,
         rich_count; /* left by the bound: -1, or all sets below that close a check hold one */
     int32_t *on_root;                /* scratch by variable, resting at zero */
@@ -154,9 +154,10 @@ int32_t la_most_edges(int32_t girth, int32_t nodes);
 void la_walk_cycles(la_walker *walker);
 
 /* In such a walk: whether the newest member, which has so many checks with others, closes no cycle
- * that comes before the walk's own; and how many images of the seed lie on the shortest cycles. */
+ * that comes before the walk's own; and which members are images of the seed that lie on
+ * the shortest cycles. */
 bool la_keeps_first_cycle(la_walker *walker, int32_t joins);
-int32_t la_roots_on_cycles(const la_walker *walker);
+uint64_t la_roots_on_cycles(const la_walker *walker);
 
 /* Passes the members on to `found` if they are a set of the wanted kind. No check is live. */
 void la_offer(la_walker *walker);

@@ -90,7 +90,9 @@ static int64_t work_in_threads(la_worker model) {
     la_worker *workers = calloc((size_t)count, sizeof *workers);
     if (!workers) return -1;
     for (int32_t t = 0; t < count; t++) workers[t] = model;
-    int32_t started = la_run_threads(work, workers, sizeof *workers, count);
+    int32_t started = 1;
+    if (count == 1) work(workers);
+    else started = la_run_threads(work, workers, sizeof *workers, count);
 
     int64_t end = least(atomic_load(&run->next), run->end);
     if (end < run->first) end = run->first;

@@ -5,18 +5,23 @@ import sys
 import tempfile
 import time
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from anneal import Settings, run
+from anneal._annealer.check import waterfall_rates
 from anneal._annealer.stages import first_graph
 from anneal._settings.run_file import read_run_file, resolved
 from anneal._settings.settings import READERS
+from anneal._settings.values import frozen_columns
 from experiments import _corpus
-from objectives import Code, stopping_distance
+from objectives import Code, error_floor, stopping_distance, trapping_classes
+from objectives._clock import Clock
 from objectives._code import code_of
+from objectives._stops import pass_on_interrupt
 
 FOLDER = Path(__file__).parent
 ROWS: dict[str, dict[str, Any]] = tomllib.loads((FOLDER / "codes.toml").read_text("utf-8"))
@@ -41,7 +46,7 @@ def ensemble_faults(code: Code, settings: Settings) -> list[str]:
     if (code.n, code.m) != (start.n, start.m) or code.lift % start.lift:
         return ["other dimensions"]
     H, wanted, lift = code.H.toarray(), start.H.toarray(), start.lift
-    frozen = np.array(settings.frozen, int)
+    frozen = frozen_columns(settings.frozen, code.n, code.m)
     blocks = (code.m // lift, lift, code.n // lift, lift)
     kept = {
         "degrees": all(np.array_equal(H.sum(axis), wanted.sum(axis)) for axis in (0, 1)),
@@ -55,7 +60,14 @@ def ensemble_faults(code: Code, settings: Settings) -> list[str]:
 def verify(name: str) -> list[str]:
     code, settings = stored(name), settings_of(name)
     faults = ensemble_faults(code, settings) if settings else []
-    for k, claimed in enumerate(ROWS[name]["found"]):
+    if (girth := code.girth()) != ROWS[name]["girth"]:
+        faults.append(f"the girth is {girth}")
+    if settings and settings.objective == "classes":
+        assert settings.kind and settings.max_size and settings.max_odd
+        left = trapping_classes(code, settings.max_size, settings.max_odd, kind=settings.kind)
+        pass_on_interrupt(left.stopped)
+        faults += [f"it has {count} sets of class {pair}" for pair, count in left.counts.items()]
+    for k, claimed in enumerate(ROWS[name].get("found", ())):
         found = stopping_distance(code, k=k)
         if found.stopped == "interrupt":
             raise KeyboardInterrupt
@@ -64,9 +76,48 @@ def verify(name: str) -> list[str]:
     return faults
 
 
+def floor_gain(name: str, seconds: float) -> tuple[str, list[str]]:
+    """Fresh estimates for the code and for its reference: the figures, and the faults."""
+    row, settings = ROWS[name], settings_of(name)
+    assert settings and settings.channel and settings.at is not None and settings.decoder
+    if not _corpus.is_available(row["reference"]):
+        return "reference not at hand", []
+    codes = _corpus.load(row["reference"]), stored(name)
+    floors = [
+        error_floor(
+            code,
+            settings.channel,
+            settings.at,
+            decoder=settings.decoder,
+            time_limit=seconds,
+            seed=2,
+        )
+        for code in codes
+    ]
+    theirs, ours = (floor.points[0] for floor in floors)
+    fall = waterfall_rates(floors[0], codes[0], codes[1], Clock(seconds), None)
+    assert fall
+    gain, loss = theirs.fer / ours.fer, fall["best"] / fall["start"] - 1
+    said = [
+        "{:.2e} ({:.2e} to {:.2e}) {} {}".format(
+            point.fer, *point.fer_interval, point.doubts, floor.exhausted_to
+        )
+        for point, floor in zip((theirs, ours), floors, strict=True)
+    ]
+    figures = f"{said[0]} against {said[1]}: {gain:.3g} times lower"
+    figures += f"; waterfall {loss:+.0%} at {fall['at']}"
+    return figures, ["too small a gain"] * (gain < row["least_gain"]) + ["a worse waterfall"] * (
+        loss > 0.15
+    )
+
+
 def find_again(name: str) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
-        result = run(settings_of(name), Path(folder, "run.h5"))
+        settings = settings_of(name)
+        assert settings
+        result = run(
+            replace(settings, check=0) if settings.channel else settings, Path(folder, "run.h5")
+        )
     if result.stopped == "interrupt":
         raise KeyboardInterrupt
     same = result.code and Code(result.code.H) == Code(stored(name).H)
@@ -77,6 +128,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(ROWS))
     parser.add_argument("--rerun", action="store_true", help="anneal again and compare the codes")
+    parser.add_argument("--time", type=float, default=60, help="seconds for each estimated floor")
     options = parser.parse_args()
     if unknown := set(options.names) - ROWS.keys():
         parser.error(f"no code is named {min(unknown)}")
@@ -87,8 +139,11 @@ def main() -> int:
             print(f"{name:22} skipped: set ANNEAL_CORPUS to the folder of {ROWS[name]['from']}")
             continue
         faults = find_again(name) if options.rerun else verify(name)
+        claim = ", 1-out ".join(str(tuple(pair)) for pair in ROWS[name].get("found", ()))
+        if "reference" in ROWS[name] and not options.rerun:
+            claim, more = floor_gain(name, options.time)
+            faults += more
         failed |= bool(faults)
-        claim = ", 1-out ".join(str(tuple(pair)) for pair in ROWS[name]["found"])
         verdict = "; ".join(faults) or ("ok, base graph not compared" if absent else "ok")
         print(
             f"{name:22} {claim:28} {time.process_time() - began:6.1f} CPU s  {verdict}", flush=True

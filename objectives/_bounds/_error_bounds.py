@@ -15,6 +15,7 @@ from objectives._clock import Clock
 from objectives._code import Code, checked_code
 from objectives._exhaustion.symmetry import load_libraries
 from objectives._stops import Stopped
+from objectives._tabular import TableRows, Tabular
 
 METHODS: tuple[Literal["composite", "tree"], ...] = ("composite", "tree")
 DEFAULT_SECONDS = 10.0
@@ -22,7 +23,7 @@ DEFAULT_MEGABYTES = 256.0
 
 
 @dataclass(frozen=True)
-class ErrorBounds:
+class ErrorBounds(Tabular):
     """At each point, `lower[i]` ≤ error rate ≤ `upper[i]`, with all rounding outward.
 
     Attributes:
@@ -48,6 +49,20 @@ class ErrorBounds:
     method: str
     seconds: float = field(compare=False, repr=False)
     stopped: Stopped | None
+
+    def rows(self) -> TableRows:
+        points = zip(self.eps, self.lower, self.upper, strict=True)
+        return [{"eps": eps, "lower": lower, "upper": upper} for eps, lower, upper in points]
+
+    def _caption(self) -> str:
+        return (
+            "Proved bounds on the erasure channel. Shown to three digits, and rounded to the"
+            " nearest."
+        )
+
+    def __repr__(self) -> str:
+        facts = f"order={self.order}, multiplicity={self.multiplicity}, tight={self.tight}"
+        return f"ErrorBounds({len(self.eps)} points, {facts}, stopped={self.stopped!r})"
 
 
 def error_bounds(

@@ -11,7 +11,7 @@ from objectives._errors import InputError
 from objectives._exhaustion.deepening import Answer, SearchOptions, exhaust
 from objectives._exhaustion.question import Numbers, Question
 from objectives._exhaustion.results import ClassList, Distance, SearchProgress, Set, SetList
-from objectives._family import STOPPING, ClassKind, Family
+from objectives._family import CODEWORDS, STOPPING, ClassKind, Family
 from objectives._limits import MAX_SET_SIZE
 from objectives._witness.finder import Wanted
 from objectives._witness.hunt import Hunt
@@ -102,7 +102,7 @@ def stopping_distance(
     family, codeword = k_out(k), one_of(kind, "the kind", DISTANCE_KINDS) == "codeword"
     if codeword and k:
         raise InputError(f"a codeword leaves no check open, so k must be 0, not {k}")
-    family = Family("codeword", 0, 0) if codeword else family
+    family = CODEWORDS if codeword else family
     question = asked(code, family, bits, min_size, list_cap(count_only, MAX_SETS))
     return (smallest_sets if k else _bracketed)(question, checked_size(max_size, min_size), options)
 

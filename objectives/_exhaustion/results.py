@@ -4,12 +4,21 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from objectives._stops import Stopped
+from objectives._tabular import TableRows, Tabular, exhaustive
 
 Set = tuple[int, ...]
 
 
+class _Searched(Tabular):
+    exhausted_to: int
+    stopped: Stopped | None
+
+    def _caption(self) -> str:
+        return exhaustive(self.exhausted_to, self.stopped)
+
+
 @dataclass(frozen=True)
-class SetList:
+class SetList(_Searched):
     """Every set of `exhausted_to` bits or fewer, and none that is larger.
 
     `counts` is by size, without the sizes that have none. `sets` runs by size and then
@@ -25,9 +34,12 @@ class SetList:
     stopped: Stopped | None
     question: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
+    def rows(self) -> TableRows:
+        return [{"size": size, "count": count} for size, count in self.counts.items()]
+
 
 @dataclass(frozen=True)
-class ClassList:
+class ClassList(_Searched):
     """Like a SetList, with `counts` and `sets` keyed by (a, b): size and checks of odd degree."""
 
     counts: dict[tuple[int, int], int]
@@ -37,9 +49,12 @@ class ClassList:
     stopped: Stopped | None
     question: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
+    def rows(self) -> TableRows:
+        return [{"a": a, "b": b, "count": count} for (a, b), count in self.counts.items()]
+
 
 @dataclass(frozen=True)
-class Distance:
+class Distance(_Searched):
     """The least size of a set, and how many have it. None means more than `exhausted_to`.
 
     `sets` are those smallest sets, or None if only counted or too many to list.
@@ -59,6 +74,10 @@ class Distance:
     upper_bound: int | None = field(default=None, repr=False, compare=False)
     witness: Set | None = field(default=None, repr=False, compare=False)
 
+    def rows(self) -> TableRows:
+        names = "distance", "multiplicity", "exhausted_to", "upper_bound"
+        return [{name: getattr(self, name) for name in names}]
+
     def __repr__(self) -> str:
         names = ["distance", "multiplicity", "exhausted_to", "stopped"]
         if self.distance is None and self.upper_bound is not None:
@@ -67,7 +86,7 @@ class Distance:
 
 
 @dataclass(frozen=True)
-class BitDistances:
+class BitDistances(_Searched):
     """Each bit's own distance and multiplicity. None means more than `exhausted_to`."""
 
     distances: tuple[int | None, ...] = field(repr=False)
@@ -76,6 +95,12 @@ class BitDistances:
     seconds: float = field(repr=False, compare=False)
     stopped: Stopped | None
     question: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+
+    def rows(self) -> TableRows:
+        pairs = enumerate(zip(self.distances, self.multiplicities, strict=True))
+        return [
+            {"bit": bit, "distance": size, "multiplicity": count} for bit, (size, count) in pairs
+        ]
 
 
 @dataclass(frozen=True)

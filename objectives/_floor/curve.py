@@ -1,8 +1,12 @@
 """The part of a curve that simulation reaches, to go with an estimated floor."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
+from typing import Any
 
 from scipy.special import ndtr
 
@@ -11,36 +15,59 @@ from objectives._code import Code
 from objectives._floor.results import ErrorFloor
 from objectives._simulation.results import SimulatedPoint, Simulation
 from objectives._simulation.run import simulate
+from objectives._stops import pass_on_interrupt
 
-HIGHEST_RATE = 0.5
-ERRORS, LEAST_ERRORS = 50, 5
+HIGHEST_RATE, WATERFALL_RATE = 0.5, 0.01
+ERRORS, LEAST_ERRORS, PROBES = 50, 5, 8
 
 
 def simulated_above(
-    code: Code, floor: ErrorFloor, time_limit: float, threads: int | None = None
+    code: Code, channel: str, time_limit: float, down_to: float = 0, **how: Any
 ) -> Simulation:
-    """Points on a round grid, from the top of the waterfall down as far as the time allows."""
+    """Points on a round grid, from the top of the waterfall down as far as the time allows.
+
+    `how` are the decoder, the count, the seed and the threads of `simulate`.
+    """
     clock = Clock(time_limit)
-    run = partial(
-        simulate, code, floor.channel, decoder=floor.decoder, count=floor.count, threads=threads
-    )
+    run: Callable[..., Simulation] = partial(simulate, code, channel, **how)
     points: list[SimulatedPoint] = []
-    for at in _grid(code, floor):
-        result = run(at, errors=ERRORS, time_limit=clock.limit(), seed=floor.seed)
+    grid = _grid(code, channel)
+
+    def sometimes_succeeds(at: float) -> bool:
+        probe = run(at, errors=None, frames=PROBES, time_limit=clock.limit())
+        pass_on_interrupt(probe.points[0].ended_by)
+        return probe.points[0].frame_errors < PROBES
+
+    for at in grid[min(bisect_left(grid, True, key=sometimes_succeeds), len(grid) - 1) :]:
+        result = run(at, errors=ERRORS, time_limit=clock.limit())
         (point,) = result.points
         if point.fer > HIGHEST_RATE and point.ended_by != "interrupt":
             continue
         if point.frame_errors >= LEAST_ERRORS or point.ended_by == "interrupt" or not points:
             points.append(point)
-        if point.ended_by in ("time", "interrupt"):
+        if point.ended_by in ("time", "interrupt") or point.fer < down_to:
             break
     return replace(result, points=tuple(points) or result.points)
 
 
-def _grid(code: Code, floor: ErrorFloor) -> list[float]:
+def as_for(floor: ErrorFloor) -> dict[str, Any]:
+    """The arguments with which a simulation goes with this floor."""
+    return {name: getattr(floor, name) for name in ("channel", "decoder", "count", "seed")}
+
+
+def waterfall_point(curve: Simulation) -> float | None:
+    """Where the frame error rate passes WATERFALL_RATE, between two points."""
+    for above, below in pairwise(curve.points):
+        if above.fer >= WATERFALL_RATE > below.fer > 0:
+            part = math.log(above.fer / WATERFALL_RATE) / math.log(above.fer / below.fer)
+            return above.at + part * (below.at - above.at)
+    return None
+
+
+def _grid(code: Code, channel: str) -> list[float]:
     """From noisy to quiet, and finer for a long code, whose waterfall is steep."""
     step = 0.5 if code.n < 1000 else 0.25 if code.n < 10_000 else 0.1
     decibels = [round(step * i, 2) for i in range(round(-2 / step), round(15 / step))]
-    if floor.channel == "awgn":
+    if channel == "awgn":
         return decibels
     return [float(f"{ndtr(-math.sqrt(10 ** (x / 10))):.2g}") for x in decibels]

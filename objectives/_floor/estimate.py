@@ -1,13 +1,16 @@
 """From the weights of a round to a rate, its interval, and the reasons to doubt it."""
 
+import numpy as np
 from scipy.special import gammaincinv
 
 from objectives._floor.mixture import Weights
 from objectives._floor.results import Doubt, FloorPoint
-from objectives._floor.sampling import LEAST_PLAIN
+from objectives._floor.sampling import LEAST_PLAIN, Sampling
+from objectives._graph import Integers
 from objectives._simulation.intervals import rate_interval
 
 LEAST_EFFECTIVE = 30
+MOST_CULPRITS = 6
 MOST_AT_EDGE = 1 / 3
 MOST_WATERFALL = 1 / 3
 
@@ -38,6 +41,20 @@ def estimated(
         failures=weights.failures,
         effective_failures=weights.effective,
         doubts=tuple(doubt for doubt, holds in doubts.items() if holds),
+    )
+
+
+def culprits(sampling: Sampling, names: Integers) -> tuple[tuple[int, tuple[int, ...], float], ...]:
+    """`names` gives each bit its number in the code that has the shortened ones too."""
+    blame, orbits = sampling.weights.blame, sampling.orbits
+    worst = (i for i in np.argsort(-blame)[:MOST_CULPRITS] if i and blame[i])
+    return tuple(
+        (
+            orbits[i].kind[1],
+            tuple(names[list(orbits[i].example)].tolist()),
+            float(blame[i] / blame.sum()),
+        )
+        for i in worst
     )
 
 

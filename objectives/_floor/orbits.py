@@ -23,6 +23,8 @@ class Orbit:
     """(a, b)."""
     sent: Integers
     """A row for each set, with its bits that are not punctured."""
+    example: tuple[int, ...] = ()
+    """All the bits of one of them."""
 
 
 class Orbits:
@@ -88,4 +90,8 @@ class Orbits:
 
     def _orbit(self, sets: Integers, odd: int) -> list[Orbit]:
         sent = sets[self._sent[sets]].reshape(len(sets), -1)
-        return [Orbit((sets.shape[1], odd), sent)] if sent.size else []
+        return (
+            [Orbit((sets.shape[1], odd), sent, tuple(sorted(sets[0].tolist())))]
+            if sent.size
+            else []
+        )

@@ -5,6 +5,7 @@ from typing import Literal
 
 from objectives._simulation.decoder import Decoder
 from objectives._stops import Stopped
+from objectives._tabular import TableRows, Tabular
 
 Doubt = Literal["ranges", "weights", "waterfall"]
 
@@ -24,10 +25,15 @@ class FloorPoint:
     doubts: tuple[Doubt, ...]
     """Why `fer` may be too low: the lists' "ranges" may be too short, a few samples carry the
     "weights", or the point seems to lie in the "waterfall"."""
+    culprits: tuple[tuple[int, tuple[int, ...], float], ...] = field(default=(), repr=False)
+    """The few sets most to blame, as (b, bits, share). Each stands for all its symmetric images."""
+
+    def __repr__(self) -> str:
+        return f"FloorPoint(at={self.at:g}, fer={self.fer:.2g}, doubts={self.doubts})"
 
 
 @dataclass(frozen=True)
-class ErrorFloor:
+class ErrorFloor(Tabular):
     channel: str
     decoder: Decoder
     count: str
@@ -45,3 +51,21 @@ class ErrorFloor:
     seconds: float = field(compare=False)
     stopped: Stopped | None
     """Either "interrupt", or "time" if a point is missing."""
+
+    def rows(self) -> TableRows:
+        return [
+            {"at": point.at, "fer": point.fer}
+            | dict(zip(("fer_low", "fer_high"), point.fer_interval, strict=True))
+            | {"worst_class": next(iter(point.shares), None), "doubts": " ".join(point.doubts)}
+            for point in self.points
+        ]
+
+    def _caption(self) -> str:
+        return f"Estimated: {self.channel}, {self.decoder.name}; {self.confidence:.0%} intervals."
+
+    def __repr__(self) -> str:
+        rates = ", ".join(f"{point.at:g}: {point.fer:.2g}" for point in self.points)
+        doubts = tuple(sorted({doubt for point in self.points for doubt in point.doubts}))
+        return (
+            f"ErrorFloor({self.channel!r}, {self.decoder.name!r}, fer={{{rates}}}, doubts={doubts})"
+        )

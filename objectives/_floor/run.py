@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 
 from objectives._arguments import one_of, real_number, thread_count
 from objectives._clock import Clock
 from objectives._code import Code, checked_code
 from objectives._errors import InputError
-from objectives._floor.estimate import estimated
+from objectives._floor.estimate import culprits, estimated
 from objectives._floor.noise import Flips, Gaussian, Noise
 from objectives._floor.orbits import Orbits
 from objectives._floor.results import ErrorFloor
@@ -90,7 +91,10 @@ def error_floor(
         stopped = "interrupt"
     edges = survey.edges()
     points = tuple(
-        estimated(value, done.weights, edges, waterfall.rate(noise.level), confidence)
+        replace(
+            estimated(value, done.weights, edges, waterfall.rate(noise.level), confidence),
+            culprits=culprits(done, link.names),
+        )
         for value, noise, done in zip(parameters, noises, samplings, strict=False)
         if done.weights.samples
     )

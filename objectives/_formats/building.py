@@ -30,6 +30,7 @@ class Request:
     scaled_from: int | None = None
     columns: int | None = None
     group: int | None = None
+    counts: list[Array] | None = None  # if a list, the table is a protograph, and is put there
     notes: list[str] = field(default_factory=list)
 
     @property

@@ -28,6 +28,9 @@ def interpret(
 ) -> Graph:
     """Decide what a table holds, or ask. `blank` is the fault of a BLANK that has no place here."""
     check_dimensions(grid.shape[1], grid.shape[0])
+    if request.counts is not None:
+        request.counts.append(grid)
+        return Graph.of(grid != 0)
     if request.format == "5g" or (request.format is None and nr.is_table(grid)):
         return nr.from_table(grid, request, blame)
     least, most, lift = int(grid.min()), int(grid.max()), stated_lift or request.lift
@@ -63,7 +66,7 @@ def _from_bits(grid: Array, lift: int | None) -> Graph:
     if lift and not is_lifted(matrix, lift):
         raise InputError(
             f"as bits, the table is not made of {lift} × {lift} circulant blocks, and a protograph"
-            f" has no shifts to lift it by; {_AS_SHIFTS}"
+            f" has no shifts: `anneal run --protograph` lifts it; {_AS_SHIFTS}"
         )
     return Graph.of(matrix)
 
@@ -84,13 +87,15 @@ def _check_looks_like_shifts(grid: Array, lift: int | None, least: int, most: in
     if most <= 3 and (sparse_table or (lift or 8) >= 8):
         raise InputError(
             f"the table, with numbers up to {most} and no -1, looks like a protograph, which counts"
-            " edges and is no code until it is lifted (or like a non-binary matrix);"
+            " edges and is no code until `anneal run --protograph` lifts it (or like a non-binary"
+            " matrix);"
             f" {_ZERO_IS_EMPTY}; {_AS_SHIFTS}"
         )
     if sparse_table:
         raise InputError(
             f"the table has many zeros, numbers up to {most} and no -1: {_ZERO_IS_EMPTY};"
-            f" {_AS_SHIFTS}; a non-binary matrix or a protograph is not read"
+            f" {_AS_SHIFTS}; a protograph is for `anneal run --protograph`, and a non-binary"
+            " matrix is not read"
         )
     if not 2 <= len(grid) <= grid.shape[1]:
         raise InputError(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from objectives._errors import InputError
@@ -95,6 +96,19 @@ def read(path: str | os.PathLike[str], request: Request) -> Graph:
     if request.columns not in (None, graph.n):
         raise InputError(f"has {graph.n} columns, not {request.columns}")
     return graph
+
+
+def read_protograph(path: str | os.PathLike[str]) -> NDArray[Any]:
+    """A table that counts edges, from any kind of file that holds a matrix."""
+    ending = extension(path)
+    request = Request(
+        None if ending in (".alist", ".mtx", ".pchk") else "qc", extension=ending, counts=[]
+    )
+    if not os.path.isfile(path):  # noqa: PTH113
+        raise InputError("no such file")
+    with opened(path) as stream:
+        graph = _read_stream(stream, request)
+    return request.counts[0] if request.counts else graph.matrix.toarray()
 
 
 def _read_stream(stream: IO[bytes], request: Request) -> Graph:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from objectives._graph import PUNCTURED
 from objectives._native._kernel import ffi, lib
 from objectives._native.calls import Stop, checked, new_graph, pointer, use_vector_path
-from objectives._simulation.decoder import DECODERS
+from objectives._simulation.decoder import DECODERS, Decoder
 from objectives._simulation.link import Link
 
 FAILURE_BITS: int = lib.LA_FAILURE_BITS
@@ -18,6 +18,18 @@ _NUMBERS = ("iterations", "scale", "offset", "clip", "bits", "step", "posterior_
 
 Failures = NDArray[Any]
 """Records of `la_failure`."""
+
+
+def decoder_fields(decoder: Decoder, channel: str, noise: float) -> dict[str, Any]:
+    """Those of `la_simulation` that do not depend on the code."""
+    return {name: getattr(decoder, name) or 0 for name in _NUMBERS} | {
+        "channel": getattr(lib, f"LA_{channel.upper()}"),
+        "noise": noise,
+        "decoder": list(DECODERS).index(decoder.name),
+        "layered": decoder.schedule == "layered",
+        "threads": 1,
+        "vector": use_vector_path(),
+    }
 
 
 def decode_frames(
@@ -34,19 +46,14 @@ def decode_frames(
 
     Returns where decoding ended, and the failures up to there. `given` is `la_given`.
     """
-    graph, decoder = link.code._graph, link.decoder
+    graph = link.code._graph
     arrays = {name: x if isinstance(x, bool) else pointer(x) for name, x in given.items()}
-    fields = {name: getattr(decoder, name) or 0 for name in _NUMBERS} | {
-        "channel": getattr(lib, f"LA_{link.channel.upper()}"),
-        "noise": noise,
+    fields = decoder_fields(link.decoder, link.channel, noise) | {
         "punctured": pointer(graph.roles == PUNCTURED),
         "counted": ffi.NULL if link.counted.all() else pointer(link.counted),
-        "decoder": list(DECODERS).index(decoder.name),
-        "layered": decoder.schedule == "layered",
         "given": arrays,
         "seed": seed,
         "threads": threads,
-        "vector": use_vector_path(),
     }
     failures = np.empty(errors, _FAILURE)
     room = ffi.from_buffer("la_failure[]", failures)

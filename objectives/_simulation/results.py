@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from objectives._simulation.decoder import Decoder
 from objectives._stops import Stopped
+from objectives._tabular import TableRows, Tabular
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,13 @@ class SimulatedPoint:
     caught_sets: dict[tuple[int, ...], int] = field(default_factory=dict, repr=False)
     """The same by the bits themselves, limited as `sets` is."""
 
+    def __repr__(self) -> str:
+        counts = f"frame_errors={self.frame_errors}, frames={self.frames}"
+        return f"SimulatedPoint(at={self.at:g}, fer={self.fer:.3g}, {counts})"
+
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Tabular):
     """One point for each channel parameter, with the settings that repeat them."""
 
     channel: str
@@ -55,3 +60,19 @@ class Simulation:
     """The bits that make a frame wrong: "all" or "information"."""
     settings: Decoder | None = field(default=None, repr=False)
     """The whole decoder. None for peeling."""
+
+    def rows(self) -> TableRows:
+        names = "at", "frames", "frame_errors", "fer"
+        return [
+            {name: getattr(point, name) for name in names}
+            | dict(zip(("fer_low", "fer_high"), point.fer_interval, strict=True))
+            | {"ber": point.ber}
+            for point in self.points
+        ]
+
+    def _caption(self) -> str:
+        return f"Simulated: {self.channel}, {self.decoder}; {self.confidence:.0%} intervals."
+
+    def __repr__(self) -> str:
+        rates = ", ".join(f"{point.at:g}: {point.fer:.3g}" for point in self.points)
+        return f"Simulation({self.channel!r}, {self.decoder!r}, fer={{{rates}}})"

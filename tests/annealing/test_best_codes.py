@@ -5,7 +5,9 @@ import pytest
 from experiments.best.__main__ import ROWS, ensemble_faults, settings_of, stored, verify
 
 
-@pytest.mark.parametrize("name", [name for name in ROWS if ROWS[name]["found"][0][0] < 17])
+@pytest.mark.parametrize(
+    "name", [name for name in ROWS if ROWS[name].get("found", [[0]])[0][0] < 17]
+)
 def test_stored_codes_are_what_they_claim(name):
     assert verify(name) == []
 

@@ -1,4 +1,4 @@
-"""format1.h5 stands for the archives that users already have. Never write it anew."""
+"""The files here stand for the archives that users already have. Never write them anew."""
 
 from pathlib import Path
 

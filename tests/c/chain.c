@@ -19,6 +19,8 @@ enum { BLOCKS = 8, ROWS = 4, DEGREE = 3, LIFT = 4, N = BLOCKS * LIFT, M = ROWS *
     }
 
 static const uint8_t none[N];
+static const bool sent[N];
+static float background[N], llrs[LA_MAX_SIZE + 1][LA_MARKS];
 
 static la_graph *lifted_graph(void) {
     int32_t starts[N + 1], checks[N * DEGREE];
@@ -42,7 +44,8 @@ static int32_t count_down(void *orbits, const int32_t *set, int32_t size, int32_
     return LA_MAX_SIZE;
 }
 
-static void check_list(const la_report *report, const uint8_t *roles, int32_t lift) {
+static void check_list(const la_report *report, la_family family, const uint8_t *roles,
+                       int32_t lift) {
     int32_t starts[N + 1], checks[N * DEGREE];
     for (int32_t v = 0; v <= N; v++) starts[v] = v * DEGREE;
     for (int32_t v = 0; v < N; v++)
@@ -52,7 +55,7 @@ static void check_list(const la_report *report, const uint8_t *roles, int32_t li
     la_graph *graph = la_graph_new(N, M, starts, checks);
     la_search *search = la_search_new(graph, roles, false);
     int64_t orbits = report->lists[0].count;
-    la_query query = {.max_size = report->position.horizons[0], .lift = lift,
+    la_query query = {.family = family, .max_size = report->position.horizons[0], .lift = lift,
                       .visit = count_down, .context = &orbits};
     CHECK(la_search_run(search, &query) == LA_DONE && !orbits);
     la_search_free(search);
@@ -60,7 +63,7 @@ static void check_list(const la_report *report, const uint8_t *roles, int32_t li
 }
 
 static uint64_t digest(uint64_t hash, const la_report *report, int32_t families) {
-    for (int64_t i = 0; i < report->count * (2 + 4 * families); i++)
+    for (int64_t i = 0; i < report->count * (3 + 4 * families); i++)
         hash = la_mix(hash + (uint64_t)report->facts[i]);
     return hash;
 }
@@ -72,8 +75,28 @@ static uint64_t anneal(const la_graph *graph, int32_t variant, int32_t threads, 
     la_rules rules = {.lift = lift, .frozen = none, .free_checks = M, .swaps = lift > 1 ? 0.3 : 1,
                       .girth = variant == 2 ? 6 : 4, .full_rank = variant == 2};
     la_objective objective = {.families = variant == 1 ? 2 : 1, .terms = 1,
-                              .family = {{LA_K_OUT, 0, 0}, {LA_K_OUT, 1, 1}},
+                              .range = {{{LA_K_OUT, 0, 0}, 0, 0, N}, {{LA_K_OUT, 1, 1}, 1, 0, N}},
                               .eps = 0.1, .scale = 1, .judge = variant == 3 ? count_sets : NULL};
+    la_harm harm = {.decoder = {.channel = LA_AWGN,
+                                .noise = 0.5,
+                                .punctured = sent,
+                                .iterations = 5,
+                                .threads = 1},
+                    .background = background,
+                    .llrs = *llrs};
+    for (int32_t mark = 1; mark < LA_MARKS; mark++) harm.chances[mark] = mark * mark * 1e-6;
+    if (variant >= 5)
+        objective = (la_objective){
+            .families = 2,
+            .terms = 1,
+            .eps = 0.1,
+            .scale = 1,
+            .range = {{{LA_LEAFLESS, 2, 2}, 4, 0, 4}, {{LA_LEAFLESS, 3, 3}, 6, 0, 3}},
+            .by_level = variant == 5,
+            .harm = variant == 7 ? &harm : NULL};
+    la_appraisal seen = {UINT64_MAX, UINT64_MAX, LA_MAX_LISTED, 0};
+    CHECK(la_appraise(graph, none, LIFT, 0, objective.range->family, 4, &harm, &seen, NULL) ==
+          LA_DONE);
     la_strategy strategy = {.seed = 7, .temperature = 1, .cooling = 0.5, .period = 50,
                             .lookahead = variant == 0, .ratio = 3, .focus = 2, .choices = 4};
     la_goal goal = {.steps = 60, .level = 99, .multiplicity = INFINITY};
@@ -88,11 +111,11 @@ static uint64_t anneal(const la_graph *graph, int32_t variant, int32_t threads, 
         if (pause >= 0) la_chain_halt(chain);
         hash = digest(hash, report, objective.families);
         logged += report->count;
-        for (int64_t i = 0, width = 2 + 4 * objective.families; i < report->count; i++)
+        for (int64_t i = 0, width = 3 + 4 * objective.families; i < report->count; i++)
             if (report->facts[i * width + 1] > most_edits) most_edits = report->facts[i * width + 1];
     } while (report->ending == LA_RUNNING);
     CHECK(pause >= 0 ? logged >= 1 : logged == goal.steps && report->ending == LA_OUT_OF_STEPS);
-    if (pause < 0) check_list(report, roles, lift);
+    if (pause < 0) check_list(report, objective.range->family, roles, lift);
     la_chain_free(chain);
 
     int32_t checks[N * DEGREE];
@@ -103,7 +126,11 @@ static uint64_t anneal(const la_graph *graph, int32_t variant, int32_t threads, 
 int main(void) {
     la_graph *graph = lifted_graph();
     CHECK(graph);
-    for (int32_t variant = 0; variant < 5; variant++) {
+    for (int32_t v = 0; v < N; v++) background[v] = 5;
+    for (int32_t size = 0; size <= LA_MAX_SIZE; size++)
+        for (int32_t mark = 0; mark < LA_MARKS; mark++)
+            llrs[size][mark] = (float)(mark - LA_MARKS) / 6;
+    for (int32_t variant = 0; variant < 8; variant++) {
         CHECK(anneal(graph, variant, 1, -1) == anneal(graph, variant, 3, -1));
         anneal(graph, variant, 2, 0);
         anneal(graph, variant, 2, 0.003);

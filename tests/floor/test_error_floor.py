@@ -131,6 +131,12 @@ def test_one_set_brings_its_orbit_once():
     assert orbits.of_set(orbit.sent[-1], 3) == []
 
 
+def test_the_culprit_is_named_in_the_bits_of_the_whole_code():
+    code = Code([[1, 1, 1, 0], [1, 0, 1, 1]], shortened=[0])
+    (point,) = error_floor(code, "bsc", 1e-6, seed=1, threads=1).points
+    assert point.culprits[0][:2] == (0, (1, 2, 3))
+
+
 @pytest.mark.parametrize(
     ("blame", "squares", "waterfall", "doubts"),
     [

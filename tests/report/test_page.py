@@ -87,9 +87,24 @@ def test_the_figures_are_those_of_a_fresh_search(run, cli, tmp_path):
     with Archive(run) as archive:
         size, count = min(stopping_sets(archive.best.code, 10).counts.items())
     text = Page((tmp_path / "r.html").read_text(encoding="utf-8")).text
-    assert (
-        f"120 candidates. The best code has stopping distance {size}, multiplicity {count}." in text
-    )
+    assert f"The best code has stopping distance {size}, multiplicity {count}." in text
+    assert "120 candidates." in text
+
+
+@pytest.mark.parametrize("objective", ["floor", "classes"])
+def test_a_run_for_a_decoder_opens_with_its_answer(objective, cli, tmp_path):
+    flags = {
+        "floor": ("--channel", "awgn", "--at", 7, "--decoder", "min-sum", "--check", 1),
+        "classes": ("--kind", "leafless", "--max-size", 5, "--max-odd", 3),
+    }[objective]
+    start = ("--from", "tanner155", "--frozen", "124-154", "--moves", 60, "--seed", 1)
+    assert not cli("run", *start, "--objective", objective, *flags, "-o", tmp_path / "r.h5").status
+    write_report(tmp_path / "r.h5", tmp_path / "r.html", time_limit=2)
+    page = Page((tmp_path / "r.html").read_text(encoding="utf-8"))
+    assert page.text.split("r.h5")[2].lstrip().startswith("On AWGN with")
+    assert "Error rates" in page.images and any("set of bits" in name for name in page.images)
+    assert all(words in page.text for words in ("(5,3)", "tanner155", "124-154", "Its shifts"))
+    assert "sha256" not in page.text
 
 
 def test_bit_distances_read_off_a_list():

@@ -41,13 +41,22 @@ def killed(path, *arguments):
     return workers
 
 
-def test_a_killed_run_goes_on_as_if_nothing_had_happened(cli, tmp_path):
-    killed(path := tmp_path / "killed.h5", "run", "--threads", 1)
+@pytest.mark.parametrize(
+    "objective",
+    [
+        "ss",
+        "classes --kind absorbing --max-size 6 --max-odd 2",
+        "floor --channel awgn --at 8 --iterations 5 --check 0 --lift 4",
+    ],
+)
+def test_a_killed_run_goes_on_as_if_nothing_had_happened(objective, cli, tmp_path):
+    flags = ("--objective", *objective.split())
+    killed(path := tmp_path / "killed.h5", "run", *flags, "--threads", 1)
     shown = cli("show", path, "--json").json
     assert not shown["finished"]
-    moves = ("--moves", shown["candidates"] + 50)
+    moves = ("--moves", shown["candidates"] + 20)
     assert cli("run", "--resume", *moves, "-o", path).status == 0
-    assert cli("run", *CODE, *moves, "-o", tmp_path / "whole.h5").status == 0
+    assert cli("run", *CODE, *flags, *moves, "-o", tmp_path / "whole.h5").status == 0
     with Archive(path) as resumed, Archive(tmp_path / "whole.h5") as whole:
         assert resumed.history().objective.tolist() == whole.history().objective.tolist()
         assert (resumed[-1].code, resumed[-1].sets()) == (whole[-1].code, whole[-1].sets())

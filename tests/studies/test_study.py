@@ -16,6 +16,7 @@ from anneal._study.plan import RANGES, StudyPlan
 from anneal._study.session import study
 from anneal._study.space import Space, with_usual_ranges
 from anneal._study.standing import is_weak
+from objectives import Decoder
 
 SMALL = Settings(regular=(3, 6), length=24, lift=1, moves=40, seed=3, wander=0.1)
 FLAGS = ("--regular", "3,6", "--length", 24, "--moves", 20, "--seed", 1)
@@ -29,7 +30,9 @@ def stored_trials(path):
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     path = tmp_path_factory.mktemp("study") / "study.h5"
-    return study(SMALL, path, trials=8, plan={"go_on": 0.25, "temperature": [0.1, 50]})
+    return study(
+        SMALL, path, trials=8, plan={"go_on": 0.25, "restart": False, "temperature": [0.1, 50]}
+    )
 
 
 def test_every_trial_is_in_the_archive_and_in_optuna(finished, cli):
@@ -180,9 +183,38 @@ def test_weak_trials_are_pruned_but_never_the_last(tmp_path, monkeypatch):
 
 
 def test_the_usual_ranges_hold_the_defaults():
-    for name, values in RANGES.items():
-        default = getattr(Settings, name)
-        assert default is None or values[0] <= default <= values[1], name
+    low, high = RANGES["temperature"]
+    assert low <= Settings.temperature <= high
+    assert (RANGES["form"][0], RANGES["widen"][0]) == ("free", Settings.widen)
+
+
+def test_a_stalled_study_may_start_afresh(tmp_path):
+    result = study(replace(SMALL, moves=0), tmp_path / "s.h5", trials=9, plan={"go_on": 0.8})
+    late = stored_trials(result.path)[3:]
+    with Archive(result.path) as archive:
+        fresh = [trial.origin is None for trial in archive.trials[3:]]
+    assert [trial.params.get("restart", False) for trial in late] == fresh and any(fresh)
+
+
+def test_it_finds_the_smallest_free_lift_and_then_ends(cli, tmp_path):
+    """13 is the least lift of a full 3 × 5 base graph that has no 6-cycle."""
+    sets = ("--objective", "classes", "--kind", "leafless", "--max-size", 3, "--max-odd", 3)
+    asked = ("study", "--regular", "3,5", "--lifts", "13-15", *sets, "-o", tmp_path / "s.h5")
+    ended = cli(*asked, "--moves", 3000, "--trials", 60, "--seed", 1, "--json").json
+    assert (ended["lift"], ended["n"], ended["girth"], ended["stopped"]) == (13, 65, 8, "no sets")
+    assert cli(*asked, "--resume", "--json").json["trials"] == ended["trials"]
+    assert cli("verify", tmp_path / "s.h5", "--sample", 5).status == 0
+
+
+@pytest.mark.slow
+def test_the_fresh_trials_of_floor_share_their_ranges(tmp_path):
+    decoder = {"channel": "awgn", "at": 7, "decoder": Decoder(iterations=5), "check": 1}
+    settings = replace(SMALL, lift=4, objective="floor", moves=8, **decoder)
+    result = study(settings, tmp_path / "s.h5", trials=4)
+    with Archive(result.path) as archive:
+        fresh = [archive[trial.best] for trial in archive.trials if trial.origin is None]
+        assert len({tuple(map(best.exhausted_to, archive.families)) for best in fresh}) == 1
+        assert result.floor.candidate == archive.best.index
 
 
 def test_the_pruning_rule():

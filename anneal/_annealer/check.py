@@ -1,0 +1,151 @@
+"""How a `floor` run ends: its start and its best code are sampled afresh, and simulated."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from anneal._archive import Archive, Writer
+from anneal._settings.settings import Settings
+from objectives import Code, Decoder, ErrorFloor, error_floor, simulate
+from objectives.internal import (
+    WATERFALL_RATE,
+    Clock,
+    Stopped,
+    as_for,
+    derived_seed,
+    pass_on_interrupt,
+    simulated_above,
+    waterfall_point,
+)
+
+SHARE, LEAST_SECONDS, MOST_SECONDS = 1 / 3, 4.0, 150.0  # of the run's time
+FLOOR_SHARE = 0.42  # of the check's, for each code
+WATERFALL_ERRORS = 1000
+
+
+@dataclass(frozen=True)
+class FloorCheck:
+    """Estimated frame error rates of the start and the best code, as `error_floor` gives them.
+
+    `waterfall` is a point near the start's rate of 0.01, and both codes' simulated rates there.
+    """
+
+    start: float
+    best: float
+    start_interval: tuple[float, float]
+    best_interval: tuple[float, float]
+    doubts: tuple[str, ...]
+    waterfall: dict[str, float] | None
+    candidate: int
+
+    @property
+    def better(self) -> bool:
+        """Whether both estimates rest on failures, and their intervals lie apart."""
+        return self.best > 0 and self.best_interval[1] < self.start_interval[0]
+
+    @property
+    def verdict(self) -> str:
+        if self.better:
+            return f"the best code's floor is about {in_words(self.start / self.best)} times lower"
+        if not self.best or not self.start:
+            return "no failure of one of the codes was sampled, so no gain is shown"
+        if self.best_interval[0] > self.start_interval[1]:
+            return (
+                "the best code is WORSE than the start; keep the start, or give the run more time"
+            )
+        return "the best code is no better than the start, as far as sampling can tell"
+
+
+def in_words(factor: float) -> str:
+    """Two digits are all that an estimate holds."""
+    return f"{float(f'{factor:.2g}'):,.10g}" if factor < 1e7 else f"{factor:.0e}"
+
+
+def stored_check(archive: Archive) -> FloorCheck | None:
+    """If one was made of the candidate that is now the best."""
+    facts: Mapping[str, Any] | None = archive.settings.get("floor_check")
+    if not facts or not archive.best or facts["candidate"] != archive.best.index:
+        return None
+    fields: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in facts.items()}
+    return FloorCheck(**fields)
+
+
+def check_floor(
+    settings: Settings,
+    writer: Writer,
+    spent: float,
+    threads: int | None,
+    progress: Callable[[str], None],
+) -> Stopped | None:
+    """Record a FloorCheck, if the objective calls for one. `spent` is the run's time."""
+    if not settings.channel or settings.check == 0:
+        return None
+    writer.flush()
+    with Archive(writer.path) as archive:
+        start, best = archive.start, archive.best
+    if not start or not best:
+        return None
+    seconds = settings.check or min(max(SHARE * spent, LEAST_SECONDS), MOST_SECONDS)
+    try:
+        found = _compared(settings, start.code, best.code, best.index, seconds, threads, progress)
+    except KeyboardInterrupt:
+        writer.interrupted = True
+        return "interrupt"
+    writer.update_settings({"floor_check": asdict(found)})
+    return None
+
+
+def _compared(
+    settings: Settings,
+    start: Code,
+    best: Code,
+    candidate: int,
+    seconds: float,
+    threads: int | None,
+    progress: Callable[[str], None],
+) -> FloorCheck:
+    assert settings.channel and settings.at is not None
+    seed, floors = derived_seed([settings.seed or 0, candidate]), {}
+    for name, code in (("start", start), ("best", best)):
+        if code not in floors:
+            progress(f"sampling the {name}")
+            floors[code] = error_floor(
+                code,
+                settings.channel,
+                settings.at,
+                decoder=settings.decoder or Decoder(),
+                count=settings.count,
+                time_limit=FLOOR_SHARE * seconds,
+                seed=seed,
+                threads=threads,
+            )
+            pass_on_interrupt(floors[code].stopped)
+    progress("simulating the waterfall")
+    points = [floors[code].points[0] if floors[code].points else None for code in (start, best)]
+    rates = [point.fer if point else 0.0 for point in points]
+    intervals = [point.fer_interval if point else (0.0, 1.0) for point in points]
+    doubts = tuple(sorted({doubt for point in points if point for doubt in point.doubts}))
+    clock = Clock((1 - 2 * FLOOR_SHARE) * seconds)
+    waterfall = waterfall_rates(floors[start], start, best, clock, threads)
+    return FloorCheck(rates[0], rates[1], intervals[0], intervals[1], doubts, waterfall, candidate)
+
+
+def waterfall_rates(
+    floor: ErrorFloor, start: Code, best: Code, clock: Clock, threads: int | None
+) -> dict[str, float] | None:
+    """Under the decoder of `floor`. None if the time was too short to see an error."""
+    how: dict[str, Any] = as_for(floor) | {"threads": threads}
+    curve = simulated_above(start, time_limit=clock.limit(0.4) or 1, down_to=WATERFALL_RATE, **how)
+    pass_on_interrupt(curve.points[-1].ended_by)
+    at = float(f"{waterfall_point(curve) or curve.points[-1].at:.3g}")
+    rates = {"at": at}
+    for name, code, share in (("start", start, 0.5), ("best", best, 1)):
+        limit = clock.limit(share)
+        (point,) = simulate(code, at=at, errors=WATERFALL_ERRORS, time_limit=limit, **how).points
+        pass_on_interrupt(point.ended_by)
+        if not point.frame_errors:
+            return None
+        rates |= {name: point.fer, f"{name}_errors": point.frame_errors}
+    return rates

@@ -1,0 +1,55 @@
+"""The report's first words: is the best code better than the start, where, and by how much."""
+
+import math
+from collections.abc import Iterator
+
+from anneal._annealer.check import FloorCheck, in_words, stored_check
+from anneal._archive import Archive
+from anneal._report.code_sections import smallest
+from anneal._report.decoding import Decoding
+from objectives import SetList
+
+_EPS = 0.1
+
+
+def on_erasures(spectra: dict[str, SetList]) -> Iterator[str]:
+    start, best = spectra["start"], spectra["best"]
+    if start.counts and best.counts:
+        (before, many), (after, few) = min(start.counts.items()), min(best.counts.items())
+        gain = many * _EPS**before / (few * _EPS**after)
+        if (after, -few) > (before, -many):
+            yield "On the erasure channel the best code is better than the start."
+            if gain > 1:
+                yield f"At ε = {_EPS} its smallest sets give a floor {in_words(gain)} times lower."
+        else:
+            yield "By its smallest stopping sets, the best code is no better than the start."
+    yield f"The best code has stopping distance {smallest(best)}."
+    yield f"The start has {smallest(start)}. None of this tells the floor on AWGN or the BSC."
+
+
+def on_decoder(archive: Archive, found: dict[str, Decoding]) -> Iterator[str]:
+    """The run's own check had more time than the report's estimates, so it comes first."""
+    floor, check = found["best"].floor, stored_check(archive) or _of_report(found)
+    channel = "AWGN" if floor.channel == "awgn" else "the BSC"
+    unit = "{:g} dB" if floor.channel == "awgn" else "p = {:g}"
+    if check:
+        at = unit.format(archive.settings.get("at") or floor.points[0].at)
+        yield f"On {channel} with {floor.decoder.name}, {check.verdict}."
+        yield f"At {at} it is estimated at {check.best:.1e}, and the start's at {check.start:.1e}."
+    if check and (fall := check.waterfall):
+        rates = f"it fails {fall['best']:.2%} of frames and the start {fall['start']:.2%}"
+        yield f"In the waterfall, at {unit.format(fall['at'])}, {rates}."
+    if archive.settings.get("objective") == "classes":
+        kind, size, odd = (archive.settings[key] or 0 for key in ("kind", "max_size", "max_odd"))
+        free = "proved" if found["best"].candidate.objective == -math.inf else "not"
+        yield f"It is {free} free of {kind} sets with a ≤ {size} and b ≤ {odd}."
+
+
+def _of_report(found: dict[str, Decoding]) -> FloorCheck | None:
+    start, best = found["start"].floor.points, found["best"].floor.points
+    if not (start and best and start[0].at == best[0].at):
+        return None
+    intervals = start[0].fer_interval, best[0].fer_interval
+    return FloorCheck(
+        start[0].fer, best[0].fer, *intervals, (), None, found["best"].candidate.index
+    )

@@ -1,0 +1,110 @@
+"""The objective `floor` for a decoder: its lists, its ranges, and the check at its end."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from anneal import Archive, FloorCheck, Settings, run
+from anneal._annealer import stages
+from objectives import Code, Decoder, Family, decode
+from objectives._floor.harm import Appraiser, Harm
+from objectives._native.calls import Stop
+
+SMALL = Settings(
+    protograph=[[1, 2, 0, 1, 1], [2, 1, 1, 1, 1]],
+    punctured=[1],
+    length=60,
+    lift=6,
+    objective="floor",
+    channel="awgn",
+    at=8,
+    decoder=Decoder(iterations=8),
+    check=0,
+    moves=30,
+    seed=1,
+)
+
+
+@pytest.fixture(autouse=True)
+def short_stages(monkeypatch):
+    monkeypatch.setattr(stages, "LEAST_PATIENCE", 5)
+    monkeypatch.setattr("anneal._annealer.sight.FIRST_WORK", 0.0005)
+
+
+def steps(path):
+    with Archive(path) as archive:
+        return [(c.code, c.accepted, c.objective, c.classes()) for c in archive], archive.best.index
+
+
+def test_threads_and_sittings_do_not_matter_and_the_lists_are_true(cli, tmp_path):
+    run(SMALL, tmp_path / "a.h5", threads=1)
+    for moves in (0, 7, 19, 30):
+        run(replace(SMALL, moves=moves), tmp_path / "b.h5", threads=3, resume=moves > 0)
+    assert steps(tmp_path / "a.h5") == steps(tmp_path / "b.h5")
+    assert cli("verify", tmp_path / "b.h5", "--sample", 8, "--json").json["ok"]
+    with Archive(tmp_path / "a.h5") as archive:
+        starts = [candidate for candidate in archive if candidate.parent is None]
+        sizes = np.array([list(map(c.exhausted_to, archive.families)) for c in starts])
+        assert (np.diff(sizes, axis=0) >= 0).all() and sizes[-1].sum() > sizes[0].sum()
+        assert archive.best.index >= starts[-1].index
+
+
+def test_a_survey_cut_short_is_done_again(tmp_path):
+    assert run(replace(SMALL, time_limit=1e-9), tmp_path / "a.h5").stopped == "time"
+    run(replace(SMALL, moves=4), tmp_path / "a.h5", resume=True)
+    run(replace(SMALL, moves=4), tmp_path / "b.h5")
+    assert steps(tmp_path / "a.h5")[0][1:] == steps(tmp_path / "b.h5")[0]
+
+
+def test_a_codeword_harms_by_the_chance_that_noise_crosses_halfway():
+    graph, decoder = Code([[1, 1, 0], [0, 1, 1]])._graph, Decoder("min-sum", scale=1)
+    harm = Harm(graph, decoder, "awgn", 0.4, 3, np.log(1e-6))
+    found = Appraiser(graph)(Family("codeword", 0, 0), 3, harm, 1, Stop())
+    assert not decode(Code(graph.matrix), [[0.1] * 3], decoder).bits.any()
+    assert found.orbits == 1 and 0.8 < found.harm / 7.45e-6 <= 1  # Q(√3 / 0.4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("channel", [("awgn", 8), ("bsc", 0.002)])
+def test_a_run_ends_by_sampling_both_codes(channel, cli, tmp_path):
+    start = ("--regular", "3,6", "--length", 48, "--lift", 8, "--start", "plain", "--seed", 2)
+    flags = ("--objective", "floor", "--channel", channel[0], "--at", channel[1], "--check", 1)
+    decoder = ("--decoder", "min-sum", "--bits", 5, "--step", 1, "--iterations", 10)
+    path = tmp_path / "run.h5"
+    ended = cli("run", *start, *flags, *decoder, "--moves", 25, "-o", path, "--json").json
+    floor, (low, high) = ended["floor"], ended["floor"]["start_interval"]
+    assert low <= floor["start"] <= high and floor["candidate"] == ended["best"]["candidate"] > 0
+    assert floor["better"] == (floor["best"] > 0 and floor["best_interval"][1] < low)
+    assert "best's floor" in cli("show", path).out
+
+
+def test_no_gain_is_said_plainly():
+    same = FloorCheck(1e-8, 9e-9, (8e-9, 2e-8), (7e-9, 1.5e-8), (), None, 3)
+    assert not same.better and "no better" in same.verdict
+    assert "WORSE" in replace(same, best=5e-8, best_interval=(4e-8, 6e-8)).verdict
+    assert not replace(same, best=0.0, best_interval=(0.0, 1e-9)).better
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--objective floor", "--channel"),
+        ("--objective floor --channel awgn", "--at"),
+        ("--objective floor --channel bsc --at 0.7", "crossover"),
+        ("--objective floor --channel awgn --at 4 --eps 0.1", "or else"),
+        ("--objective floor --channel awgn --at 4 --target 9", "stopping distance"),
+        ("--objective floor --channel awgn --at 4 --offset 1", "min-sum"),
+        ("--decoder min-sum", "floor with --channel"),
+        ("--max-size 4", "classes"),
+        ("--objective classes --max-size 4", "--kind"),
+        ("--objective classes --kind all --max-size 4 --max-odd 3", "(1,3)"),
+        ("--punctured 1", "--protograph"),
+        ("--product 2", "lift"),
+    ],
+)
+def test_flags_that_do_not_fit(flags, cause, cli, tmp_path):
+    outcome = cli(
+        "run", "--regular", "3,6", "--length", 24, *flags.split(), "-o", tmp_path / "r.h5"
+    )
+    assert outcome.refused(cause) and not list(tmp_path.iterdir())
