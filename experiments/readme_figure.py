@@ -1,37 +1,33 @@
-"""Draws docs/annealing.png: one short run, and its start's and best code's stopping sets.
+"""Draws docs/annealing.png: Wi-Fi's code of rate 5/6, and the stored code with better shifts.
 
 python -m experiments.readme_figure docs/annealing.png
 """
 
 import sys
-import tempfile
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from PIL import Image
 
-from anneal import Archive, Settings, plots, run
-from objectives import stopping_sets
+from anneal import plot_error_rates
+from anneal._plots.style import BLUE, ORANGE
+from experiments.best.__main__ import stored
+from objectives import Code, error_floor
+from objectives._floor.curve import as_for, simulated_above
 
-SETTINGS = Settings(
-    lambda_="2:0.41667,3:0.16667,6:0.41667", rho="6:1", length=576, moves=10_000, seed=1
-)
+POINTS = [5.5, 6.0, 6.5, 7.0]
 
 
 def draw(path: Path) -> None:
-    figure = Figure((10, 3.4), dpi=130, layout="constrained")
-    left, right = figure.subplots(1, 2, width_ratios=(4, 5))
-    with tempfile.TemporaryDirectory() as folder:
-        result = run(SETTINGS, Path(folder, "run.h5"), threads=1)
-        with Archive(result.path) as archive:
-            assert archive.start and archive.best and result.distance
-            plots.plot_objective(archive, left)
-            codes = {"start": archive.start.code, "annealed": archive.best.code}
-    spectra = {name: stopping_sets(code, result.distance + 2) for name, code in codes.items()}
-    plots.plot_spectrum(spectra, right).set_ylabel("stopping sets")
+    figure = Figure((7, 3.8), dpi=130, layout="constrained")
+    axes = figure.add_subplot()
+    codes = {"802.11n": Code.load("wifi:648,5/6"), "annealed": stored("wifi-648-floor")}
+    for (name, code), color in zip(codes.items(), (ORANGE, BLUE), strict=True):
+        floor = error_floor(code, "awgn", POINTS, decoder="min-sum", time_limit=40, seed=1)
+        curve = simulated_above(code, time_limit=5, **as_for(floor))
+        plot_error_rates(axes, simulation=curve, floor=floor, label=name, color=color)
     figure.savefig(path)
     Image.open(path).convert("RGB").quantize(64).save(path, optimize=True)
-    print(result, spectra, sep="\n")
 
 
 if __name__ == "__main__":

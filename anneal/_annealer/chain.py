@@ -155,23 +155,29 @@ class _Runner:
 
     def _warn_if_stuck(self, searched: int) -> None:
         judged = self.best is not None and self.best.key[1] < math.inf
-        if self.clock.elapsed > self.patience and not judged and not self.settings.channel:
-            self.patience = math.inf
-            warnings.warn(
-                f"after {self.clock.elapsed:.2g} s the start is searched only to size {searched},"
-                " and no move is made until that search ends; --objective floor with --channel and"
-                " --at moves on any code, and so does --objective classes with a small --max-size",
-                InputWarning,
-                stacklevel=1,
-            )
+        if self.clock.elapsed < self.patience or judged:
+            return
+        self.patience, other = math.inf, "--objective classes with a small --max-size"
+        if not self.settings.channel:
+            other = f"--objective floor with --channel and --at, or {other},"
+        warnings.warn(
+            f"after {self.clock.elapsed:.2g} s the start is searched only to size {searched}, and"
+            f" no move is made until that search ends; {other} will move",
+            InputWarning,
+            stacklevel=1,
+        )
 
     def _floor(self, stage: Stage, graph: Graph) -> Floor:
         """A survey that is cut short leaves a start with nothing searched, and is done again."""
         before = Sight(**stage.sight) if stage.sight else first_sight(self.settings, graph)
         sight = before if stage.surveyed else None
         if not sight and not self._must_stop():
-            survey = partial(surveyed, self.settings, graph, before, stage.stalled)
-            sight, cut = calls.supervised(survey, stop_if=self._must_stop)
+            reached = [0]
+            sight, cut = calls.supervised(
+                partial(surveyed, self.settings, graph, before, stage.stalled, reached),
+                poll=lambda: self._warn_if_stuck(max(reached)),
+                stop_if=self._must_stop,
+            )
             pass_on_interrupt(cut)
         stage.sight, stage.surveyed = asdict(sight or before), sight is not None
         harm = (sight or before).scale(self.settings, graph)

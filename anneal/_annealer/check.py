@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from anneal._archive import Archive, Writer
 from anneal._settings.settings import Settings
-from objectives import Code, Decoder, ErrorFloor, error_floor, simulate
+from anneal._settings.values import frozen_columns
+from objectives import Code, Decoder, ErrorFloor, InputWarning, error_floor, simulate
 from objectives.internal import (
     WATERFALL_RATE,
     Clock,
@@ -122,6 +124,11 @@ def _compared(
                 threads=threads,
             )
             pass_on_interrupt(floors[code].stopped)
+    frozen = set(frozen_columns(settings.frozen, best.n, best.m).tolist())
+    worst = [bits for point in floors[best].points for _, bits, _ in point.culprits[:3]]
+    if worst and all(map(frozen.issuperset, worst)):
+        cause = "the best code's worst sets lie in the frozen columns, where no move reaches them"
+        warnings.warn(cause, InputWarning, stacklevel=1)
     progress("simulating the waterfall")
     points = [floors[code].points[0] if floors[code].points else None for code in (start, best)]
     rates = [point.fer if point else 0.0 for point in points]

@@ -22,15 +22,15 @@ from objectives.internal import (
     ranges_of,
 )
 
-# The work is for searching and marking a whole code. It begins at this, times the root of the
-# edges.
-FIRST_WORK, GROWTH = 0.0035, 1.5
+# Searching and marking a whole code may at first take this, times the root of its edges.
+FIRST_WORK, GROWTH = 0.0025, 1.5
 MOST_WORK = 1e4
 FALL = 10  # a stage ends once the harm has fallen by this factor
 NEGLIGIBLE = 1000  # an orbit with so small a part of the harm has none
 FIRST_LEAST, LOWEST = math.log(1e-13), math.log(1e-280)
-# The parts of the work that a range may take: while it has no set, and at the least.
-EMPTY_SHARE, LEAST_SHARE = 0.12, 0.05
+# The parts of the work that a range may take: while it has no set, and at the least. A range of few
+# orbits may always decode them, or the harm that begins a size further on would stay unseen.
+EMPTY_SHARE, LEAST_SHARE, FEW_ORBITS = 0.12, 0.05, 60
 USUAL_ODD = 6
 
 
@@ -86,11 +86,15 @@ class _Seen:
     def allowance(self, work: float, total: float) -> float:
         """For its next size: more, the more harm its last sizes hold."""
         share = math.sqrt(sum(self.harms[-2:]) / total) if total else 0
-        return work * max(share, LEAST_SHARE if self.orbits else EMPTY_SHARE) - sum(self.decoding)
+        spent = sum(self.decoding) * (self.orbits > FEW_ORBITS)
+        return work * max(share, LEAST_SHARE if self.orbits else EMPTY_SHARE) - spent
 
 
 class _Widening:
-    def __init__(self, settings: Settings, graph: Graph, sight: Sight, stop: calls.Stop) -> None:
+    def __init__(
+        self, settings: Settings, graph: Graph, sight: Sight, reached: list[int], stop: calls.Stop
+    ) -> None:
+        self._reached = reached
         self._settings, self._graph, self._stop = settings, graph, stop
         self._appraise, self._scale = Appraiser(graph), sight.scale(settings, graph)
         self.sight, self.total = sight, 0.0
@@ -113,9 +117,10 @@ class _Widening:
 
     def extend(self, seen: _Seen, seconds: float) -> bool:
         asked = seen.wanted.family, len(seen.harms) + 1
-        found = self._appraise(*asked, self._scale, seconds, self._stop)
+        limits = seconds, max(FEW_ORBITS - seen.orbits, 0), self._stop
+        found = self._appraise(*asked, self._scale, *limits)
         while found and self._refined(self.total + found.harm):
-            found = self._appraise(*asked, self._scale, seconds, self._stop)
+            found = self._appraise(*asked, self._scale, *limits)
         if self._stop.requested():
             raise InterruptedError
         if not found:
@@ -126,6 +131,7 @@ class _Widening:
         seen.harms.append(found.harm)
         seen.orbits, seen.too_dear = seen.orbits + found.orbits, 0
         self.total += found.harm
+        self._reached.append(len(seen.harms))
         return True
 
     def least_for(self, total: float) -> float:
@@ -141,17 +147,23 @@ class _Widening:
 
 
 def surveyed(
-    settings: Settings, graph: Graph, before: Sight, stalled: bool, stop: calls.Stop
+    settings: Settings,
+    graph: Graph,
+    before: Sight,
+    stalled: bool,
+    reached: list[int],
+    stop: calls.Stop,
 ) -> Sight | None:
     """The sight of a stage that starts with `graph`. None if it was stopped.
 
     Sets that leave free work for wider ranges. After a stage that `stalled`, the work also grows.
+    `reached` gets each size as it is searched.
     """
     widens = not any(before.sizes) or (settings.widen and before.harm > 0)
     least = before.least - (0 if stalled or not before.harm else math.log(FALL))
     sight = replace(before, work=before.work * GROWTH**stalled, least=least)
     while True:
-        survey = _Widening(settings, graph, sight, stop)
+        survey = _Widening(settings, graph, sight, reached, stop)
         try:
             survey.catch_up()
             work = _widen(survey, sight.work, must=stalled) if widens else sight.work
@@ -169,7 +181,7 @@ def surveyed(
 
 def usual_sizes(settings: Settings, graph: Graph) -> list[int]:
     """Those with which a run from `graph` would begin."""
-    survey = partial(surveyed, settings, graph, first_sight(settings, graph), False)
+    survey = partial(surveyed, settings, graph, first_sight(settings, graph), False, [])
     sight, cut = calls.supervised(survey)
     pass_on_interrupt(cut)
     assert sight

@@ -4,9 +4,9 @@
 
 #include "chain/step.h"
 
-enum { FIRST_PASS = 3 };     /* sizes short of the ranges */
-enum { WORTH_MARKING = 32 }; /* sets; fewer would leave the decoder's lanes idle */
-#define HARM_PER_UNIT 0.05   /* of energy, as a share of the current code's */
+enum { FIRST_PASS = 3 };    /* sizes short of the ranges */
+enum { WORTH_MARKING = 8 }; /* sets; fewer would leave the decoder's lanes idle */
+#define HARM_PER_UNIT 0.05  /* of energy, as a share of the current code's */
 
 typedef struct {
     la_stepper *stepper;
@@ -32,11 +32,12 @@ static la_ending mark(trial *t, la_orbits *lists) {
     return status == LA_DONE ? LA_RUNNING : status == LA_STOPPED ? LA_HALTED : LA_EXHAUSTED_MEMORY;
 }
 
+/* The ranges with few odd checks reach furthest and cost most, so they come last. */
 static la_ending list_and_mark(trial *t, int32_t short_by) {
     const la_objective *objective = &t->stepper->problem->objective;
     la_outcome *outcome = t->outcome;
     la_ending ending = LA_RUNNING;
-    for (int32_t f = 0; f < objective->families && ending == LA_RUNNING && t->sum <= t->most; f++) {
+    for (int32_t f = objective->families; f-- > 0 && ending == LA_RUNNING && t->sum <= t->most;) {
         la_orbits *found = t->stepper->found + f;
         t->family = f, t->limit = objective->range[f].most - short_by;
         if (t->limit <= outcome->exhausted_to[f]) continue;

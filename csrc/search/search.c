@@ -19,7 +19,7 @@ struct la_search {
     la_walker *walker;
     int32_t *roots;
     const la_query *query;
-    bool whole; /* whether the search under way takes the whole graph, whatever the query's blocks */
+    bool whole; /* whether this search takes the whole graph, whatever the query's blocks */
     int32_t root_block, odd_degrees;
     int32_t *heavy, heavy_count;            /* transmitted, by falling degree */
     uint64_t last_tree[2][LA_MAX_SIZE + 1]; /* recent roots' nodes, by k > 0 and size limit */
@@ -239,7 +239,7 @@ static la_status run_from_cycles(la_search *search, const la_query *query) {
 
 /* As `from_cycles` in exhaust.h asks, and with no trees among the sets. */
 static bool may_start_at_cycles(const la_search *search, la_family family) {
-    return !search->layout.punctured_count && 
+    return !search->layout.punctured_count &&
            (family.kind == LA_LEAFLESS ||
             (family.kind > LA_LEAFLESS && search->layout.min_variable_degree >= 2));
 }
@@ -269,7 +269,7 @@ la_status la_search_run(la_search *search, const la_query *query) {
     if (query->family.kind < LA_PARITY || query->family.most_open > REMEMBERED_ODD)
         return run(search, query, !query->blocks);
     int32_t size = largest_possible(search, query);
-    if (size < query->min_size) return LA_DONE;
+    if (size < query->min_size) return end(begin(search, query), query);
     experience *known = &search->known[query->family.most_open][size];
     uint8_t bit = query->blocks ? degree_bit(search, query) : 0;
     if (known->whole && bit & ~known->compared) {

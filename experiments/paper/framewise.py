@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from anneal import Settings, plot_error_rates
 from experiments.paper.lab import Lab, Recipe, pair, show
-from objectives import SimulatedPoint, Simulation
+from objectives import FloorPoint, SimulatedPoint, Simulation
 from objectives._bounds._kernel import union_lower_bound
 
 REGULAR = Settings(regular=(3, 6), length=512)
@@ -43,7 +43,8 @@ EXPERIMENTS: dict[int, list[tuple[Recipe, list[str]]]] = {
 EPS = np.linspace(0.1, 0.5, 33).tolist()
 SIMULATED_EPS = [0.5, 0.45, 0.4, 0.375, 0.35, 0.325, 0.3, 0.275, 0.25, 0.2, 0.15, 0.1]
 SIMULATED_DECIBELS = [1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0]
-LEAST_RATE_SHOWN = 1e-10
+ESTIMATED_DECIBELS = [4.0, 5.0, 6.0]
+LEAST_RATE_SHOWN = 1e-13
 
 
 def experiment(number: int, lab: Lab) -> None:
@@ -96,21 +97,33 @@ def _figure(
     lab: Lab, number: int, name: str, codes: Mapping[str, Recipe], channel: str, at: Sequence[float]
 ) -> None:
     figure = Figure(figsize=(8, 5.5), layout="constrained")
-    axes, curves = figure.add_subplot(), []
+    axes, curves, floors = figure.add_subplot(), [], {}
     for index, (label, recipe) in enumerate(codes.items()):
         code, color = lab.code(recipe), f"C{index}"
         if channel == "bec" and (found := lab.smallest_sets(code)).sets:
             lower = [union_lower_bound(found.sets, np.full(code.n, eps)) for eps in EPS]
             axes.plot(EPS, lower, "--", color=color, label=f"{label}: lower bound, {pair(found)}")
         curves.append(lab.curve(code, channel, at))
-        plot_error_rates(axes, simulation=curves[-1], label=label, color=color)
+        if channel == "awgn":
+            floors[label] = lab.floor(code, ESTIMATED_DECIBELS)
+        plot_error_rates(
+            axes, simulation=curves[-1], floor=floors.get(label), label=label, color=color
+        )
     title = f"Figure {number}: {name}"
     reached = at[: max(len(curve.points) for curve in curves)]
     rows = ([x, *(_rate(curve, i) for curve in curves)] for i, x in enumerate(reached))
     show(f"{title}; FER (errors seen)", ["ε" if channel == "bec" else "dB", *codes], rows)
+    if floors:
+        rates = [{point.at: _estimate(point) for point in each.points} for each in floors.values()]
+        table = ([x, *(each.get(x, "-") for each in rates)] for x in ESTIMATED_DECIBELS)
+        show("Below those, the estimated floor (doubts)", ["dB", *codes], table)
     axes.set_ylim(max(axes.get_ylim()[0], LEAST_RATE_SHOWN), 2)
     axes.set_title(title)
     lab.save(figure, f"figure{number}")
+
+
+def _estimate(point: FloorPoint) -> str:
+    return f"{point.fer:.1e}" + f" ({', '.join(point.doubts)})" * bool(point.doubts)
 
 
 def _rate(curve: Simulation, index: int) -> str:

@@ -11,16 +11,20 @@ from anneal import Settings, run
 from anneal.cli._printing import print_table
 from objectives import (
     Code,
+    Decoder,
     Distance,
     ErrorBounds,
+    ErrorFloor,
     InputError,
     SimulatedPoint,
     Simulation,
     error_bounds,
+    error_floor,
     simulate,
     stopping_distance,
 )
 from objectives._output import new_file
+from objectives._stops import pass_on_interrupt
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Effort:
 
 QUICK = Effort(annealing=3, search=2, bound=1, simulation=1, tree_megabytes=8)
 FULL = Effort(annealing=120, search=120, bound=20, simulation=120, tree_megabytes=256)
-FEW_ERRORS = 20
+FEW_ERRORS, ITERATIONS = 20, 80
 
 
 @dataclass(frozen=True)
@@ -114,7 +118,7 @@ class Lab:
                 channel,
                 value,
                 bit=bit,
-                iterations=80,
+                iterations=ITERATIONS,
                 time_limit=seconds,
                 seed=self.seed,
                 threads=self.threads,
@@ -125,16 +129,24 @@ class Lab:
                 break
         return replace(result, points=tuple(points))
 
+    def floor(self, code: Code, at: Sequence[float]) -> ErrorFloor:
+        """On AWGN, with the decoder of `curve`, in the time of one of its points."""
+        found = error_floor(
+            code,
+            "awgn",
+            at,
+            decoder=Decoder(iterations=ITERATIONS),
+            time_limit=self.effort.simulation,
+            seed=self.seed,
+            threads=self.threads,
+        )
+        pass_on_interrupt(found.stopped)
+        return found
+
     def save(self, figure: Figure, name: str) -> None:
         with new_file(self.folder / f"{name}.png", force=True) as scratch:
             figure.savefig(scratch, dpi=130)
         click.echo(f"drawn in {self.folder / name}.png")
-
-
-def pass_on_interrupt(stopped: str | None) -> None:
-    """The library turns Ctrl-C into a partial result. Here it ends the whole command."""
-    if stopped == "interrupt":
-        raise KeyboardInterrupt
 
 
 def show(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -23,6 +23,7 @@ KNOWN_LLR = 1e4
 # For each member of a search's node and each edge near it; for each edge in an iteration.
 MEMBER_SECONDS, EDGE_SECONDS = 5e-9, 2e-9
 ORBIT_SECONDS = 5e-6  # for keeping one
+ORBIT_ITERATIONS = 150  # for marking one that does harm
 CODEWORD_FACTOR = 3  # their bound is dearer
 
 
@@ -72,9 +73,10 @@ class Appraiser:
         )
 
     def __call__(
-        self, family: Family, size: int, harm: Harm, seconds: float, stop: Stop
+        self, family: Family, size: int, harm: Harm, seconds: float, spared: int, stop: Stop
     ) -> Appraisal | None:
-        """None if it would take well over so many nominal seconds, or was stopped."""
+        """None if it would take well over so many nominal seconds, or was stopped. The
+        decoding of `spared` orbits is on top."""
         # The odd checks and the members' degrees have sums of one parity.
         if any((size * parity + family.most_open) % 2 for parity in self._parity):
             return Appraisal(0, 0, 0, 0)
@@ -85,7 +87,9 @@ class Appraiser:
             {
                 "work": int(min(seconds / member, 2**62)),
                 "orbits": orbits,
-                "iterations": int(min(seconds / self._iteration, 2**62)),
+                "iterations": int(
+                    min(seconds / self._iteration + spared * ORBIT_ITERATIONS, 2**62)
+                ),
             },
         )
         graph = self._graph

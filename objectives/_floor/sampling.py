@@ -1,5 +1,6 @@
 """One point: trial rounds tune the mixture, and a last one of fresh samples gives the rate."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -19,7 +20,8 @@ from objectives._seeds import derived_seed
 from objectives._simulation.remote import in_order
 from objectives._stops import pass_on_interrupt
 
-MOST_SETS = 30_000
+# A mixture has so many sets, or more while those left out hold such a part of the blame.
+USUAL_SETS, MOST_SETS, MOST_LEFT_OUT = 30_000, 150_000, 0.1
 LEAST_PLAIN = 0.05
 FLATTENING = 0.6  # of the scores, which are rough
 TRIAL_ROUNDS, TRIAL_SHARE = 4, 0.08
@@ -89,10 +91,25 @@ class Sampling:
     def _chosen(self) -> list[Orbit]:
         """The worst by what was measured, and then by score."""
         ranked = self._suspects.ranked()
-        least = sum(self._blamed.values()) / MOST_SETS
+        least = sum(self._blamed.values()) / USUAL_SETS
         ranked.sort(key=lambda orbit: self._blamed.get(orbit, 0) <= least * len(orbit.sent))
         sets = np.cumsum([len(orbit.sent) for orbit in ranked])
-        return [PLAIN, *ranked[: np.searchsorted(sets, MOST_SETS) + 1]]
+        shares = self._likely_shares(ranked)
+        left_out = shares.sum() - np.cumsum(shares)
+        enough = (sets >= USUAL_SETS) & ((left_out <= MOST_LEFT_OUT) | (sets >= MOST_SETS))
+        return [PLAIN, *ranked[: np.count_nonzero(~enough) + 1]]
+
+    def _likely_shares(self, orbits: list[Orbit]) -> Reals:
+        """By score, set right in each class by the blame of those that have been sampled."""
+        guesses = {
+            orbit: math.exp(self._suspects.scores[orbit] - self._suspects.total) for orbit in orbits
+        }
+        sums: dict[tuple[int, int], Reals] = defaultdict(lambda: np.zeros(2))
+        whole = sum(self._blamed.values())
+        for orbit in guesses.keys() & self._blamed.keys():
+            sums[orbit.kind] += (self._blamed[orbit] / whole, guesses[orbit])
+        factors = {kind: blame / guess for kind, (blame, guess) in sums.items() if guess}
+        return np.array([guess * factors.get(orbit.kind, 1) for orbit, guess in guesses.items()])
 
     def _chances(self, orbits: list[Orbit]) -> Reals:
         """In equal parts: by score; by each orbit's blame; by its class's, spread by score."""

@@ -60,7 +60,7 @@ def test_a_survey_cut_short_is_done_again(tmp_path):
 def test_a_codeword_harms_by_the_chance_that_noise_crosses_halfway():
     graph, decoder = Code([[1, 1, 0], [0, 1, 1]])._graph, Decoder("min-sum", scale=1)
     harm = Harm(graph, decoder, "awgn", 0.4, 3, np.log(1e-6))
-    found = Appraiser(graph)(Family("codeword", 0, 0), 3, harm, 1, Stop())
+    found = Appraiser(graph)(Family("codeword", 0, 0), 3, harm, 1, 0, Stop())
     assert not decode(Code(graph.matrix), [[0.1] * 3], decoder).bits.any()
     assert found.orbits == 1 and 0.8 < found.harm / 7.45e-6 <= 1  # Q(√3 / 0.4)
 

@@ -82,6 +82,14 @@ def test_a_cluster_from_its_start_to_its_loss(cli, tmp_path, monkeypatch):
             assert cli("distance", "golay", *flags).json["multiplicity"] == 130
         assert grave.exists()
 
+        point = ("golay", "--channel", "bsc", "--at", 0.02, "--seed", 1)
+        (here,), (there,) = (
+            cli("simulate", *point, *more).json["points"] for more in (flags[2:], flags)
+        )
+        assert (here["frames"], here["ber"]) == (there["frames"], there["ber"])
+        (estimate,) = cli("floor", *point, "--time", 3, *flags).json["points"]
+        assert 0.5 < estimate["fer"] / here["fer"] < 2
+
         with cluster_executor(cluster.address) as executor:
             assert executor.submit(pow, 2, 10).result() == 1024
             cluster.processes[0].kill()
