@@ -124,7 +124,7 @@ class _Runner:
             StoppingObjective() if stage.kind == "augmented" else self.objective,
             rules=stage_rules(self.settings, stage, graph),
             strategy=self._strategy(graph),
-            goal={**stage_goal(self.settings, stage), "halted": self._must_stop()},
+            goal={**stage_goal(self.settings, stage, graph), "halted": self._must_stop()},
             position=stage.position,
             lists=lists,
             threads=self.threads,

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+import numpy as np
+
 from anneal._archive import Archive, Writer
+from anneal._archive.candidate import Candidate
+from anneal._archive.records import Sets
 from anneal._settings.settings import Settings
 from anneal._settings.values import frozen_columns
 from objectives import Code, Decoder, ErrorFloor, InputWarning, error_floor, simulate
@@ -25,6 +29,7 @@ from objectives.internal import (
 SHARE, LEAST_SECONDS, MOST_SECONDS = 1 / 3, 4.0, 150.0  # of the run's time
 FLOOR_SHARE = 0.42  # of the check's, for each code
 WATERFALL_ERRORS = 1000
+MOST_SUSPECTS = 20_000  # of one class
 
 
 @dataclass(frozen=True)
@@ -91,7 +96,7 @@ def check_floor(
         return None
     seconds = settings.check or min(max(SHARE * spent, LEAST_SECONDS), MOST_SECONDS)
     try:
-        found = _compared(settings, start.code, best.code, best.index, seconds, threads, progress)
+        found = _compared(settings, start, best, seconds, threads, progress)
     except KeyboardInterrupt:
         writer.interrupted = True
         return "interrupt"
@@ -99,16 +104,28 @@ def check_floor(
     return None
 
 
+def suspects_of(candidate: Candidate) -> Iterator[list[int]]:
+    """Its listed sets, so that a short estimate sees at least what the run saw."""
+    orbit = candidate._searched.orbit
+    for stored in candidate._lists.values():
+        sizes = stored.sets.sizes
+        few = (np.bincount(sizes) * orbit <= MOST_SUSPECTS)[
+            sizes
+        ]  # the others are left to its own lists
+        for table in Sets(sizes[few], stored.sets.members[few.repeat(sizes)]).tables(orbit):
+            yield from table.tolist()
+
+
 def _compared(
     settings: Settings,
-    start: Code,
-    best: Code,
-    candidate: int,
+    first: Candidate,
+    winner: Candidate,
     seconds: float,
     threads: int | None,
     progress: Callable[[str], None],
 ) -> FloorCheck:
     assert settings.channel and settings.at is not None
+    start, best, candidate = first.code, winner.code, winner.index
     seed, floors = derived_seed([settings.seed or 0, candidate]), {}
     for name, code in (("start", start), ("best", best)):
         if code not in floors:
@@ -120,6 +137,7 @@ def _compared(
                 decoder=settings.decoder or Decoder(),
                 count=settings.count,
                 time_limit=FLOOR_SHARE * seconds,
+                suspects=suspects_of(first if name == "start" else winner),
                 seed=seed,
                 threads=threads,
             )

@@ -23,7 +23,7 @@ from objectives.internal import (
 )
 
 # Searching and marking a whole code may at first take this, times the root of its edges.
-FIRST_WORK, GROWTH = 0.0025, 1.5
+FIRST_WORK, GROWTH, STAGE_GROWTH = 0.0025, 1.5, 2.5
 MOST_WORK = 1e4
 FALL = 10  # a stage ends once the harm has fallen by this factor
 NEGLIGIBLE = 1000  # an orbit with so small a part of the harm has none
@@ -161,7 +161,7 @@ def surveyed(
     """
     widens = not any(before.sizes) or (settings.widen and before.harm > 0)
     least = before.least - (0 if stalled or not before.harm else math.log(FALL))
-    sight = replace(before, work=before.work * GROWTH**stalled, least=least)
+    sight = replace(before, work=before.work * STAGE_GROWTH**stalled, least=least)
     while True:
         survey = _Widening(settings, graph, sight, reached, stop)
         try:

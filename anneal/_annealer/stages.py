@@ -40,7 +40,7 @@ NO_TARGET = 2**30
 # Small stopping sets seldom hold a variable of higher degree, yet ruling those out is most of a
 # search's work.
 LIGHT_DEGREE = 3
-LEAST_PATIENCE = 200  # moves without gain that end a floor stage; or as many as came before it
+LEAST_PATIENCE = 150  # moves without gain that end a floor stage; or one for each base edge
 
 
 @dataclass
@@ -158,13 +158,13 @@ def stage_rules(settings: Settings, stage: Stage, graph: Graph) -> dict[str, Any
     return rules
 
 
-def stage_goal(settings: Settings, stage: Stage) -> dict[str, Any]:
+def stage_goal(settings: Settings, stage: Stage, graph: Graph) -> dict[str, Any]:
     """The fields of `la_goal`."""
     moves = MAX_MOVES if settings.moves is None else settings.moves
     steps = max(moves + 1 - (stage.offset - stage.unfinished), 1)
     level, multiplicity = _target(settings)
     if stage.kind == "floor" and stage.sight:
-        harm, patience = stage.sight["harm"], max(LEAST_PATIENCE, stage.offset - stage.unfinished)
+        harm, patience = stage.sight["harm"], max(LEAST_PATIENCE, len(graph.checks) // graph.lift)
         value = math.log10(harm / FALL) if harm else -math.inf
         return {"steps": steps, "level": level, "patience": patience, "value": value}
     if stage.kind == "augmented":

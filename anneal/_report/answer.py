@@ -36,6 +36,8 @@ def on_decoder(archive: Archive, found: dict[str, Decoding]) -> Iterator[str]:
         at = unit.format(archive.settings.get("at") or floor.points[0].at)
         yield f"On {channel} with {floor.decoder.name}, {check.verdict}."
         yield f"At {at} it is estimated at {check.best:.1e}, and the start's at {check.start:.1e}."
+    else:
+        yield f"On {channel} with {floor.decoder.name}, no floor was estimated in time."
     if check and (fall := check.waterfall):
         rates = f"it fails {fall['best']:.2%} of frames and the start {fall['start']:.2%}"
         yield f"In the waterfall, at {unit.format(fall['at'])}, {rates}."

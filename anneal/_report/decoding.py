@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from scipy.special import ndtr, ndtri
 
 from anneal import plots
+from anneal._annealer.check import suspects_of
 from anneal._archive import Archive, Candidate
 from anneal._plots.style import BLUE, ORANGE
 from anneal._report.code_sections import KEY, drawing
@@ -66,7 +67,10 @@ def investigate_decoding(
         curve = simulated_above(candidate.code, time_limit=own.limit(0.25) or 1, **how)
         pass_on_interrupt(curve.points[-1].ended_by)
         points = points or _points(how["channel"], settings.get("at"), curve.points[-1].at)
-        floor = error_floor(candidate.code, at=points, time_limit=own.limit() or 1, **how)
+        suspects = suspects_of(candidate) if settings.get("channel") else ()
+        floor = error_floor(
+            candidate.code, at=points, time_limit=own.limit() or 1, suspects=suspects, **how
+        )
         pass_on_interrupt(floor.stopped)
         found[name] = Decoding(candidate, classes, reach, curve, floor)
     return found

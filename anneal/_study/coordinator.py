@@ -15,8 +15,9 @@ from anneal._cluster import Pool
 from anneal._settings.record import recorded
 from anneal._settings.settings import NAME_OF_KEY, SETTINGS, Settings, seconds_of
 from anneal._study.ledger import Ledger
-from anneal._study.plan import MAX_TRIALS, StudyPlan
+from anneal._study.plan import StudyPlan
 from anneal._study.sampler import draw, draw_restart
+from anneal._study.schedule import Schedule
 from anneal._study.slices import SLICE_SECONDS, Slice, SliceResult
 from anneal._study.space import INHERITED, Space
 from anneal._study.standing import Champion, is_weak
@@ -25,11 +26,6 @@ from objectives import InputWarning
 from objectives.internal import Clock, Graph, Stopped, derived_seed
 
 CHECKPOINTS = 4  # in each trial, evenly spaced; it may be pruned at all but the last
-USUAL_TRIALS, USUAL_TRIALS_PER_SLOT = 10, 4
-OPEN_LIFT_TRIALS = 20
-LATE_WEIGHT = 5  # a late trial gets so many times the time of an early one
-# In a search for the smallest lift: a trial's seconds at the least, and as a share of those so far.
-LEAST_SEEKING, SEEKING_SHARE = 0.3, 0.03
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.4  # for the workers to hand in their last slices
 
@@ -114,41 +110,19 @@ class Coordinator:
                 elif origin := self.records[number].origin:
                     self._origins[number] = archive[archive.find(*origin)]._graph
 
-    def _planned(self) -> int:
-        if self._plan.trials:
-            return self._plan.trials
-        if self._space.seeks_lift and seconds_of(self._settings):
-            return MAX_TRIALS
-        if self._settings.moves is not None:
-            return USUAL_TRIALS
-        usual = OPEN_LIFT_TRIALS if "lift" in self._plan.ranges else USUAL_TRIALS
-        return self._finished_before + max(usual, USUAL_TRIALS_PER_SLOT * self._pool.slots)
-
-    def _first_late(self) -> int:
-        """The trials from this one on are late: they go on from the best code, unless that
-        stalls."""
-        count = self._planned() - (0 if self._plan.trials else self._finished_before)
-        return self._planned() - (0 if self._space.seeks_lift else int(self._plan.go_on * count))
+    @property
+    def _schedule(self) -> Schedule:
+        seeks, slots = self._space.seeks_lift, self._pool.slots
+        return Schedule(self._settings, self._plan, seeks, self._finished_before, slots)
 
     def _free_lift(self) -> int | None:
         leader = self._leader()
         return leader.graph.lift if leader and leader.best.key[:2] == (0, -math.inf) else None
 
-    def _share(self, number: int) -> float:
-        """Of the time that is left, which so includes what pruning saved."""
-        left, slots = max(self._clock.left, 1e-3), max(self._pool.slots, 1)
-        if self._planned() == MAX_TRIALS:
-            spent = sum(record.finished for record in self.records.values()) * LEAST_SEEKING
-            return max(LEAST_SEEKING, SEEKING_SHARE * max(self._clock.elapsed, spent / slots))
-        late = min(self._planned() - self._first_late(), self._unstarted())
-        early = self._unstarted() - late
-        rounds = math.ceil(early / slots) + LATE_WEIGHT * math.ceil(late / slots)
-        return left * min((LATE_WEIGHT if number >= self._first_late() else 1) / rounds, 1)
-
     def _unstarted(self) -> int:
         """Waiting trials count, even where the plan has shrunk since they began."""
         finished = sum(record.finished for record in self.records.values())
-        return max(self._planned(), len(self.records)) - finished - len(self._active)
+        return max(self._schedule.planned, len(self.records)) - finished - len(self._active)
 
     def _leader(self) -> Champion | None:
         judged = (each for each in self._champions.values() if each.values(pareto=False))
@@ -164,11 +138,12 @@ class Coordinator:
         return (point.candidates, point.seconds) if point else (0, 0.0)
 
     def _begin_trial(self) -> None:
+        unstarted = self._unstarted()
         waiting = (number for number, record in self.records.items() if record.state == "waiting")
         number = next(waiting, len(self.records))
         record = self.records[number] = self.records.get(number) or self._new_record(number)
         record.state = "running"
-        share = self._share(number)
+        share = self._schedule.share(number, unstarted, self._clock)
         changes = {NAME_OF_KEY[key]: value for key, value in record.parameters.items()}
         settings = replace(self._settings, seed=record.seed, **changes)
         self._active[number] = _Active(record, settings, self._spent(number)[1] + share)
@@ -181,7 +156,7 @@ class Coordinator:
         self._writer.describe(number, asdict(record), retire=record.finished)
 
     def _new_record(self, number: int) -> TrialRecord:
-        seed, late = self._settings.seed or 0, number >= self._first_late()
+        seed, late = self._settings.seed or 0, number >= self._schedule.first_late
         own_seed = derived_seed([seed, number, 1]) if number else seed
         leader, restart = self._leader() if late else None, None
         ended = [record for record in self.records.values() if record.finished and record.origin]
@@ -230,13 +205,13 @@ class Coordinator:
             self._end_trial(number, "failed")
         elif result.stopped == "no sets" and self._space.seeks_lift:
             self._end_trial(number, "complete")
-            self._end_if_smallest()
         elif result.stopped in ("target", "no sets"):
             self._stopped = self._stopped or (
                 "no sets" if self._settings.objective == "classes" else "target"
             )
         elif not self._stopped:
             self._advance(number, result)
+        self._end_if_smallest()
 
     def _end_if_smallest(self) -> None:
         if self._space.seeks_lift and not self._space.lifts_below(self._free_lift()):

@@ -6,7 +6,7 @@
 
 enum { FIRST_PASS = 3 };    /* sizes short of the ranges */
 enum { WORTH_MARKING = 8 }; /* sets; fewer would leave the decoder's lanes idle */
-#define HARM_PER_UNIT 0.05  /* of energy, as a share of the current code's */
+#define HARM_PER_UNIT 0.3    /* of energy, as a share of the harm that the move removes */
 
 typedef struct {
     la_stepper *stepper;
@@ -98,9 +98,9 @@ static void note_smallest(const trial *t) {
 
 void la_evaluate_harm(la_stepper *stepper, double allowance, la_outcome *outcome) {
     trial t = {stepper, outcome, la_graph_copy(stepper->graph), .most = INFINITY};
-    if (!isinf(allowance))
-        t.most = harm_of(&t, stepper->lists, NULL) * (1 + HARM_PER_UNIT * allowance);
+    double before = harm_of(&t, stepper->lists, NULL);
     t.sum = outcome->whole ? 0 : harm_of(&t, stepper->lists, &outcome->move);
+    if (!isinf(allowance)) t.most = before + HARM_PER_UNIT * allowance * (before - t.sum);
     for (int32_t f = 0; f < stepper->problem->objective.families; f++) {
         la_orbits_clear(outcome->added + f);
         outcome->exhausted_to[f] = 0;

@@ -79,7 +79,7 @@ bool la_propose(la_stepper *stepper, la_random *random, la_move *move, la_flaws 
  * accepted if its energy is at most `allowance` above the current code's. */
 void la_evaluate(la_stepper *stepper, double allowance, la_outcome *outcome);
 
-/* The same for an objective with `harm`, whose energy is that harm in units of the current code's. */
+/* The same for an objective with `harm`. */
 void la_evaluate_harm(la_stepper *stepper, double allowance, la_outcome *outcome);
 
 /* Visits the candidate's sets of family f past `done` and up to `limit`, less those that the

@@ -8,7 +8,6 @@ from scipy.special import ndtri_exp
 
 from objectives._family import Family
 from objectives._floor.noise import MOST_FLIPS, MOST_IMPULSE, Flips, Gaussian, Noise, Reals, cost
-from objectives._floor.suspects import BACKGROUND
 from objectives._graph import PUNCTURED, SHORTENED, Graph
 from objectives._limits import MAX_SET_SIZE
 from objectives._native._kernel import ffi, lib
@@ -17,6 +16,8 @@ from objectives._native.matrix import girth
 from objectives._simulation.decoder import Decoder
 from objectives._simulation.kernel import decoder_fields
 
+# Of what the other bits send. With more, sets with odd checks count too little beside codewords.
+BACKGROUND = 0.6
 FINEST_STEP = 0.15  # nats between the chances of the lowest marks
 LIKELIEST = math.log(0.4)
 KNOWN_LLR = 1e4

@@ -25,6 +25,7 @@ from objectives._stops import Stopped
 
 FLOOR_SECONDS = 60.0
 LIST_SHARE, WATERFALL_SHARE, RETRIAL_SHARE = 0.4, 0.06, 0.15
+GIVEN_SHARE = 0.3
 MOST_DECIBELS, LEAST_CROSSOVER = 30, 1e-12
 
 
@@ -36,6 +37,7 @@ def error_floor(
     decoder: Decoder | str = "sum-product",
     count: str = "all",
     time_limit: float = FLOOR_SECONDS,
+    suspects: Iterable[Iterable[int]] = (),
     seed: int | None = None,
     confidence: float = 0.95,
     threads: int | None = None,
@@ -51,7 +53,8 @@ def error_floor(
 
     It takes about `time_limit` seconds, or less once every point is known to 2%. The seed fixes
     the noise, but the clock decides how far the lists and the samples go. Ctrl-C returns what
-    there is. `progress(stage, seconds)` is called now and then.
+    there is. `progress(stage, seconds)` is called now and then. `suspects` are sets, with their
+    punctured bits, that are tried before any is listed.
 
     >>> repetition = Code([[1, 1, 0], [0, 1, 1]])
     >>> (point,) = error_floor(repetition, "bsc", 1e-6, seed=1).points
@@ -72,20 +75,19 @@ def error_floor(
         (Gaussian if channel == "awgn" else Flips)(link.noise(value)) for value in parameters
     ]
     orbits = Orbits(link)
-    suspects = Suspects(link, max(noises, key=lambda noise: noise.level), threads)
-    survey = Survey(suspects, orbits, executor)
+    tried = Suspects(link, max(noises, key=lambda noise: noise.level), threads)
+    survey = Survey(tried, orbits, executor)
     samplings: list[Sampling] = []
     stopped: Stopped | None = None
     try:
+        survey.take_in(suspects, code.n, part(GIVEN_SHARE))
         survey.widen(part(LIST_SHARE))
         stage, odd = "waterfall", max(survey.exhausted_to()) + 2
         waterfall = Waterfall(link, odd, seed, threads, part(WATERFALL_SHARE))
         for index, (value, noise) in enumerate(zip(parameters, noises, strict=True)):
             stage, share = f"at {value:g}", 1 / (len(parameters) - index)
             own, retrial = part(share), part(share * RETRIAL_SHARE)
-            samplings.append(
-                Sampling(suspects.under(noise, retrial), orbits, point_seed(seed, value))
-            )
+            samplings.append(Sampling(tried.under(noise, retrial), orbits, point_seed(seed, value)))
             samplings[-1].run(own, executor)
     except KeyboardInterrupt:
         stopped = "interrupt"

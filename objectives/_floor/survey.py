@@ -1,12 +1,16 @@
 """Chooses the (a, b) ranges: it always widens the one that has been cheapest so far."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from objectives._clock import Clock
 from objectives._code import Code
+from objectives._errors import InputError
 from objectives._exhaustion.queries import trapping_classes
 from objectives._family import ClassKind
 from objectives._floor.noise import cost
@@ -60,6 +64,30 @@ class Survey:
         """The least size in each range's last classes. Nothing lies beyond the code's length."""
         n = self._code.n
         return {odd: size - 1 if size < n else n + 1 for odd, size in self.exhausted_to().items()}
+
+    def take_in(self, sets: Iterable[Iterable[int]], n: int, clock: Clock) -> None:
+        """Try a caller's sets, of a code of n bits. Those with a shortened bit are no sets."""
+        link, by_size = self._suspects.link, defaultdict(list)
+        for bits in map(tuple, sets):
+            by_size[len(bits)].append(bits)
+        tables = {}
+        for size, rows in by_size.items():
+            table = np.sort(np.array(rows), axis=1)
+            if size and table.dtype.kind in "iu" and 0 <= table.min() <= table.max() < n:
+                table = np.searchsorted(link.names, table[np.isin(table, link.names).all(axis=1)])
+            else:
+                raise InputError(f"each suspect must be some of the bits from 0 to {n - 1}")
+            starts = np.arange(len(table) + 1) * size
+            members = sparse.csr_array(
+                (np.ones(table.size), table.ravel(), starts), (len(table), link.code.n)
+            )
+            checks = members @ link.code.H.T
+            checks.data %= 2
+            odd = checks.sum(axis=1).astype(int)
+            tables |= {(b, size): table[odd == b] for b in np.unique(odd).tolist()}
+        for (b, _), table in sorted(tables.items()):
+            if clock.left:
+                self._suspects.try_out(self._orbits.of_list(table.astype(np.int32), b), clock)
 
     def widen(self, clock: Clock) -> None:
         budget, degrees = clock.left, self._code._graph.degrees

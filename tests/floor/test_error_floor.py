@@ -131,6 +131,15 @@ def test_one_set_brings_its_orbit_once():
     assert orbits.of_set(orbit.sent[-1], 3) == []
 
 
+def test_given_suspects_are_tried_and_checked(monkeypatch):
+    monkeypatch.setattr(Survey, "widen", lambda *_: None)
+    code = Code([[1, 1, 1, 0], [1, 0, 1, 1]], shortened=[0])
+    (point,) = error_floor(code, "bsc", 1e-6, suspects=[(0, 1), (3, 1, 2)], seed=1).points
+    assert point.fer == pytest.approx(3e-12, rel=0.1)
+    with pytest.raises(InputError, match="from 0 to 3"):
+        error_floor(code, "bsc", 1e-6, suspects=[(1, 4)])
+
+
 def test_the_culprit_is_named_in_the_bits_of_the_whole_code():
     code = Code([[1, 1, 1, 0], [1, 0, 1, 1]], shortened=[0])
     (point,) = error_floor(code, "bsc", 1e-6, seed=1, threads=1).points

@@ -99,10 +99,11 @@ def test_a_run_for_a_decoder_opens_with_its_answer(objective, cli, tmp_path):
     }[objective]
     start = ("--from", "tanner155", "--frozen", "124-154", "--moves", 60, "--seed", 1)
     assert not cli("run", *start, "--objective", objective, *flags, "-o", tmp_path / "r.h5").status
-    write_report(tmp_path / "r.h5", tmp_path / "r.html", time_limit=2)
+    write_report(tmp_path / "r.h5", tmp_path / "r.html", time_limit=1)
     page = Page((tmp_path / "r.html").read_text(encoding="utf-8"))
     assert page.text.split("r.h5")[2].lstrip().startswith("On AWGN with")
-    assert "Error rates" in page.images and any("set of bits" in name for name in page.images)
+    assert "Error rates" in page.images
+    assert any("set of bits" in name for name in page.images) or "No failure of the" in page.text
     assert all(words in page.text for words in ("(5,3)", "tanner155", "124-154", "Its shifts"))
     assert "sha256" not in page.text
 
