@@ -116,11 +116,11 @@ class _Widening:
                     raise InputError(f"the {seen.wanted.family.name} sets are too many to list")
 
     def extend(self, seen: _Seen, seconds: float) -> bool:
-        asked = seen.wanted.family, len(seen.harms) + 1
-        limits = seconds, max(FEW_ORBITS - seen.orbits, 0), self._stop
-        found = self._appraise(*asked, self._scale, *limits)
+        family, size = seen.wanted.family, len(seen.harms) + 1
+        spared = max(FEW_ORBITS - seen.orbits, 0)
+        found = self._appraise(family, size, self._scale, seconds, spared, self._stop)
         while found and self._refined(self.total + found.harm):
-            found = self._appraise(*asked, self._scale, *limits)
+            found = self._appraise(family, size, self._scale, seconds, spared, self._stop)
         if self._stop.requested():
             raise InterruptedError
         if not found:

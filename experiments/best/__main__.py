@@ -99,9 +99,8 @@ def floor_gain(name: str, seconds: float) -> tuple[str, list[str]]:
     assert fall
     gain, loss = theirs.fer / ours.fer, fall["best"] / fall["start"] - 1
     said = [
-        "{:.2e} ({:.2e} to {:.2e}) {} {}".format(
-            point.fer, *point.fer_interval, point.doubts, floor.exhausted_to
-        )
+        "{:.2e} ({:.2e} to {:.2e})".format(point.fer, *point.fer_interval)
+        + f" {point.doubts} {floor.exhausted_to}"
         for point, floor in zip((theirs, ours), floors, strict=True)
     ]
     figures = f"{said[0]} against {said[1]}: {gain:.3g} times lower"

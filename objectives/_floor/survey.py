@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +17,7 @@ from objectives._family import ClassKind
 from objectives._floor.noise import cost
 from objectives._floor.orbits import Orbits
 from objectives._floor.suspects import MARGIN, Suspects
+from objectives._graph import Integers
 from objectives._limits import MAX_SET_SIZE
 from objectives._stops import pass_on_interrupt
 
@@ -70,7 +72,7 @@ class Survey:
         link, by_size = self._suspects.link, defaultdict(list)
         for bits in map(tuple, sets):
             by_size[len(bits)].append(bits)
-        tables = {}
+        tables: dict[tuple[int, int], Integers] = {}
         for size, rows in by_size.items():
             table = np.sort(np.array(rows), axis=1)
             if size and table.dtype.kind in "iu" and 0 <= table.min() <= table.max() < n:
@@ -81,7 +83,7 @@ class Survey:
             members = sparse.csr_array(
                 (np.ones(table.size), table.ravel(), starts), (len(table), link.code.n)
             )
-            checks = members @ link.code.H.T
+            checks: Any = members @ link.code.H.T
             checks.data %= 2
             odd = checks.sum(axis=1).astype(int)
             tables |= {(b, size): table[odd == b] for b in np.unique(odd).tolist()}
