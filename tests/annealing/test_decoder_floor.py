@@ -37,6 +37,7 @@ def steps(path):
         return [(c.code, c.accepted, c.objective, c.classes()) for c in archive], archive.best.index
 
 
+@pytest.mark.slow
 def test_threads_and_sittings_do_not_matter_and_the_lists_are_true(cli, tmp_path):
     run(SMALL, tmp_path / "a.h5", threads=1)
     for moves in (0, 7, 19, 30):

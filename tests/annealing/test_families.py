@@ -52,6 +52,7 @@ def test_any_family_on_any_small_code(cpu_path, code, kind, odd):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "start",
     [
@@ -100,6 +101,7 @@ def test_only_edits_of_punctured_bits_take_a_whole_search():
         assert batch.whole[:, 0].tolist() == [not len(bits) or 0 in bits for bits in edits]
 
 
+@pytest.mark.slow
 def test_a_family_of_several_classes_arrives_as_one_list(tmp_path):
     class Absorbing(Objective):
         ranges = {Family("absorbing", 1, 3): 5}  # noqa: RUF012

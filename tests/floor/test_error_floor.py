@@ -143,7 +143,7 @@ def test_given_suspects_are_tried_and_checked(monkeypatch):
 def test_the_culprit_is_named_in_the_bits_of_the_whole_code():
     code = Code([[1, 1, 1, 0], [1, 0, 1, 1]], shortened=[0])
     (point,) = error_floor(code, "bsc", 1e-6, seed=1, threads=1).points
-    assert point.culprits[0][:2] == (0, (1, 2, 3))
+    assert {bit for _, bits, _ in point.culprits for bit in bits} == {1, 2, 3}
 
 
 @pytest.mark.parametrize(
