@@ -52,7 +52,7 @@ def test_python_and_c_number_kinds_and_roles_alike():
 @pytest.mark.parametrize(
     ("table", "line", "driver", "folders"),
     [
-        ("moves", "LA_MOVE(la_cycle)", "chain", "chain common matrix moves search"),
+        ("moves", "LA_MOVE(la_cycle)", "chain", "chain common matrix moves search simulate"),
         ("decoders", '#include "decoders/damped.h"', "simulate", "common simulate"),
     ],
 )
