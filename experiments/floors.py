@@ -44,7 +44,7 @@ CASES = {
     "tanner": Case("tanner155", "awgn", 5.5, MIN_SUM, known=6.5e-7),
     "wimax-bsc": Case("wimax:576,1/2", "bsc", 0.03, LAYERED, "information", 4.12e-6),
     "ccsds": Case("ccsds-tc:128", "awgn", 5.5, Decoder(schedule="layered"), "information", 1.12e-6),
-    "weight-4": Case(ARRAY, "awgn", 5.9, COARSE),
+    "weight-4": Case(ARRAY, "awgn", 6.1, COARSE),
     "irregular": Case("PEGirReg252x504", "awgn", 4.1, CHIP),
     "chip-bsc": Case("wifi:648,3/4", "bsc", 0.0018, CHIP),
     "no-lift": Case("mackay_96.3.963.txt", "awgn", 6.3, MIN_SUM),

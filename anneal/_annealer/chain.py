@@ -46,6 +46,7 @@ FEW_BLOCKS, PRODUCT_HEAT = 50, 8
 RELAX_SWEEPS, LEAST_SWEEPS = 4.0, 0.5
 # Each attempt to relax costs time in proportion to the edges; this bounds their product.
 RELAX_WORK = 3e7
+USUAL_SURVEY_SECONDS = 4.0
 STUCK_SHARE = 0.08  # of the time, after which a start that is still being searched gets a note
 
 
@@ -110,6 +111,8 @@ class _Runner:
         self.clock = Clock(seconds_of(settings))
         self.cut: Stopped | None = None
         self.patience = STUCK_SHARE * (seconds_of(settings) or DEFAULT_SECONDS)
+        if settings.channel:
+            self.patience = max(self.patience, USUAL_SURVEY_SECONDS)
 
     def anneal(
         self, stage: Stage, graph: Graph, origin: tuple[int, int] | None, lists: tuple[Sets, ...]
