@@ -29,7 +29,7 @@ from objectives.internal import (
 SHARE, LEAST_SECONDS, MOST_SECONDS = 1 / 3, 4.0, 150.0  # of the run's time
 FLOOR_SHARE = 0.42  # of the check's, for each code
 WATERFALL_ERRORS = 1000
-MOST_SUSPECTS = 20_000  # of one class
+MOST_SUSPECTS = 20_000  # of one class; a larger one is left to the estimate's own lists
 
 
 @dataclass(frozen=True)
@@ -109,9 +109,7 @@ def suspects_of(candidate: Candidate) -> Iterator[list[int]]:
     orbit = candidate._searched.orbit
     for stored in candidate._lists.values():
         sizes = stored.sets.sizes
-        few = (np.bincount(sizes) * orbit <= MOST_SUSPECTS)[
-            sizes
-        ]  # the others are left to its own lists
+        few = np.bincount(sizes)[sizes] * orbit <= MOST_SUSPECTS
         for table in Sets(sizes[few], stored.sets.members[few.repeat(sizes)]).tables(orbit):
             yield from table.tolist()
 

@@ -75,15 +75,14 @@ class Survey:
         tables: dict[tuple[int, int], Integers] = {}
         for size, rows in by_size.items():
             table = np.sort(np.array(rows), axis=1)
-            if size and table.dtype.kind in "iu" and 0 <= table.min() <= table.max() < n:
-                table = np.searchsorted(link.names, table[np.isin(table, link.names).all(axis=1)])
-            else:
+            if not (size and table.dtype.kind in "iu" and 0 <= table.min() <= table.max() < n):
                 raise InputError(f"each suspect must be some of the bits from 0 to {n - 1}")
+            table = np.searchsorted(link.names, table[np.isin(table, link.names).all(axis=1)])
             starts = np.arange(len(table) + 1) * size
             members = sparse.csr_array(
                 (np.ones(table.size), table.ravel(), starts), (len(table), link.code.n)
             )
-            checks: Any = members @ link.code.H.T
+            checks: Any = members @ link.code._graph.matrix.T
             checks.data %= 2
             odd = checks.sum(axis=1).astype(int)
             tables |= {(b, size): table[odd == b] for b in np.unique(odd).tolist()}
