@@ -162,7 +162,7 @@ static bool counting_pays(const la_walker *walker, int32_t room, bool needy) {
     if (needy || walker->walk.girth <= 2) return needy;
     int32_t wanted = walker->open_count - walker->walk.family.most_open;
     return room == 1 || (wanted > 0 && room <= 3) || wanted > room ||
-           la_most_gain(walker, LA_APART, room) < wanted;
+           la_most_gain(walker, LA_SPREAD, room) < wanted;
 }
 
 bool la_bound(la_walker *walker, int32_t *branch) {

@@ -105,6 +105,13 @@ static void branch_on_rich(la_walker *walker) {
     try_each_above(walker, mark);
 }
 
+/* Whether variables that close no open check can be added. In a tree, they open two more. */
+static bool may_grow_outside(const la_walker *walker) {
+    int32_t wanted = walker->open_count - walker->walk.family.most_open;
+    if (walker->trees && wanted + 2 > 0 && walker->member_count) return false;
+    return la_most_gain(walker, LA_OUTSIDE, walker->walk.max_size - walker->size) >= wanted;
+}
+
 /* No check asks for another member, but larger sets may hold this one. */
 static void grow(la_walker *walker) {
     const la_layout *layout = walker->layout;
@@ -112,9 +119,7 @@ static void grow(la_walker *walker) {
     bool full = walker->size >= walker->walk.max_size;
     bool paid = walker->patterns || !layout->punctured_count; /* each further member costs */
     if (full && paid) return;
-    int32_t wanted = walker->open_count - walker->walk.family.most_open;
-    if (walker->trees && wanted + 2 > 0 && walker->member_count) return; /* two more would open */
-    if (la_most_gain(walker, LA_OUTSIDE, walker->walk.max_size - walker->size) < wanted) return;
+    if (!may_grow_outside(walker)) return;
     if (walker->walk.family.kind == LA_IRREDUCIBLE && walker->size && !walker->open_count &&
         paid)
         return; /* they would all hold this stopping set */
@@ -150,8 +155,11 @@ static void explore(la_walker *walker) {
         int32_t stuck = walker->open_count - walker->live_count;
         if (walker->rich_count >= 0) {
             bool too_many = walker->open_count > walker->walk.family.most_open;
+            bool last = too_many || !may_grow_outside(walker);
+            walker->live_count = 0; /* if no check closes, the members are the only set left */
+            if (last && !too_many && la_members_qualify(walker)) la_offer(walker);
             branch_on_rich(walker);
-            if (too_many) return;
+            if (last) return;
             for (int32_t i = 0; i < walker->reached_count; i++) /* every open check stays so */
                 if (walker->degree[walker->reached[i]] & 1) rule_out_row(walker, walker->reached[i]);
             continue;

@@ -5,8 +5,6 @@
  * has, besides its cover, at most (r - 1) * overlap checks that others join. That may be fewer even
  * checks than the kind asks of a member, and it limits the variable's *gain*: by how much it can
  * lower the number of open checks. */
-#include <string.h>
-
 #include "search/walker.h"
 
 enum { FEW_RICH = 2 };
@@ -42,17 +40,12 @@ LA_INLINE void count_covers(la_walker *walker, int32_t width) {
     walker->candidate_count = count, walker->live_count = live;
 }
 
-/* Lists only the candidates whose cover is 2 or more. `seen` rises past its old values, so that it
- * need not be cleared. */
+/* Lists only the candidates whose cover is 2 or more. */
 LA_INLINE void count_high_covers(la_walker *walker, int32_t width) {
     const la_layout *layout = walker->layout;
     const int32_t *free = walker->free;
     int32_t *restrict seen = walker->seen, *restrict candidates = walker->candidates, count = 0;
-    if (walker->seen_base > LA_BLOCKED) {
-        memset(seen, 0, ((size_t)layout->graph->n + 1) * sizeof *seen);
-        walker->seen_base = 0;
-    }
-    int32_t base = walker->seen_base += layout->max_variable_degree;
+    int32_t base = la_forget_seen(walker);
     for (int32_t j = 0, end = walker->open_count; j < end; j++) {
         la_row row = la_row_of(layout, walker->open[j], width);
         const uint32_t *slots = layout->slots + row.start;

@@ -18,13 +18,31 @@ int32_t la_most_edges(int32_t girth, int32_t nodes) {
     return 0;
 }
 
+/* The most edges of LA_SPREAD variables. An outside one has two to candidates at most, and no other
+ * has the same two. Without triangles, two that are joined have no candidate in common. */
+static int32_t spread_edges(int32_t girth, int32_t degree, int32_t inside, int32_t outside) {
+    int32_t ends = outside + la_least(outside, inside * (inside - 1) / 2), most = ends;
+    for (int32_t among = 1; among <= la_most_edges(girth, outside); among++) {
+        int32_t across = la_least(ends, outside * degree - 2 * among);
+        if (girth > 3) across = la_least(across, inside + 2 * (outside - 2));
+        most = la_most(most, among + across);
+    }
+    return most;
+}
+
 /* The most that `inside` candidates of cover 1, with `pairs` disjoint edges among them and no other,
- * can gain together with `outside` variables. Without triangles, those join one end of a pair. */
-static int32_t poor_gain(const la_walker *walker, int32_t inside, int32_t pairs, int32_t outside) {
+ * can gain together with `outside` variables. Without triangles, those join one end of a pair.
+ *
+ * Replace each candidate by a path through its outside neighbours. That loses at most one edge for
+ * each, and leaves a graph of outside variables with at least half the girth. */
+static int32_t poor_gain(const la_walker *walker, int32_t level, int32_t inside, int32_t pairs,
+                         int32_t outside) {
     int32_t girth = walker->walk.girth, size = inside + outside;
     int32_t least = walker->layout->min_variable_degree, most = walker->layout->max_variable_degree;
     int32_t across = outside * (girth > 3 ? inside - pairs : inside);
     int32_t edges = pairs + la_least(across + la_most_edges(girth, outside), outside * most);
+    if (level == LA_SPREAD) edges = la_least(edges, spread_edges(girth, most, inside, outside));
+    if (girth > 4) edges = la_least(edges, pairs + inside + la_most_edges((girth + 1) / 2, outside));
     edges = la_least(edges, la_least(la_most_edges(girth, size), (size * most - inside) / 2));
     return 2 * inside + 2 * edges - size * least;
 }
@@ -38,24 +56,47 @@ void la_tabulate_gains(la_walker *walker) {
             for (int32_t inside = level != LA_OUTSIDE; inside <= size * (level != LA_OUTSIDE);
                  inside++)
                 for (int32_t pairs = 0; pairs <= inside / 2 * (level == LA_PAIRED); pairs++)
-                    best = la_most(best, poor_gain(walker, inside, pairs, size - inside));
+                    best = la_most(best, poor_gain(walker, level, inside, pairs, size - inside));
             walker->most_gain[level][size] = best;
         }
     }
 }
 
-/* Lists candidates without which each of the rest has cover 1, and at most `allowed` checks that
- * another lies on. It gives up at `most` of them. */
-static int32_t rich_by_sharing(la_walker *walker, int32_t allowed, int32_t most, int32_t *rich) {
+/* Notes the candidate's number in `seen`, above `base`, for each free variable that shares a check
+ * with it which is not open. It declines if one has two numbers already, or two have the same. */
+static bool spreads(la_walker *walker, int32_t v, int32_t number, int32_t base) {
+    const la_graph *graph = walker->layout->graph;
+    const int32_t *checks = la_checks_of(graph, v), *free = walker->free;
+    int32_t *restrict seen = walker->seen, degree = la_variable_degree(graph, v);
+    uint64_t met = (uint64_t)1 << LA_MOST_SPREAD, again = 0;
+    for (int32_t noting = 0; noting < 2 && again < 2; noting++)
+        for (int32_t j = 0; j < degree; j++) {
+            if (walker->load[checks[j]]) continue;
+            const int32_t *u = la_variables_of(graph, checks[j]);
+            for (const int32_t *end = u + la_check_degree(graph, checks[j]); u < end; u++) {
+                uint64_t bit = (uint64_t)1 << la_most(seen[*u] - base, 0);
+                if (!noting) again |= met & bit, met |= bit;
+                else seen[*u] = base + (bit > 1 ? LA_MOST_SPREAD : number) * (free[*u] & (*u != v));
+            }
+        }
+    return again < 2;
+}
+
+/* Lists candidates without which the rest have cover 1, and are as poor as `level` says. It gives
+ * up at `most` of them. */
+static int32_t rich_by_sharing(la_walker *walker, int32_t level, int32_t most, int32_t *rich) {
     const la_graph *graph = walker->layout->graph;
     const int32_t *candidates = walker->candidates, *load = walker->load;
-    int32_t *touches = walker->lent, count = 0;
+    int32_t *touches = walker->lent, count = 0, base = la_forget_seen(walker);
     la_count_touches(walker, 1);
     for (int32_t i = 0; i < walker->candidate_count && count < most; i++) {
         int32_t v = candidates[i], degree = la_variable_degree(graph, v), shared = 0;
         const int32_t *checks = la_checks_of(graph, v);
         for (int32_t j = 0; j < degree; j++) shared += (touches[checks[j]] > 1) & !load[checks[j]];
-        if (walker->gains[i].cover == 1 && shared <= allowed) continue;
+        bool poor = walker->gains[i].cover == 1 && shared <= (level == LA_PAIRED);
+        if (poor &&
+            (level != LA_SPREAD || (i + 1 < LA_MOST_SPREAD && spreads(walker, v, i + 1, base))))
+            continue;
         rich[count++] = v;
         for (int32_t j = 0; j < degree; j++) touches[checks[j]]--;
     }
@@ -97,9 +138,10 @@ void la_find_rich(la_walker *walker, int32_t room, int32_t most) {
         return;
     }
     if (wanted > 0) count = la_least(rich_by_gain(walker, room, wanted, walker->rich), most);
-    int32_t level = la_most_gain(walker, LA_PAIRED, room) < wanted ? LA_PAIRED : LA_APART;
-    if (count > 1 && la_most_gain(walker, level, room) < wanted) {
-        int32_t other = rich_by_sharing(walker, level == LA_PAIRED, count, walker->crowd);
+    int32_t level = LA_PAIRED;
+    while (level < LA_OUTSIDE && la_most_gain(walker, level, room) >= wanted) level++;
+    if (count > 1 && level < LA_OUTSIDE) {
+        int32_t other = rich_by_sharing(walker, level, count, walker->crowd);
         for (int32_t i = 0; other < count && i < other; i++) walker->rich[i] = walker->crowd[i];
         count = la_least(count, other);
     }

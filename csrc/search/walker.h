@@ -2,6 +2,8 @@
  * the node stands for all sets that add free variables to the members. */
 #pragma once
 
+#include <string.h>
+
 #include "common/target.h"
 #include "exhaust.h"
 #include "search/layout.h"
@@ -15,9 +17,16 @@ enum {
     LA_BUSY = 1 << 30     /* in `load`: one more member would not open this check */
 };
 
-/* New variables whose candidates share no check, whose candidates each share at most one, or that
- * hold no candidate. Their gains are tabulated up to LA_MOST_POOR of them. */
-enum { LA_APART, LA_PAIRED, LA_OUTSIDE, LA_POVERTIES, LA_MOST_POOR = 8 };
+/* Kinds of new variables, whose gains are tabulated up to LA_MOST_POOR of them. */
+enum {
+    LA_PAIRED,  /* each of their candidates shares at most one check with another */
+    LA_APART,   /* their candidates share no check */
+    LA_SPREAD,  /* nor does one of them meet three candidates, nor two meet the same two */
+    LA_OUTSIDE, /* they hold no candidate */
+    LA_POVERTIES,
+    LA_MOST_POOR = 8,
+    LA_MOST_SPREAD = 63 /* candidates; in `seen`, this number stands for two of them */
+};
 
 typedef struct {
     int32_t cover, gain;
@@ -80,7 +89,7 @@ struct la_walker {
 
     la_gain *gains;             /* beside `candidates` */
     bool trees;                 /* whether the walk is for the sets that hold no cycle */
-    int32_t *seen, seen_base; /* of members.c */
+    int32_t *seen, seen_base; /* by variable: see la_forget_seen */
     int32_t *cover, *urgency;   /* of members.c: by variable, resting at zero; by check */
 
     /* In a walk from cycles, the first `cycle_length` members are the cycle; otherwise that is 0.
@@ -165,6 +174,15 @@ void la_offer(la_walker *walker);
 LA_INLINE int32_t la_most_gain(const la_walker *walker, int32_t level, int32_t room) {
     bool known = walker->walk.girth > 2 && room <= LA_MOST_POOR;
     return known ? walker->most_gain[level][room] : LA_BLOCKED;
+}
+
+/* Returns a number that no entry of `seen` passes, so that they can count from there uncleared. */
+LA_INLINE int32_t la_forget_seen(la_walker *walker) {
+    if (walker->seen_base > LA_BLOCKED) {
+        memset(walker->seen, 0, ((size_t)walker->layout->graph->n + 1) * sizeof *walker->seen);
+        walker->seen_base = 0;
+    }
+    return walker->seen_base += la_most(walker->layout->max_variable_degree, LA_MOST_SPREAD);
 }
 
 /* With 1, counts in `lent` the candidates on each check. With 0, clears that. */

@@ -32,6 +32,7 @@ LEAST_REMOTE_SHARES = 32
 RACE_NODES, LONGEST_RACE_SECONDS = 2000, 2.0
 # Once cycles lead by so much in a small pass, they keep the lead.
 DECISIVE_LEAD, MOST_DECISIVE_NODES = 2, 30_000
+CLEAR_LOSS = 0.8  # a near tie goes to cycles, whose passes grow more slowly at first
 
 
 class SearchOptions(TypedDict, total=False):
@@ -179,7 +180,7 @@ class _Deepening:
         decisive = state.from_cycles and nodes < MOST_DECISIVE_NODES
         limit = nodes * (DECISIVE_LEAD if decisive else 1)
         found = self._exhauster.search(counting, other, Pass(size), 0, 1, stop, limit)
-        if found and found.nodes.sum() <= nodes:
+        if found and found.nodes.sum() <= nodes * (CLEAR_LOSS if state.from_cycles else 1):
             state.from_cycles = other.from_cycles
             state.forecast.rebase(found.nodes.tolist(), time.monotonic() - began)
         self._racing = bool(found) or not decisive

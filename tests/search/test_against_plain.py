@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from brute_force import classes, codes, k_out_sets
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from experiments import crosscheck
@@ -69,6 +69,36 @@ def test_bounds_that_use_the_girth(eager, monkeypatch, start, seed, kind, most):
     listed = [(b, members) for (_, b), sets in found.sets.items() for members in sets]
     assert sorted(listed) == sorted(true)
     assert sum(found.counts.values()) == len(listed)
+
+
+def cubic_graph(random, n, girth):
+    """A check for each edge. Short cycles come first, and an end that finds no other stays
+    alone."""
+    joined, rows, ends = np.eye(n, dtype=int), [], np.full(n, 3)
+    while ends.any():
+        v = random.choice(np.flatnonzero(ends))
+        near, within = (np.linalg.matrix_power(joined, girth - i)[v] > 0 for i in (2, 1))
+        fit = (ends > 0) & ~near
+        u = np.argmax(random.random(n) + 0.3 * within + 2 * fit) if fit.any() else v
+        joined[u, v] = joined[v, u] = 1
+        rows.append(np.isin(range(n), [u, v]))
+        ends -= rows[-1]
+    return np.array(rows)
+
+
+@settings(max_examples=settings.default.max_examples // 2)
+@given(st.integers(0, 2**32), st.sampled_from(["leafless", "elementary"]), st.integers(0, 5))
+@example(seed=10, kind="elementary", most=4)  # two outside variables meet the same two candidates
+@example(seed=77, kind="leafless", most=5)  # the bound by half the girth is met
+def test_the_most_that_poor_candidates_gain(monkeypatch, seed, kind, most):
+    """With two variables on a check, sets are subgraphs, and the tabulated gains are tight."""
+    monkeypatch.setattr(deepening, "RACE_NODES", np.inf)
+    random = np.random.default_rng(seed)
+    n, size = 2 * int(random.integers(6, 11)), int(random.integers(7, 13))
+    code = Code(cubic_graph(random, n, random.choice([3, 3, 4, 5, 6])))
+    found = trapping_classes(code, size, most, kind=kind, threads=1, symmetry=False)
+    listed = [(b, members) for (_, b), sets in found.sets.items() for members in sets]
+    assert sorted(listed) == sorted(plain_sets(code, Family(kind, 0, most), size, PLENTY))
 
 
 @settings(max_examples=settings.default.max_examples // 4)
