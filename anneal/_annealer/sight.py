@@ -26,6 +26,8 @@ from objectives.internal import (
 FIRST_WORK, GROWTH, STAGE_GROWTH = 0.0025, 1.5, 2.5
 MOST_WORK = 1e4
 FALL = 10  # a stage ends once the harm has fallen by this factor
+# Harm that falls so far while wider ranges add less than NEWS to it has most likely left the ranges.
+OUTRUN, NEWS = 300, 1.25
 NEGLIGIBLE = 1000  # an orbit with so small a part of the harm has none
 FIRST_LEAST, LOWEST = math.log(1e-13), math.log(1e-280)
 # The parts of the work that a range may take: while it has no set, and at the least. A range of few
@@ -44,6 +46,7 @@ class Sight:
     work: float
     least: float = FIRST_LEAST  # the logarithm of the least chance that gets a mark
     harm: float = 0.0  # of the stage's start; 0 if no stage could see any
+    anchor: float = 0.0  # the harm when wider ranges last added much to it
 
     def scale(self, settings: Settings, graph: Graph) -> Harm:
         assert settings.channel
@@ -156,7 +159,8 @@ def surveyed(
 ) -> Sight | None:
     """The sight of a stage that starts with `graph`. None if it was stopped.
 
-    Sets that leave free work for wider ranges. After a stage that `stalled`, the work also grows.
+    Sets that leave free work for wider ranges. After a stage that `stalled`, or whose harm has
+    outrun the ranges, the work also grows.
     `reached` gets each size as it is searched.
     """
     widens = not any(before.sizes) or (settings.widen and before.harm > 0)
@@ -166,7 +170,10 @@ def surveyed(
         survey = _Widening(settings, graph, sight, reached, stop)
         try:
             survey.catch_up()
-            work = _widen(survey, sight.work, must=stalled) if widens else sight.work
+            known = survey.total
+            outrun = widens and known * OUTRUN < before.anchor
+            work = max(sight.work, before.work * STAGE_GROWTH * outrun)
+            work = _widen(survey, work, must=stalled) if widens else work
         except InterruptedError:
             return None
         least = survey.least_for(survey.total) if survey.total else max(1.4 * sight.least, LOWEST)
@@ -176,7 +183,8 @@ def surveyed(
         # The sets that matter are too rare for this scale, or lie further out.
         sight = replace(sight, least=least, work=work * (1 if survey.total else GROWTH))
     sizes = [len(seen.harms) for seen in survey.ranges]
-    return replace(sight, sizes=sizes, work=work, least=least, harm=survey.total)
+    anchor = survey.total if survey.total > NEWS * known else before.anchor
+    return replace(sight, sizes=sizes, work=work, least=least, harm=survey.total, anchor=anchor)
 
 
 def usual_sizes(settings: Settings, graph: Graph) -> list[int]:
