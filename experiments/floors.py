@@ -54,6 +54,7 @@ CASES = {
     "sum-product": Case("tanner155", "awgn", 5.9, Decoder()),
     "gallager-b": Case("tanner155", "bsc", 0.0018, Decoder("gallager-b")),
     "deep": Case("wimax:576,1/2", "awgn", 6.5, Decoder()),
+    "ethernet": Case("10GBPS-ETHERNET_1723_2048.alist", "awgn", 5, CHIP),
     "margulis": Case("margulis:11", "awgn", 2.8, Decoder()),
     "margulis-clip": Case("margulis:11", "awgn", 2.8, Decoder(clip=10)),
 }

@@ -1,6 +1,7 @@
 """Judge one LDPC code: its small stopping and trapping sets, error-rate bounds and simulation."""
 
 from objectives._bounds._error_bounds import ErrorBounds, error_bounds
+from objectives._built_in import FloorObjective, StoppingObjective, TrappingObjective
 from objectives._code import Code
 from objectives._errors import InputError, InputWarning
 from objectives._exhaustion.each_bit import bit_distances
@@ -22,7 +23,7 @@ from objectives._exhaustion.symmetry import find_lift
 from objectives._family import Family
 from objectives._floor.results import ErrorFloor, FloorPoint
 from objectives._floor.run import error_floor
-from objectives._objective import FloorObjective, Objective, StoppingObjective, TrappingObjective
+from objectives._objective import Objective
 from objectives._simulation.decode import Decoded, decode
 from objectives._simulation.decoder import Decoder
 from objectives._simulation.results import SimulatedPoint, Simulation

@@ -1,26 +1,21 @@
 """What makes one code better than another, as a number that the annealer lowers."""
 
-import math
-from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import accumulate, groupby
+from itertools import groupby
 from types import MappingProxyType
 from typing import Any, NamedTuple, get_args
 
-from objectives._arguments import one_of, real_number, whole_number
+from objectives._arguments import one_of, whole_number
 from objectives._code import Code
 from objectives._errors import InputError
 from objectives._exhaustion.queries import MAX_SETS, asked, set_list
 from objectives._exhaustion.results import ClassList, SetList
-from objectives._family import CODEWORDS, ClassKind, Family, Kind, class_level
+from objectives._family import Family, Kind, class_level
 from objectives._limits import MAX_SET_SIZE
 from objectives._stops import pass_on_interrupt
 
 MAX_FAMILIES = 17
 MAX_ODD = MAX_FAMILIES - 1
-# The erasure probability at which one set outweighs any feasible number of larger ones.
-VANISHING_EPS = 1e-10
 
 
 class Objective:
@@ -41,6 +36,10 @@ class Objective:
     ks: tuple[int, ...] = (0,)
     window: int = 0
     ranges: Mapping[Family, int] = MappingProxyType({})
+
+    @property
+    def _terms(self) -> int:
+        return 1
 
     def value(self, lists: Mapping[Any, Any]) -> float:
         """Judge a code by its list for each k, and for each Family of `ranges`. Lower is better.
@@ -74,106 +73,6 @@ class Objective:
         return search(min(size + self.window, largest)) if self.window else found
 
 
-@dataclass(frozen=True)
-class StoppingObjective(Objective):
-    """`ss`: the greatest stopping distance, and then the least multiplicity (Wang, ITW 2006).
-
-    The value is log10(multiplicity) / 10 − distance.
-
-    >>> round(StoppingObjective().evaluate(Code.load("golay")), 3)  # 130 sets of size 4
-    -3.789
-    """
-
-    def value(self, lists: Mapping[int, SetList]) -> float:
-        levels = {size + k for k in self.ks for size in lists[k].counts}
-        if not levels:
-            return -math.inf
-        multiplicity = sum(lists[k].counts.get(min(levels) - k, 0) for k in self.ks)
-        return math.log10(multiplicity) / 10 - min(levels)
-
-
-class TrappingObjective(StoppingObjective):
-    """`ts+ss`: as `ss`, with each 1-out trapping set counted as a stopping set one size larger.
-
-    >>> round(TrappingObjective().evaluate(Code.load("tanner155")), 3)  # 930 1-out sets of size 14
-    -14.703
-    """
-
-    ks = (0, 1)
-
-
-@dataclass(frozen=True)
-class FloorObjective(Objective):
-    """`floor`: log10 of the frame error floor that is predicted on an erasure channel.
-
-    The prediction is the sum of eps^size over the `terms` smallest stopping sets. A fixed number of
-    terms, unlike a fixed number of sizes, never makes a code look better for one more small set.
-
-    >>> round(FloorObjective(0.01, terms=130).evaluate(Code.load("golay")), 3)
-    -5.886
-    """
-
-    eps: float
-    terms: int = 500
-
-    def __post_init__(self) -> None:
-        real_number(self.eps, "eps", 0, 1, strict=True)
-        whole_number(self.terms, "terms", 2, 100_000)
-
-    def value(self, lists: Mapping[int, SetList]) -> float:
-        counts, left, total = lists[0].counts, self.terms, 0.0
-        if not counts:
-            return -math.inf
-        distance = min(counts)
-        for size in sorted(counts):
-            total += min(counts[size], max(left, 0)) * self.eps ** (size - distance)
-            left -= counts[size]
-        return math.log10(total) + distance * math.log10(self.eps)
-
-
-@dataclass(frozen=True)
-class ClassObjective(Objective):
-    """`classes`: as `ss`, with an (a, b) set of the kind counted as a stopping set of size a + 2b.
-
-    >>> round(ClassObjective("leafless", 8, 3).evaluate(Code.load("tanner155")), 3)  # 155 of (5,3)
-    -10.781
-    """
-
-    kind: ClassKind
-    max_size: int
-    max_odd: int
-    ks = ()
-
-    def __post_init__(self) -> None:
-        most = 0 if self.kind == "codeword" else self.max_odd
-        each = {Family(self.kind, odd, odd): self.max_size for odd in range(most + 1)}
-        object.__setattr__(self, "ranges", each)
-
-    def value(self, lists: Mapping[Family, ClassList]) -> float:
-        levels: Counter[int] = Counter()
-        for found in lists.values():
-            for (size, odd), count in found.counts.items():
-                levels[class_level(size, odd)] += count
-        return math.log10(levels[min(levels)]) / 10 - min(levels) if levels else -math.inf
-
-
-@dataclass(frozen=True)
-class DecoderObjective(Objective):
-    """`floor` for a decoder. Only the kernel computes its value, which takes more than the lists.
-
-    They are of the unpunctured graph, and hold codewords and the sets of a kind.
-    """
-
-    kind: ClassKind
-    max_size: int
-    max_odd: int
-    ks = ()
-
-    def __post_init__(self) -> None:
-        each = [Family(self.kind, odd, odd) for odd in range(1, self.max_odd + 1)]
-        object.__setattr__(self, "ranges", dict.fromkeys([CODEWORDS, *each], self.max_size))
-
-
 class ListRange(NamedTuple):
     """One list of an objective, as `la_range` has it."""
 
@@ -185,29 +84,12 @@ class ListRange(NamedTuple):
 
 def is_built_in(objective: Objective) -> bool:
     """Whether the kernel can compute its value without calling it."""
-    plain = StoppingObjective, TrappingObjective, FloorObjective
-    return type(objective) in (*plain, ClassObjective, DecoderObjective)
-
-
-def reaches_of(objective: Objective, lists: Mapping[Family, SetList], n: int) -> list[int]:
-    """The sizes to which lists with these counts must be exhaustive for the objective."""
-
-    def reaching(wanted: ListRange) -> int:
-        counts = sorted(lists[wanted.family].counts.items())
-        totals = zip(counts, accumulate(count for _, count in counts), strict=True)
-        return next((size for (size, _), total in totals if total >= terms_of(objective)), 2**20)
-
-    ranges = ranges_of(objective)
-    sizes = [reaching(each) + objective.window for each in ranges]
-    if isinstance(objective, ClassObjective):
-        level = min(size + each.offset for size, each in zip(sizes, ranges, strict=True))
-        sizes = [level - each.offset for each in ranges]
-    return [min(max(size, r.least), r.most, n) for size, r in zip(sizes, ranges, strict=True)]
+    return "_in_kernel" in vars(type(objective))  # a subclass may have another value
 
 
 def terms_of(objective: Objective) -> int:
     """How many sets a list must hold before its `window` begins."""
-    return objective.terms if isinstance(objective, FloorObjective) else 1
+    return objective._terms
 
 
 def families(objective: Objective) -> tuple[Family, ...]:

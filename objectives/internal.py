@@ -4,6 +4,7 @@
 from objectives._arguments import bit_tuple, one_of, real_number, thread_count, whole_number
 from objectives._bounds._error_bounds import DEFAULT_MEGABYTES, DEFAULT_SECONDS, METHODS
 from objectives._bounds._kernel import largest_stopping_set
+from objectives._built_in import VANISHING_EPS, ClassObjective, DecoderObjective, reaches_of
 from objectives._clock import Clock
 from objectives._code import checked_code, code_of, fingerprint, graph_of
 from objectives._exhaustion.deepening import SearchOptions
@@ -39,15 +40,11 @@ from objectives._native import calls
 from objectives._native._kernel import ffi, lib
 from objectives._objective import (
     MAX_ODD,
-    VANISHING_EPS,
-    ClassObjective,
-    DecoderObjective,
     ListRange,
     families,
     handed,
     is_built_in,
     ranges_of,
-    reaches_of,
     terms_of,
 )
 from objectives._output import check_output, new_file

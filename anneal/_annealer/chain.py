@@ -7,14 +7,13 @@ import warnings
 from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import asdict, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from anneal._annealer.kernel import STRATEGY_FIELDS, Chain, Floor, Report, relax
-from anneal._annealer.lifting import base_checks_of, with_base_edges
-from anneal._annealer.sight import Sight, first_sight, surveyed
+from anneal._annealer.floor_stage import floor_of, note_report
+from anneal._annealer.kernel import STRATEGY_FIELDS, Chain, Report, relax
+from anneal._annealer.lifting import with_base_edges
 from anneal._annealer.stages import Stage, first_stage, next_stage, stage_goal, stage_rules
 from anneal._archive.records import (
     NO_SETS,
@@ -26,18 +25,10 @@ from anneal._archive.records import (
     Snapshot,
     Start,
 )
-from anneal._archive.replay import graph_after
-from anneal._settings.settings import DEFAULT_SECONDS, Settings, objective_of, seconds_of
+from anneal._settings.fields import DEFAULT_SECONDS
+from anneal._settings.settings import Settings, objective_of, seconds_of
 from objectives import FloorObjective, InputWarning, StoppingObjective
-from objectives.internal import (
-    ClassObjective,
-    Clock,
-    Graph,
-    Stopped,
-    calls,
-    families,
-    pass_on_interrupt,
-)
+from objectives.internal import ClassObjective, Clock, Graph, Stopped, families
 
 BATCH_SECONDS = 0.1
 DEFAULT_RATIO = 4.0
@@ -120,7 +111,9 @@ class _Runner:
         """Run one stage, from wherever it stands."""
         if not stage.relaxed:
             graph = self._relaxed(stage, graph)
-        floor = self._floor(stage, graph) if stage.kind == "floor" else None
+        floor = None
+        if stage.kind == "floor":
+            floor = floor_of(self.settings, stage, graph, self._must_stop, self._warn_if_stuck)
         start = None if stage.position["steps"] else Start(graph, origin, stage.auxiliary)
         kernel = Chain(
             graph,
@@ -170,22 +163,6 @@ class _Runner:
             stacklevel=1,
         )
 
-    def _floor(self, stage: Stage, graph: Graph) -> Floor:
-        """A survey that is cut short leaves a start with nothing searched, and is done again."""
-        before = Sight(**stage.sight) if stage.sight else first_sight(self.settings, graph)
-        sight = before if stage.surveyed else None
-        if not sight and not self._must_stop():
-            reached = [0]
-            sight, cut = calls.supervised(
-                partial(surveyed, self.settings, graph, before, stage.stalled, reached),
-                poll=lambda: self._warn_if_stuck(max(reached)),
-                stop_if=self._must_stop,
-            )
-            pass_on_interrupt(cut)
-        stage.sight, stage.surveyed = asdict(sight or before), sight is not None
-        harm = (sight or before).scale(self.settings, graph)
-        return Floor(harm, stage.sight["sizes"], bytes.fromhex(stage.marks))
-
     def _relaxed(self, stage: Stage, graph: Graph) -> Graph:
         edges, rules = max(len(graph.checks), 1), stage_rules(self.settings, stage, graph)
         sweeps = min(RELAX_SWEEPS, RELAX_WORK * graph.lift / edges**2)
@@ -218,11 +195,8 @@ class _Runner:
         lists = (*report.lists, *[NO_SETS] * unsearched)
         key = tuple(position["best_key"].values())
         if stage.sight:
-            key, stage.marks = (*key, sum(stage.sight["sizes"])), report.marks.hex()
-            if (row := position["best"] - position["steps"] + count) >= 0:
-                before = graph if start or not self.current else self.current.graph
-                best_graph = graph_after(before, accepted > 0, edit_counts, report.edits, row)
-                stage.best_checks = base_checks_of(best_graph).tolist()
+            key = (*key, sum(stage.sight["sizes"]))
+            note_report(stage, report, graph if start or not self.current else self.current.graph)
         elif key[1] == -math.inf and isinstance(self.objective, ClassObjective):
             key = (*key[:2], graph.lift)  # of the codes that are free, the smallest lift wins
         self.current = Snapshot(

@@ -8,17 +8,9 @@ from typing import Any
 from anneal._annealer.agreement import check_same_objective
 from anneal._archive.reader import Archive
 from anneal._archive.writer import Writer
+from anneal._settings.fields import NAME_OF_KEY, SETTINGS, Unset
 from anneal._settings.record import from_json, objective_parameters, recorded, to_json
-from anneal._settings.settings import (
-    BUDGET,
-    NAME_OF_KEY,
-    SETTINGS,
-    SOURCES,
-    Settings,
-    Unset,
-    lifted,
-    objective_of,
-)
+from anneal._settings.settings import BUDGET, SOURCES, Settings, lifted, objective_of
 from objectives import InputError, InputWarning
 from objectives.internal import check_output, families, graph_of, is_built_in
 

@@ -26,7 +26,8 @@ from objectives.internal import (
 FIRST_WORK, GROWTH, STAGE_GROWTH = 0.0025, 1.5, 2.5
 MOST_WORK = 1e4
 FALL = 10  # a stage ends once the harm has fallen by this factor
-# Harm that falls so far while wider ranges add less than NEWS to it has most likely left the ranges.
+# Harm that falls so far while wider ranges add less than NEWS to it has most likely left the
+# ranges.
 OUTRUN, NEWS = 300, 1.25
 NEGLIGIBLE = 1000  # an orbit with so small a part of the harm has none
 FIRST_LEAST, LOWEST = math.log(1e-13), math.log(1e-280)

@@ -30,7 +30,8 @@ from anneal._annealer.lifting import (
 from anneal._annealer.protograph import protograph_base, with_punctured_columns
 from anneal._annealer.sight import FALL, usual_sets
 from anneal._archive.records import NOT_REACHED
-from anneal._settings.settings import MAX_MOVES, Settings, Unset
+from anneal._settings.fields import MAX_MOVES, Unset
+from anneal._settings.settings import Settings
 from objectives import InputError, InputWarning
 from objectives.internal import Graph, checked_seed, graph_of
 
@@ -165,6 +166,7 @@ def stage_goal(settings: Settings, stage: Stage, graph: Graph) -> dict[str, Any]
     level, multiplicity = _target(settings)
     if stage.kind == "floor" and stage.sight:
         harm, patience = stage.sight["harm"], max(LEAST_PATIENCE, len(graph.checks) // graph.lift)
+        patience = max(patience, settings.period if settings.cooling < 1 else 0)
         value = math.log10(harm / FALL) if harm else -math.inf
         return {"steps": steps, "level": level, "patience": patience, "value": value}
     if stage.kind == "augmented":

@@ -8,7 +8,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from anneal._settings.settings import OBJECTIVES, SETTINGS, Settings
+from anneal._settings.fields import OBJECTIVES, SETTINGS
+from anneal._settings.settings import Settings
 from objectives import (
     Code,
     Decoder,

@@ -12,8 +12,9 @@ from anneal._annealer.run import RunProgress, progress_of
 from anneal._archive import Archive, Writer
 from anneal._archive.records import Start
 from anneal._cluster import Pool
+from anneal._settings.fields import NAME_OF_KEY, SETTINGS
 from anneal._settings.record import recorded
-from anneal._settings.settings import NAME_OF_KEY, SETTINGS, Settings, seconds_of
+from anneal._settings.settings import Settings, seconds_of
 from anneal._study.ledger import Ledger
 from anneal._study.plan import StudyPlan
 from anneal._study.sampler import draw, draw_restart

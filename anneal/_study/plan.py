@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any
 
-from anneal._settings.settings import SETTINGS
+from anneal._settings.fields import SETTINGS
 from anneal._settings.values import number, switch, whole
 from objectives import InputError
 from objectives.internal import MAX_NODES, MAX_THREADS, one_of

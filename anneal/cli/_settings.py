@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
+from anneal._settings.fields import READERS, SETTINGS, Setting
 from anneal._settings.run_file import CODE_KEYS, DECODER_KEYS, read_run_file, resolved
-from anneal._settings.settings import READERS, SETTINGS, SOURCES, Setting
+from anneal._settings.settings import SOURCES
 from anneal._settings.values import switch
 from anneal.cli._code import code_options
 from anneal.cli._decoder import given_decoder_options

@@ -14,8 +14,8 @@ import numpy as np
 from anneal import Settings, run
 from anneal._annealer.check import waterfall_rates
 from anneal._annealer.stages import first_graph
+from anneal._settings.fields import READERS
 from anneal._settings.run_file import read_run_file, resolved
-from anneal._settings.settings import READERS
 from anneal._settings.values import frozen_columns
 from experiments import _corpus
 from objectives import Code, error_floor, stopping_distance, trapping_classes

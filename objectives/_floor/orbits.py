@@ -4,6 +4,7 @@ Orbits only save trials of the decoder. The estimate does not rest on their sets
 """
 
 import copy
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,6 +73,12 @@ class Orbits:
                         break
                     power = power[power]
         return self._orbit(self._new(sets), odd)
+
+    def unseen(self, sets: Mapping[tuple[int, ...], int]) -> list[Orbit]:
+        """Each new set, given with its odd checks, as an orbit of its own. They stay new."""
+        rows = ((np.array([bits], np.int32), odd) for bits, odd in sets.items() if bits)
+        new = ((row, odd) for row, odd in rows if int(self._key(row)[0]) not in self._seen)
+        return [single for row, odd in new for single in self._orbit(row, odd)]
 
     def _key(self, sets: Integers) -> NDArray[np.uint64]:
         keys: NDArray[np.uint64] = self._keys[sets].sum(axis=1)

@@ -9,6 +9,7 @@ from objectives._clock import Clock
 from objectives._code import Code, checked_code
 from objectives._errors import InputError
 from objectives._floor.estimate import culprits, estimated
+from objectives._floor.hunt import Hunt
 from objectives._floor.noise import Flips, Gaussian, Noise
 from objectives._floor.orbits import Orbits
 from objectives._floor.results import ErrorFloor
@@ -24,7 +25,7 @@ from objectives._simulation.settings import channel_parameters
 from objectives._stops import Stopped
 
 FLOOR_SECONDS = 60.0
-LIST_SHARE, WATERFALL_SHARE, RETRIAL_SHARE = 0.4, 0.06, 0.15
+LIST_SHARE, HUNT_SHARE, WATERFALL_SHARE, RETRIAL_SHARE = 0.33, 0.2, 0.06, 0.15
 GIVEN_SHARE = 0.3
 MOST_DECIBELS, LEAST_CROSSOVER = 30, 1e-12
 
@@ -46,10 +47,11 @@ def error_floor(
 ) -> ErrorFloor:
     """Estimate frame error rates too low to simulate, and the classes of sets that cause them.
 
-    It lists the small trapping sets and codewords, finds those on which `decoder` fails soonest,
-    and samples noise that is shifted towards them (Richardson, 2003). `channel` is "awgn" or "bsc";
-    `at`, `decoder` and `count` are those of `simulate`. The estimate misses failures that lie
-    near no listed set, so where it errs it is mostly too low: see each point's `doubts`.
+    It lists the small trapping sets and codewords, hunts for larger ones, finds those on which
+    `decoder` fails soonest, and samples noise that is shifted towards them (Richardson, 2003).
+    `channel` is "awgn" or "bsc"; `at`, `decoder` and `count` are those of `simulate`. The estimate
+    misses failures that lie near no such set, so where it errs it is mostly too low: see each
+    point's `doubts`.
 
     It takes about `time_limit` seconds, or less once every point is known to 2%. The seed fixes
     the noise, but the clock decides how far the lists and the samples go. Ctrl-C returns what
@@ -82,6 +84,8 @@ def error_floor(
     try:
         survey.take_in(suspects, code.n, part(GIVEN_SHARE))
         survey.widen(part(LIST_SHARE))
+        stage = "sets beyond the lists"
+        Hunt(tried, orbits, seed).run(part(HUNT_SHARE))
         stage, odd = "waterfall", max(survey.exhausted_to()) + 2
         waterfall = Waterfall(link, odd, seed, threads, part(WATERFALL_SHARE))
         for index, (value, noise) in enumerate(zip(parameters, noises, strict=True)):

@@ -33,7 +33,7 @@ class Suspects:
         self.link, self.noise, self.threads = link, noise, threads
         self.impulses: dict[Orbit, float] = {}
         self.scores: dict[Orbit, float] = {}
-        self.total = -math.inf
+        self.total = self.worst = -math.inf  # of all scores, and the score of the worst one set
 
     def ranked(self) -> list[Orbit]:
         """By the score of one set, the worst first."""
@@ -96,3 +96,4 @@ class Suspects:
             self.impulses.update(zip(orbits, impulses.tolist(), strict=True))
             self.scores.update(zip(orbits, scores.tolist(), strict=True))
             self.total = float(np.logaddexp(self.total, logsumexp(scores)))
+            self.worst = max(self.worst, float((scores - np.log(sets)).max()))

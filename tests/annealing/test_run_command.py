@@ -8,8 +8,9 @@ import pytest
 
 from anneal._annealer.run import run
 from anneal._archive import Archive
+from anneal._settings.fields import SETTINGS
 from anneal._settings.record import from_json, to_json
-from anneal._settings.settings import SETTINGS, Settings
+from anneal._settings.settings import Settings
 from objectives import Code
 
 SMALL = ["--regular", "3,6", "--length", 32]

@@ -17,7 +17,7 @@ FLAGS = ("--regular", "3,6", "--length", 24, "--moves", 20, "--trials", 3, "--no
 # The first worker to judge 4 candidates dies in the middle of its slice.
 FATAL_OBJECTIVE = """
 import os, signal
-from objectives._objective import StoppingObjective
+from objectives import StoppingObjective
 
 class Fatal(StoppingObjective):
     calls = 0
