@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from anneal._archive.candidate import Candidate
 from anneal._archive.records import Sets
 from anneal._settings.settings import Settings
 from anneal._settings.values import frozen_columns
-from objectives import Code, Decoder, ErrorFloor, InputWarning, error_floor, simulate
+from objectives import Code, Decoder, ErrorFloor, FloorPoint, InputWarning, error_floor, simulate
 from objectives.internal import (
     WATERFALL_RATE,
     Clock,
@@ -29,6 +29,7 @@ from objectives.internal import (
 SHARE, LEAST_SECONDS, MOST_SECONDS = 1 / 3, 4.0, 150.0  # of the run's time
 FLOOR_SHARE = 0.42  # of the check's, for each code
 WATERFALL_ERRORS = 1000
+LEAST_SHARE = 0.005  # of a class that is recorded
 MOST_SUSPECTS = 20_000  # of one class; a larger one is left to the estimate's own lists
 
 
@@ -46,6 +47,16 @@ class FloorCheck:
     doubts: tuple[str, ...]
     waterfall: dict[str, float] | None
     candidate: int
+    blame: dict[str, Any] = field(default_factory=dict, repr=False)
+    """For "start" and "best": `shares` as rows of a, b and share, `culprits` and `doubts`."""
+
+    def point(self, name: str, at: float) -> FloorPoint:
+        """The estimate for "start" or "best", without its counts of samples."""
+        blame: Any = self.blame.get(name, {})
+        shares = {(a, b): share for a, b, share in blame.get("shares", ())}
+        culprits = tuple((b, tuple(bits), share) for b, bits, share in blame.get("culprits", ()))
+        rate, interval = getattr(self, name), getattr(self, f"{name}_interval")
+        return FloorPoint(at, rate, interval, shares, 0, 0, 0, blame.get("doubts", ()), culprits)
 
     @property
     def better(self) -> bool:
@@ -152,7 +163,16 @@ def _compared(
     doubts = tuple(sorted({doubt for point in points if point for doubt in point.doubts}))
     clock = Clock((1 - 2 * FLOOR_SHARE) * seconds)
     waterfall = waterfall_rates(floors[start], start, best, clock, threads)
-    return FloorCheck(rates[0], rates[1], intervals[0], intervals[1], doubts, waterfall, candidate)
+    blame = {name: _blame(p) for name, p in zip(("start", "best"), points, strict=True) if p}
+    return FloorCheck(
+        rates[0], rates[1], intervals[0], intervals[1], doubts, waterfall, candidate, blame
+    )
+
+
+def _blame(point: FloorPoint) -> dict[str, Any]:
+    shares = [[*pair, share] for pair, share in point.shares.items() if share >= LEAST_SHARE]
+    culprits = [[odd, list(bits), share] for odd, bits, share in point.culprits]
+    return {"shares": shares, "culprits": culprits, "doubts": list(point.doubts)}
 
 
 def waterfall_rates(

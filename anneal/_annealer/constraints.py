@@ -60,6 +60,14 @@ def check_wishes(settings: Settings, graph: Graph) -> None:
         raise InputError("every column is frozen, so nothing can move")
     if frozen.sum() > len(frozen_columns(settings.frozen, graph.n, graph.m)):
         warnings.warn(f"whole blocks of {graph.lift} columns are frozen", InputWarning, 2)
+    if settings.protograph and not settings.lift and np.max(settings.protograph) > 1:
+        warnings.warn(
+            "a lift in one step keeps the parallel edges, and with them short cycles and light"
+            f" codewords whatever the shifts; a --lift that divides {graph.lift} lifts in two, as"
+            " CCSDS does with a quarter",
+            InputWarning,
+            2,
+        )
     if settings.objective == "ts+ss" and 1 in np.delete(graph.degrees, graph.shortened):
         cause = "a variable of degree 1 is a 1-out trapping set, whatever the moves"
         warnings.warn(f"ts+ss cannot improve this code: {cause}", InputWarning, 2)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from scipy.special import ndtr, ndtri
 
 from anneal import plots
-from anneal._annealer.check import suspects_of
+from anneal._annealer.check import stored_check, suspects_of
 from anneal._archive import Archive, Candidate
 from anneal._plots.style import BLUE, ORANGE
 from anneal._report.code_sections import KEY, drawing
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 
 _COLORS = {"start": ORANGE, "best": BLUE}
 _MOST_CLASSES, _MOST_DRAWINGS = 14, 3
+_TELLING = 0.02  # a class with such a share is shown though no list reaches it
 _STEP = 10 ** (0.75 / 20)  # between the floor's points, on the channel's margin
 
 
@@ -61,6 +62,7 @@ def investigate_decoding(
     }
     found: dict[str, Decoding] = {}
     points: list[float] = []
+    check = stored_check(archive)
     for (name, candidate), share in zip(codes.items(), (0.5, 1), strict=True):
         own = Clock(clock.limit(share))
         classes, reach = _classes(candidate, codes["best"], Clock(own.limit(0.15)), options)
@@ -68,10 +70,13 @@ def investigate_decoding(
         pass_on_interrupt(curve.points[-1].ended_by)
         points = points or _points(how["channel"], settings.get("at"), curve.points[-1].at)
         suspects = suspects_of(candidate) if settings.get("channel") else ()
+        known = (check.point(name, points[0]),) if check else ()  # it had more time
+        fresh = points[len(known) :] or points
         floor = error_floor(
-            candidate.code, at=points, time_limit=own.limit() or 1, suspects=suspects, **how
+            candidate.code, at=fresh, time_limit=own.limit() or 1, suspects=suspects, **how
         )
         pass_on_interrupt(floor.stopped)
+        floor = replace(floor, points=known + floor.points)
         found[name] = Decoding(candidate, classes, reach, curve, floor)
     return found
 
@@ -131,12 +136,13 @@ def _table(found: dict[str, Decoding]) -> Html:
     def order(pair: tuple[int, int]) -> tuple[float, int]:
         return -round(max(each.get(pair, 0) for each in shares.values()), 2), class_level(*pair)
 
-    listed = sorted({pair for each in found.values() for pair in each.classes}, key=order)
+    blamed = {pair for each in shares.values() for pair, part in each.items() if part >= _TELLING}
+    listed = sorted(blamed.union(*(each.classes for each in found.values())), key=order)
     shown = sorted(listed[:_MOST_CLASSES], key=lambda pair: class_level(*pair))
     rows = [[f"({a},{b})", *(cell(name, a, b) for name in found)] for a, b in shown]
     at = "".join(f" at {point.at:g}" for point in found["best"].floor.points[:1])
     note = (
-        f"Exact counts of {len(shown)} of the {len(listed)} listed classes, with their estimated"
+        f"Exact counts of {len(shown)} of the {len(listed)} classes met, with their estimated"
         f" shares of the floor{at}. ? was not searched."
     )
     return tag("div", table(["class (a,b)", *found], rows), tag("p", note, kind="aside"))

@@ -7,6 +7,7 @@ from typing import Any
 from anneal._annealer.check import FloorCheck, stored_check
 from anneal._annealer.run import RunProgress
 from anneal._archive import Archive, Candidate
+from anneal.cli._floor import blamed
 from anneal.cli._printing import print_facts, print_json
 from objectives import Family
 from objectives.internal import class_level
@@ -55,9 +56,13 @@ def _floor_lines(check: FloorCheck, settings: Mapping[str, Any]) -> dict[str, ob
 
     lines: dict[str, object] = {}
     for name in ("start", "best"):
-        rate, (low, high) = getattr(check, name), getattr(check, f"{name}_interval")
+        found = check.point(name, settings["at"])
+        rate, (low, high) = found.fer, found.fer_interval
+        said = f"{rate:.1e} ({low:.1e} to {high:.1e}) {point(found.at)}, estimated"
         lines[f"{name}'s floor"] = (
-            f"{rate:.1e} ({low:.1e} to {high:.1e}) {point(settings['at'])}, estimated"
+            "; ".join(filter(None, [said, blamed(found, 3)]))
+            if rate
+            else "not estimated in the time; --resume with --check SECONDS gives it more"
         )
     if fall := check.waterfall:
         rates = f"start {fall['start']:.2g}, best {fall['best']:.2g}"

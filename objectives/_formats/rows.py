@@ -37,7 +37,7 @@ def is_sure(table: Table, request: Request) -> bool:
     first, sizes = _header(table)
     if _is_numbered(table, first) and _has_lengths(table, first, 1):
         return True
-    if request.lift or request.extension == ".qc" or table.widths.max() < 3:
+    if request.lift not in (None, 1) or request.extension == ".qc" or table.widths.max() < 3:
         return False
     if not first:
         return _is_bare(table)
@@ -58,7 +58,7 @@ def doubt(table: Table, request: Request) -> InputError | None:
     tall, values = len(table) > table.widths.max(), table.values
     if values.min() < 0 or values.max() <= 1 or table.usual_width() < 2:
         return None
-    if not tall and (table.is_even() or request.lift):
+    if not tall and (table.is_even() or request.lift not in (None, 1)):
         return None
     repeat = first_repeat(np.repeat(np.arange(len(table)), table.widths), values)
     if repeat is not None and not addresses.has_counts(table):

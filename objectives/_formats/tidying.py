@@ -27,6 +27,7 @@ _OPENING = re.compile(r"(?:[^=]{1,80}= *)?(?:[A-Za-z][\w.]{0,40}\( *)*(?=[\[{])"
 _DTYPE = re.compile(r"dtype=[\w.\"]+")
 _LABEL = re.compile(r'(?i)"?(?:(?:row|check|eq|cn|[chpr])[ _]?[0-9]+"? ?[,;\t: ]|[0-9]+:)')
 _QUOTED_DECIMAL = re.compile(r'"(-?[0-9]+),([0-9]+)"')
+_LONE_DECIMAL = re.compile(r"-?[0-9]+,0+")
 _CELLS = re.compile(r" *[,;\t] *| +")
 _ENTRY = re.compile(r"\( *([0-9]+) *, *([0-9]+) *\)\s+(?:-> *)?([\w.+-]+)")
 _SIZE_TITLE = re.compile(r"[0-9] ?[x×] ?[0-9]")
@@ -52,6 +53,7 @@ class Tidier:
     def __init__(self) -> None:
         self.remarks: list[Remark] = []
         self.facts: dict[str, str] = {}
+        self._decimal_commas = False  # whether a line so far had them
         self.several: list[list[int]] = []
         self.headings: dict[int, str] = {}
         self.blank: Remark | None = None  # the first BLANK
@@ -120,7 +122,10 @@ class Tidier:
     def _split_rows(self, text: str) -> list[str]:
         bracketed = self._depth > 0 or "[" in text or "(" in text
         if not bracketed:
-            text = _decimal_points(text)
+            if self._decimal_commas and _LONE_DECIMAL.fullmatch(text.strip("; \t")):
+                text = text.replace(",", ".")
+            text, written = _decimal_points(text), text
+            self._decimal_commas |= text != written
         text = text.replace('"', "")
         if bracketed or re.search(r"[0-9](?: +| ?, ?)-?[0-9]", text):
             text = text.replace(";", "\v")

@@ -77,7 +77,10 @@ def test_a_run_ends_by_sampling_both_codes(channel, cli, tmp_path):
     floor, (low, high) = ended["floor"], ended["floor"]["start_interval"]
     assert low <= floor["start"] <= high and floor["candidate"] == ended["best"]["candidate"] > 0
     assert floor["better"] == (floor["best"] > 0 and floor["best_interval"][1] < low)
-    assert "best's floor" in cli("show", path).out
+    a, b, _ = floor["blame"]["start"]["shares"][0]
+    assert f"estimated; ({a},{b}) " in cli("show", path).out
+    cli("report", path, "-o", tmp_path / "run.html", "--time", 0.1)
+    assert "start: a (" in (tmp_path / "run.html").read_text()  # from the check, however short
 
 
 def test_no_gain_is_said_plainly():

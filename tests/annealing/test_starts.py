@@ -48,6 +48,12 @@ def test_a_protograph_that_cannot_be_lifted_so(flags, cause, cli):
     assert cli("run", "--protograph", "ar4ja.txt", *flags.split(), "-o", "run.h5").refused(cause)
 
 
+@pytest.mark.parametrize(("flags", "noted"), [((), True), (("--lift", 8), False)])
+def test_parallel_edges_in_a_lift_that_was_not_chosen_get_a_note(flags, noted, cli):
+    asked = ("--protograph", "ar4ja.txt", "--length", 40, *flags, "--moves", 0, "-o", "run.h5")
+    assert ("a --lift that divides 8 lifts in two" in cli("run", *asked).err) == noted
+
+
 def test_a_protograph_is_no_code_and_shifts_are_no_protograph(cli):
     assert cli("info", "ar4ja.txt").refused("run --protograph")
     np.savetxt("shifts.txt", [[3, -1, 0, 2], [1, 5, -1, 0]], "%d")

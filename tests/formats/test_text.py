@@ -8,7 +8,7 @@ import re
 import numpy as np
 import pytest
 
-from objectives import Code, InputError
+from objectives import Code, InputError, InputWarning
 
 BASE = [[0, 1, -1, 3, 2, -1, 4], [2, -1, 0, 4, -1, 1, 3], [-1, 3, 1, 0, 4, 2, -1]]
 H = np.block([[np.roll(np.eye(5, dtype=int), s, 1) * (s >= 0) for s in row] for row in BASE])
@@ -325,3 +325,17 @@ def test_5g_table(load):
     for lift, cause in ((None, "--lift"), (17, "not 17")):
         with pytest.raises(InputError, match=cause):
             load("\n".join(lines), lift=lift)
+
+
+def test_a_lift_of_1_does_not_make_lists_shifts(tmp_path):
+    (path := tmp_path / "lists.txt").write_text("0 2 3 4\n1 3 4 5\n")
+    with pytest.warns(InputWarning, match="2 row lists"):
+        assert Code.load(path, lift=1).H.toarray().tolist() == [
+            [1, 0, 1, 1, 1, 0],
+            [0, 1, 0, 1, 1, 1],
+        ]
+
+
+def test_a_list_of_one_among_decimal_commas(tmp_path):
+    (path := tmp_path / "lists.csv").write_text("1,00;2,00\n2,00;\n1,00;3,00\n1,00;\n")
+    assert Code.load(path, format="columns") == Code([[1, 0, 1, 1], [1, 1, 0, 0], [0, 0, 1, 0]])
