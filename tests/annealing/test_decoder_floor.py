@@ -7,7 +7,7 @@ import pytest
 
 from anneal import Archive, FloorCheck, Settings, run
 from anneal._annealer import stages
-from objectives import Code, Decoder, Family, decode
+from objectives import Code, Decoder, ErrorFloor, Family, FloorPoint, decode
 from objectives._floor.harm import Appraiser, Harm
 from objectives._native.calls import Stop
 
@@ -77,10 +77,28 @@ def test_a_run_ends_by_sampling_both_codes(channel, cli, tmp_path):
     floor, (low, high) = ended["floor"], ended["floor"]["start_interval"]
     assert low <= floor["start"] <= high and floor["candidate"] == ended["best"]["candidate"] > 0
     assert floor["better"] == (floor["best"] > 0 and floor["best_interval"][1] < low)
-    a, b, _ = floor["blame"]["start"]["shares"][0]
-    assert f"estimated; ({a},{b}) " in cli("show", path).out
-    cli("report", path, "-o", tmp_path / "run.html", "--time", 0.1)
-    assert "start: a (" in (tmp_path / "run.html").read_text()  # from the check, however short
+    assert "best's floor" in cli("show", path).out
+
+
+@pytest.mark.slow
+def test_the_summary_and_the_report_show_what_the_check_blamed(cli, monkeypatch, tmp_path):
+    def estimate(code, channel, at, decoder, count, seed, **_):
+        point = FloorPoint(
+            at, 1e-9, (9e-10, 2e-9), {(3, 7): 1.0}, 9, 9, 9, (), ((7, (0, 1, 9), 1),)
+        )
+        return ErrorFloor(
+            channel, decoder, count, 0.5, seed, 0.95, "leafless", {}, (point,), 0, None
+        )
+
+    monkeypatch.setattr("anneal._annealer.check.error_floor", estimate)
+    flags = ("--objective", "floor", "--channel", "awgn", "--at", 8, "--check", 0.1, "--moves", 0)
+    path, page = tmp_path / "run.h5", tmp_path / "run.html"
+    assert (
+        "estimated; (3,7) 100%"
+        in cli("run", "--regular", "3,6", "--length", 48, *flags, "-o", path).out
+    )
+    cli("report", path, "-o", page, "--time", 0.1)
+    assert "start: a (3,7) set, 100% of the floor" in page.read_text()
 
 
 def test_no_gain_is_said_plainly():
