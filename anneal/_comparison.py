@@ -5,7 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from objectives import Code, Distance, ErrorFloor, Simulation, error_floor, stopping_distance
-from objectives.internal import Clock, as_for, pass_on_interrupt, simulated_above, waterfall_point
+from objectives.internal import (
+    Clock,
+    as_for,
+    load_libraries,
+    pass_on_interrupt,
+    simulated_above,
+    waterfall_point,
+)
 
 FLOOR_SHARE, CURVE_SHARE = 0.7, 0.5  # each of the time that is left
 
@@ -28,6 +35,7 @@ def judged(
     name: str, code: Code, seconds: float, progress: Callable[[str, float], None], **settings: Any
 ) -> Judged:
     """`settings` are those of `error_floor`. Ctrl-C is passed on."""
+    load_libraries()  # which would take the first code's time
     clock, threads = Clock(seconds), settings["threads"]
     floor = error_floor(code, time_limit=FLOOR_SHARE * seconds, progress=progress, **settings)
     pass_on_interrupt(floor.stopped)

@@ -11,7 +11,14 @@ from anneal._report.decoding import culprits, curves, investigate_decoding
 from anneal._report.evidence import investigate
 from anneal._report.markup import Html, page, tag
 from objectives import InputError
-from objectives.internal import STOPPING, Clock, check_output, new_file, thread_count
+from objectives.internal import (
+    STOPPING,
+    Clock,
+    check_output,
+    load_libraries,
+    new_file,
+    thread_count,
+)
 
 DEFAULT_SECONDS = 15.0
 
@@ -40,6 +47,7 @@ def write_report(
         raise InputError(f"{path}: is the archive itself")
     Clock(time_limit)
     thread_count(threads)
+    load_libraries()  # which would take the first search's share
     with Archive(archive) as opened:
         text = page(opened.path.name, _body(opened, time_limit, threads, symmetry))
     with new_file(path, force) as scratch:

@@ -7,15 +7,7 @@ import numpy as np
 
 from anneal._archive import Archive, Candidate
 from objectives import BitDistances, ErrorBounds, Family, SetList, bit_distances, error_bounds
-from objectives.internal import (
-    MAX_SET_SIZE,
-    STOPPING,
-    Clock,
-    asked,
-    load_libraries,
-    pass_on_interrupt,
-    set_list,
-)
+from objectives.internal import MAX_SET_SIZE, STOPPING, Clock, asked, pass_on_interrupt, set_list
 
 _SIZES_PAST_DISTANCE = 4
 _MOST_SETS = 200_000
@@ -40,7 +32,6 @@ def investigate(
     if archive.start is None or archive.best is None:
         return None
     codes, best = {"start": archive.start, "best": archive.best}, archive.best
-    load_libraries()  # which would take the first search's share
     clock, searches_left = Clock(time_limit), 2 * len(archive.families) + 2
 
     def options() -> Any:

@@ -8,6 +8,7 @@ from objectives._arguments import one_of, real_number, thread_count
 from objectives._clock import Clock
 from objectives._code import Code, checked_code
 from objectives._errors import InputError
+from objectives._exhaustion.symmetry import load_libraries
 from objectives._floor.estimate import culprits, estimated
 from objectives._floor.hunt import Hunt
 from objectives._floor.noise import Flips, Gaussian, Noise
@@ -64,6 +65,7 @@ def error_floor(
     (1.0, {(3, 0): 1.0})
     """
     code, stage = checked_code(code), "lists"
+    load_libraries()  # before the clock starts, or it would use up a short limit
     whole = Clock(real_number(time_limit, "the time limit", 0, strict=True))
 
     def part(share: float) -> Clock:
