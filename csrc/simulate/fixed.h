@@ -49,7 +49,7 @@ STEP void receive_fixed(const fixed_decoder *d, const roster *r, uint32_t lane, 
             d->slices[i] = (cells)random_bits(&g) >> (16 - GUIDE_BITS);
         const uint16_t *slices = (const uint16_t *)d->slices;
         const level_table *levels = d->levels;
-        LA_UNROLL(4)
+        LA_UNROLL(8)
         for (int32_t v = 0; v < n; v++)
             set_cell(totals + v, lane, draw_level(levels, slices[v], &more), wide);
     }

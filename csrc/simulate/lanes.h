@@ -19,9 +19,11 @@
 #include <immintrin.h>
 #define KERNEL static inline LA_AVX2
 #define STEP LA_INLINE LA_AVX2
+#define SELDOM static __attribute__((noinline)) LA_AVX2
 #else
 #define KERNEL static inline
 #define STEP LA_INLINE
+#define SELDOM static __attribute__((noinline))
 #endif
 #define ENTRY KERNEL __attribute__((flatten))
 

@@ -6,10 +6,10 @@
 #include "simulate/lanes.h"
 #include "simulate/worker.h"
 
-enum { GUIDE_BITS = 12 };
+enum { GUIDE_BITS = 12, MIXED = 1 << 14 }; /* no level reaches MIXED / 2 */
 
 typedef struct {
-    int16_t guide[1 << GUIDE_BITS]; /* twice the least level in a slice, plus 1 if it has others */
+    int16_t guide[1 << GUIDE_BITS]; /* the least level in a slice, plus MIXED if it has others */
     int32_t most;
     uint64_t below[]; /* 2^64 times the chance of each level from -most, or a lower one */
 } level_table;
@@ -45,14 +45,18 @@ KERNEL level_table *new_levels(la_worker *worker, int32_t most) {
     for (uint64_t slice = 0; slice < 1 << GUIDE_BITS; slice++) {
         uint64_t first = slice << (64 - GUIDE_BITS), last = first | UINT64_MAX >> GUIDE_BITS;
         level = level_from(t, level, first);
-        t->guide[slice] = (int16_t)(2 * level + (level_from(t, level, last) != level));
+        t->guide[slice] = (int16_t)(level + MIXED * (level_from(t, level, last) != level));
     }
     return t;
 }
 
+/* Kept out of line, so that the loop over a frame is unrolled. */
+SELDOM int32_t draw_mixed(const level_table *t, uint32_t slice, la_random *more) {
+    uint64_t draw = (uint64_t)slice << (64 - GUIDE_BITS) | la_random_bits(more) >> GUIDE_BITS;
+    return level_from(t, t->guide[slice] - MIXED, draw);
+}
+
 STEP int32_t draw_level(const level_table *t, uint32_t slice, la_random *more) {
     int32_t entry = t->guide[slice];
-    if (__builtin_expect(!(entry & 1), 1)) return entry >> 1;
-    uint64_t draw = (uint64_t)slice << (64 - GUIDE_BITS) | la_random_bits(more) >> GUIDE_BITS;
-    return level_from(t, entry >> 1, draw);
+    return __builtin_expect(entry < MIXED / 2, 1) ? entry : draw_mixed(t, slice, more);
 }
