@@ -21,6 +21,7 @@ class StoppingObjective(Objective):
 
     The value is log10(multiplicity) / 10 − distance.
 
+    >>> from objectives import Code
     >>> round(StoppingObjective().evaluate(Code.load("golay")), 3)  # 130 sets of size 4
     -3.789
     """
@@ -38,6 +39,7 @@ class StoppingObjective(Objective):
 class TrappingObjective(StoppingObjective):
     """`ts+ss`: as `ss`, with each 1-out trapping set counted as a stopping set one size larger.
 
+    >>> from objectives import Code
     >>> round(TrappingObjective().evaluate(Code.load("tanner155")), 3)  # 930 1-out sets of size 14
     -14.703
     """
@@ -53,6 +55,7 @@ class FloorObjective(Objective):
     The prediction is the sum of eps^size over the `terms` smallest stopping sets. A fixed number of
     terms, unlike a fixed number of sizes, never makes a code look better for one more small set.
 
+    >>> from objectives import Code
     >>> round(FloorObjective(0.01, terms=130).evaluate(Code.load("golay")), 3)
     -5.886
     """
@@ -84,6 +87,7 @@ class FloorObjective(Objective):
 class ClassObjective(Objective):
     """`classes`: as `ss`, with an (a, b) set of the kind counted as a stopping set of size a + 2b.
 
+    >>> from objectives import Code
     >>> round(ClassObjective("leafless", 8, 3).evaluate(Code.load("tanner155")), 3)  # 155 of (5,3)
     -10.781
     """

@@ -24,7 +24,7 @@ NEAR = 7.0  # nats by which a new set may fall short of the worst
 PATIENCE = 8  # frames with no new orbit, for each bit of the code
 
 
-class Hunt:
+class SetHunt:
     def __init__(self, suspects: Suspects, orbits: Orbits, seed: int) -> None:
         self._suspects, self._orbits = suspects, orbits
         self._random, self._rows = np.random.default_rng(seed), suspects.link.code.H

@@ -10,7 +10,7 @@ from objectives._code import Code, checked_code
 from objectives._errors import InputError
 from objectives._exhaustion.symmetry import load_libraries
 from objectives._floor.estimate import culprits, estimated
-from objectives._floor.hunt import Hunt
+from objectives._floor.hunt import SetHunt
 from objectives._floor.noise import Flips, Gaussian, Noise
 from objectives._floor.orbits import Orbits
 from objectives._floor.results import ErrorFloor
@@ -87,7 +87,7 @@ def error_floor(
         survey.take_in(suspects, code.n, part(GIVEN_SHARE))
         survey.widen(part(LIST_SHARE))
         stage = "sets beyond the lists"
-        Hunt(tried, orbits, seed).run(part(HUNT_SHARE))
+        SetHunt(tried, orbits, seed).run(part(HUNT_SHARE))
         stage, odd = "waterfall", max(survey.exhausted_to()) + 2
         waterfall = Waterfall(link, odd, seed, threads, part(WATERFALL_SHARE))
         for index, (value, noise) in enumerate(zip(parameters, noises, strict=True)):

@@ -12,7 +12,7 @@ from objectives import Code, Decoder, InputError, decode, error_floor, trapping_
 from objectives._clock import Clock
 from objectives._floor import sampling
 from objectives._floor.estimate import estimated
-from objectives._floor.hunt import Hunt
+from objectives._floor.hunt import SetHunt
 from objectives._floor.mixture import PLAIN, Mixture, Weights
 from objectives._floor.noise import Flips, Gaussian
 from objectives._floor.orbits import Orbit, Orbits
@@ -136,13 +136,13 @@ def test_the_hunt_finds_the_worst_sets_without_a_list(monkeypatch):
     monkeypatch.setattr("objectives._floor.hunt.Clock", lambda _: Clock(None))
     link = Link.of(Code.load("tanner155"), "awgn", Decoder("min-sum", iterations=20), "all")
     suspects = Suspects(link, Gaussian(link.noise(12)), 1)
-    Hunt(suspects, Orbits(link), 1).run(Clock(None))
+    SetHunt(suspects, Orbits(link), 1).run(Clock(None))
     assert ((8, 2), 465) in [(orbit.kind, len(orbit.sent)) for orbit in suspects.ranked()[:10]]
 
 
 def test_given_suspects_are_tried_and_checked(monkeypatch):
     monkeypatch.setattr(Survey, "widen", lambda *_: None)
-    monkeypatch.setattr(Hunt, "run", lambda *_: None)
+    monkeypatch.setattr(SetHunt, "run", lambda *_: None)
     code = Code([[1, 1, 1, 0], [1, 0, 1, 1]], shortened=[0])
     (point,) = error_floor(code, "bsc", 1e-6, suspects=[(0, 1), (3, 1, 2)], seed=1).points
     assert point.fer == pytest.approx(3e-12, rel=0.1)

@@ -27,6 +27,7 @@ def test_plain_k_out_sets(code, k, size, bits):
     assert plain_sets(code, Family("irreducible", k, k), size, PLENTY, bits=bits) == expected
 
 
+@pytest.mark.slow
 @given(codes(), st.integers(0, 12), st.integers(0, 5))
 def test_plain_classes(code, size, most):
     for kind in CLASS_KINDS:
@@ -101,6 +102,7 @@ def test_the_most_that_poor_candidates_gain(monkeypatch, seed, kind, most):
     assert sorted(listed) == sorted(plain_sets(code, Family(kind, 0, most), size, PLENTY))
 
 
+@pytest.mark.slow
 @settings(max_examples=settings.default.max_examples // 4)
 @given(st.integers(0, 2**32), st.integers(0, 2), st.integers(0, 4), st.booleans())
 def test_the_bound_by_borrowing(seed, k, punctured, long):
