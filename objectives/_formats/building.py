@@ -34,6 +34,10 @@ class Request:
     notes: list[str] = field(default_factory=list)
 
     @property
+    def has_lift(self) -> bool:
+        return self.lift not in (None, 1)
+
+    @property
     def has_conventions(self) -> bool:
         """Whether it says how a table of shifts is written, and so that the file is one."""
         return (self.empty, self.first_shift, self.scaled_from) != (None, None, None)

@@ -169,9 +169,14 @@ def _read_table(table: Table, request: Request, is_chosen: bool = False) -> Grap
             refuse_choice(request)
         if table.blank and reader not in (None, grids.read, nr.read):
             raise table.blank.error()
-        return (reader or _last_resort(table, request))(table, request)
+        graph = (reader or _last_resort(table, request))(table, request)
     except InputError as error:
         raise table.damage() or error from None
+    if title := table.titled_row():
+        request.notes.append(
+            f"line {title.line} is taken as a title; if it is a row, drop its label"
+        )
+    return graph
 
 
 def _text_reader(table: Table, request: Request) -> Callable[[Table, Request], Graph] | None:

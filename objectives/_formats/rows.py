@@ -19,7 +19,7 @@ def _header(table: Table) -> tuple[int, list[int]]:
     rows, sizes = 1, table.row(0)
     if table.widths[:3].tolist() == [1, 1, 1] and table.width(3) == table.row(2)[0]:
         rows, sizes = 3, table.values[:3].tolist()
-    if len(sizes) < 2 or min(sizes[:2]) < 1 or any(sizes[3:]):
+    if len(sizes) < 2 or min(sizes[:2]) < 1 or any(sizes[3:]) or table.begins_with_name():
         return 0, []
     if len(sizes) > 2 and sizes[2] != table.widths[rows:].max(initial=sizes[2]):
         return 0, []
@@ -37,7 +37,7 @@ def is_sure(table: Table, request: Request) -> bool:
     first, sizes = _header(table)
     if _is_numbered(table, first) and _has_lengths(table, first, 1):
         return True
-    if request.lift not in (None, 1) or request.extension == ".qc" or table.widths.max() < 3:
+    if request.has_lift or request.extension == ".qc" or table.widths.max() < 3:
         return False
     if not first:
         return _is_bare(table)
@@ -58,7 +58,7 @@ def doubt(table: Table, request: Request) -> InputError | None:
     tall, values = len(table) > table.widths.max(), table.values
     if values.min() < 0 or values.max() <= 1 or table.usual_width() < 2:
         return None
-    if not tall and (table.is_even() or request.lift not in (None, 1)):
+    if not tall and (table.is_even() or request.has_lift):
         return None
     repeat = first_repeat(np.repeat(np.arange(len(table)), table.widths), values)
     if repeat is not None and not addresses.has_counts(table):

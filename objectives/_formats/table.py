@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from objectives._errors import InputError
-from objectives._formats.tidying import BLANK, SEVERAL, Tidier
+from objectives._formats.tidying import BLANK, SEVERAL, Remark, Tidier
 from objectives._limits import MAX_EDGES, MAX_NODES
 from objectives._native.scan import NOT_PLAIN, Rows, scan
 
@@ -20,6 +20,7 @@ _MAX_POSITIVE = 3 * MAX_EDGES + 16
 _SPACER = re.compile(r'[0-9]"? *+(?:[,;][ "]*+[,;]|\t *+\t)[ ,;\t"]*+-?[0-9]')
 # An alist that is written here with n ≤ m marks its order by white space, which other tools skip.
 COLUMNS_FIRST = "\t\t"
+_TITLED = re.compile(r"[^:=]*[:=]([0-9 \t,;-]*)")
 _DIGITS = re.compile(r"(?m)^[ \t]*([01]{2,})[ \t,;]*$")
 
 
@@ -59,6 +60,7 @@ class Table:
         self.widths = np.diff(self.starts)
         self.remarks, self.facts, self.several = tidier.remarks, tidier.facts, tidier.several
         self.blank, self._headings, self._gaps = tidier.blank, tidier.headings, np.asarray(gaps)
+        self._first_named = tidier.first_named
         self._above = 0  # the line of the row before the first, in a part of a table
 
     def __len__(self) -> int:
@@ -78,6 +80,17 @@ class Table:
         """The last title or comment before the first row."""
         lines = range(self.lines[0] - 1, self._above, -1)
         return next((self._headings[line] for line in lines if line in self._headings), "")
+
+    def begins_with_name(self) -> bool:
+        """Whether the first row is labelled as one, and so is no header."""
+        return bool(len(self) and self.lines[0] == self._first_named)
+
+    def titled_row(self) -> Remark | None:
+        """A title just above the rows that has a row's worth of numbers, as in `H = 1 0 1`."""
+        for remark in self.remarks:
+            if remark.line == self.lines[0] - 1 and (title := _TITLED.fullmatch(remark.text)):
+                return remark if len(re.findall("[0-9]+", title[1])) == self.width(0) > 2 else None
+        return None
 
     def stated_shape(self) -> tuple[int, ...]:
         """As Octave's text format gives it; otherwise empty."""

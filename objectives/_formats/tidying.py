@@ -56,6 +56,7 @@ class Tidier:
         self._decimal_commas = False  # whether a line so far had them
         self.several: list[list[int]] = []
         self.headings: dict[int, str] = {}
+        self.first_named: int | None = None  # the first line with a row's name, as in `c1:`
         self.blank: Remark | None = None  # the first BLANK
         self._depth = 0
         self._unfinished: list[str] = []
@@ -86,6 +87,8 @@ class Tidier:
         elif label := _LABEL.match(text):
             rest = text[label.end() :]
             text = rest if label[0].endswith(":") or len(_CELLS.split(rest)) > 2 else text
+            if text == rest and not label[0][0].isdigit():
+                self.first_named = self.first_named or number
         continued = text.endswith("...")
         if not any(character.isalnum() or character in "[]{}" for character in text):
             return ""  # a ruler

@@ -280,6 +280,15 @@ def test_notes(load):
     assert load(text(np.c_[np.eye(100, dtype=int), parity])) and "generator" in load.notes
 
 
+def test_a_first_row_is_not_lost_in_silence(load):
+    for label in ("H = ", "checks: "):
+        assert load(label + text(H)).m == len(H) - 1 and "line 1 is taken as a title" in load.notes
+    assert load(f"size: 4 8\n{text(H)}") == Code(H) and not load.notes
+    lists = ["3 6", "1 2 4", "2 3 5", "1 5 6"]
+    assert load("".join(f"c{i}: {bits}\n" for i, bits in enumerate(lists))).m == 4
+    assert load("".join(f"{i}: {bits}\n" for i, bits in enumerate(lists))).m == 3
+
+
 def test_the_flags_reach_every_command_and_run_files(cli, tmp_path):
     (path := tmp_path / "t.txt").write_text(f"{text(Q)}\n{text(np.where(P < 0, 0, 2 * P + 1))}")
     flags = {"matrix": 2, "lift": 7, "empty": 0, "first-shift": 1, "scaled-from": 14}
