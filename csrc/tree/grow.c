@@ -1,10 +1,15 @@
 /* The loop of Algorithm 3: find a leaf, add it, and pivot if it repeats an input. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "tree/nodes.h"
 
 /* Growth ends when no leaf could lower the bound by this share of it. */
 static const double LEAST_GAIN = 1e-7;
+
+/* A pivot copies all the detail of two subtrees into a case that may be far less likely. So a tree
+ * of more nodes than this is thinned now and then, of what weighs under this share of the best leaf. */
+static const double FIRST_THINNING = 200, LEAST_WEIGHT = 0x1p-8;
 
 /* la_tree_leading_term keeps an order and a multiplicity for each node. */
 static const int64_t NODE_BYTES = sizeof(node) + 16;
@@ -151,11 +156,35 @@ static bool grow_check(la_tree *tree, int32_t at) {
     return true;
 }
 
+/* Takes back the children of each check whose `weight`, the bound's sensitivity to it, is under
+ * `least`. An incomplete check counts as 1, so the bound still holds. */
+static void thin(la_tree *tree, int32_t at, double weight, double least) {
+    const node *self = &tree->nodes[at];
+    if (self->child == NONE) return;
+    if (self->kind == CHECK && weight < least) {
+        la_node_reopen(tree, at);
+        return;
+    }
+    EACH_CHILD(tree, child, at) {
+        double value = tree->nodes[child].value;
+        bool scaled = is_conjunction(self) && value > 0;
+        thin(tree, child, scaled ? weight * (self->value / value) : weight, least);
+    }
+    la_node_refresh(tree, at);
+}
+
 la_status la_tree_grow(la_tree *tree, const la_stop *stop) {
     const node *root = tree->nodes;
+    double thin_at = FIRST_THINNING;
     while (root->gain > LEAST_GAIN * root->value + 0x1p-1000) {
         if (la_stop_requested(stop)) return LA_STOPPED;
         if (root->height > MAX_HEIGHT) return LA_FULL;
+        if (root->size > thin_at) {
+            thin(tree, 0, 1, LEAST_WEIGHT * root->gain);
+            /* The mark always rises, so growth ends even if what was taken back grows again. */
+            thin_at = fmax(1.05 * thin_at, 1.5 * root->size);
+            continue;
+        }
         int32_t at = find_leaf(tree);
         if (!(tree->nodes[at].kind == ROOTS ? grow_roots : grow_check)(tree, at)) return LA_FULL;
     }

@@ -38,6 +38,12 @@ static void release_children(la_tree *tree, int32_t at) {
     }
 }
 
+void la_node_reopen(la_tree *tree, int32_t at) {
+    release_children(tree, at);
+    tree->nodes[at].pending = la_check_degree(tree->graph, tree->nodes[at].label);
+    la_node_refresh(tree, at);
+}
+
 static void make_constant(la_tree *tree, int32_t at, bool one) {
     release_children(tree, at);
     node *self = &tree->nodes[at];

@@ -73,6 +73,9 @@ int32_t la_node_add(la_tree *tree, int32_t parent, node_kind kind, int32_t label
 /* Folds constant children (Rule 3) and recomputes the node's summary from theirs. */
 void la_node_refresh(la_tree *tree, int32_t at);
 
+/* Drops a check's children, as if it had never been grown. */
+void la_node_reopen(la_tree *tree, int32_t at);
+
 bool la_node_takes(const la_tree *tree, int32_t at, int32_t variable);
 
 /* Rule 2, on two siblings that both take `variable`. Their parent is left to be refreshed. */

@@ -54,22 +54,28 @@ def table_1(lab: Lab) -> None:
         f"\nTable I counts how tight each bit's tree is, at {lab.effort.tree_megabytes:g} MB."
     )
     for letter, (n, published) in zip("ab", TABLE_1.items(), strict=True):
-        code, ours = random_code(lab, n), Counter[tuple[int, int]]()
-        for bit, tree in enumerate(_trees(lab, code)):
-            if order := lab.smallest_sets(code, bit=bit).distance:
-                ours[order, int(tree.multiplicity == len(tree.sets)) if tree.tight else 2] += 1
+        ours = Counter(
+            (order, int(tree.multiplicity == count) if tree.order == order else 2)
+            for tree, order, count in _trees(lab, random_code(lab, n))
+        )
         title = f"Table I({letter}): the bits of a fresh (3,6) code, n = {n}, by their true order"
         _show_counts(title, ["order only", "order and multiplicity", "not tight"], ours, published)
     trees = _trees(lab, random_code(lab, 144))
-    ours = Counter((tree.order, int(not tree.tight)) for tree in trees if tree.order)
+    ours = Counter((tree.order or 0, int(tree.order != order)) for tree, order, _ in trees)
     title = "Table I(c): the bits of a fresh (3,6) code, n = 144, by the order of the tree's bound"
     _show_counts(title, ["tight in order", "not tight"], ours, TABLE_1C)
 
 
-def _trees(lab: Lab, code: Code) -> list[ErrorBounds]:
-    """Each bit's tree, grown for its leading term alone."""
+def _trees(lab: Lab, code: Code) -> list[tuple[ErrorBounds, int, int | None]]:
+    """Each bit's tree, grown for its leading term alone, with the true term from a search."""
     with ThreadPoolExecutor(min(lab.threads, TREES_AT_ONCE)) as pool:
-        return list(pool.map(partial(lab.tree_bound, code, [0]), range(code.n)))
+        trees = list(pool.map(partial(lab.tree_bound, code, [0]), range(code.n)))
+    searches = (lab.smallest_sets(code, bit=bit) for bit in range(code.n))
+    return [
+        (tree, true.distance, true.multiplicity)
+        for tree, true in zip(trees, searches, strict=True)
+        if true.distance
+    ]
 
 
 def _show_counts(

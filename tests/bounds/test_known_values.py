@@ -68,6 +68,11 @@ def test_the_trees_smallest_sets_are_the_searchs():
     assert tight >= 20
 
 
+def test_thinning_gains_an_order():
+    bound = error_bounds(Code.load("tanner155"), 0, bit=0, method="tree", memory_limit=8)
+    assert bound.order >= 9  # 8 if no check loses its children
+
+
 @pytest.mark.parametrize("bit", [None, 7])
 def test_simulation_lies_between(bit):
     code = random_code(1, 60)
