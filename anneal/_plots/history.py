@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_TRIALS = 60
-_MOST_LABELS = 12
+_MOST_LABELS = 8
 
 
 def plot_objective(archive: Archive, axes: Axes | None = None) -> Axes:
@@ -45,7 +45,8 @@ def plot_objective(archive: Archive, axes: Axes | None = None) -> Axes:
     _draw_records(axes, course, color=BLUE, lw=1.8, label=name)
     if archive.families[0] == STOPPING:
         _label_distances(axes, course)
-    label_values(axes.yaxis, archive.settings, (value for _, value, _ in course.records.values()))
+    drawn = (value for each in (course, *others) for _, value, _ in each.records.values())
+    label_values(axes.yaxis, archive.settings, drawn)
     axes.margins(y=0.1)
     _label_seconds(axes, course)
     legend(axes, "upper right")
@@ -93,7 +94,11 @@ def _label_distances(axes: Axes, course: Course) -> None:
     records = list(course.records.values())
     before = [-1, *(distance for *_, distance in records)]
     changes = [r for r, old in zip(records, before, strict=False) if old != r[2] >= 0]
-    for number, value, distance in changes[:: -1 - len(changes) // _MOST_LABELS]:
+    room = np.inf
+    for number, value, distance in reversed(changes):
+        if number > room:
+            continue
+        room = number / course.count ** (1 / _MOST_LABELS)  # the axis is logarithmic
         axes.plot(number, value, "o", color=BLUE, markersize=4)
         axes.annotate(
             f"d = {distance}",

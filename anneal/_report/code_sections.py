@@ -100,6 +100,9 @@ def error_floor(found: Evidence) -> Iterator[Html]:
         "The predicted floor: the sum of count × ε^size, over as many sizes for the start as for"
         " the best. It is an estimate for small ε, and leaves out the waterfall.",
     )
+    if min(found.bounds.upper) == 1:  # the time ran out before anything was proved
+        yield tag("div", predicted, kind="two")
+        return
     proved = figure(
         partial(plots.plot_error_rates, bound=found.bounds, color=BLUE),
         "Bounds on the frame error rate",

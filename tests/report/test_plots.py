@@ -35,6 +35,14 @@ def test_objective_follows_the_best_real_code(run, axes, slice_size, monkeypatch
     assert np.array_equal(values, np.minimum.accumulate(real)[np.array(numbers) - 1])
 
 
+def test_the_objectives_ticks_spread_over_all_trials(study, axes):
+    with Archive(study) as archive:
+        plots.plot_objective(archive, axes)
+    drawn = np.concatenate([each.get_ydata() for each in axes.lines])
+    assert np.diff(axes.get_yticks()).min() >= np.ptp(drawn) / 8
+    assert axes.get_yticks()[-1] >= drawn.max() - np.ptp(drawn) / 8
+
+
 def test_acceptance(run, axes):
     with Archive(run) as archive:
         shares, edges, _ = plots.plot_acceptance(archive, axes).patches[0].get_data()
