@@ -43,8 +43,8 @@ EXPERIMENTS: dict[int, list[tuple[Recipe, list[str]]]] = {
 EPS = np.linspace(0.1, 0.5, 33).tolist()
 SIMULATED_EPS = [0.5, 0.45, 0.4, 0.375, 0.35, 0.325, 0.3, 0.275, 0.25, 0.2, 0.15, 0.1]
 SIMULATED_DECIBELS = [1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0]
-ESTIMATED_DECIBELS = [4.0, 5.0, 6.0]
-LEAST_RATE_SHOWN = 1e-13
+ESTIMATED_DECIBELS = [4.0, 5.0, 6.0, 7.0, 8.0]
+LEAST_RATE_SHOWN = {"bec": 1e-13, "awgn": 1e-22}
 
 
 def experiment(number: int, lab: Lab) -> None:
@@ -116,14 +116,19 @@ def _figure(
     if floors:
         rates = [{point.at: _estimate(point) for point in each.points} for each in floors.values()]
         table = ([x, *(each.get(x, "-") for each in rates)] for x in ESTIMATED_DECIBELS)
-        show("Below those, the estimated floor (doubts)", ["dB", *codes], table)
-    axes.set_ylim(max(axes.get_ylim()[0], LEAST_RATE_SHOWN), 2)
+        show(
+            "Below those, the estimated floor, its worst (a,b) class and its doubts",
+            ["dB", *codes],
+            table,
+        )
+    axes.set_ylim(max(axes.get_ylim()[0], LEAST_RATE_SHOWN[channel]), 2)
     axes.set_title(title)
     lab.save(figure, f"figure{number}")
 
 
 def _estimate(point: FloorPoint) -> str:
-    return f"{point.fer:.1e}" + f" ({', '.join(point.doubts)})" * bool(point.doubts)
+    worst = sorted(point.shares, key=point.shares.__getitem__)[-1:]
+    return " ".join([f"{point.fer:.1e}", *(f"({a},{b})" for a, b in worst), *point.doubts])
 
 
 def _rate(curve: Simulation, index: int) -> str:
