@@ -43,8 +43,10 @@ EXPERIMENTS: dict[int, list[tuple[Recipe, list[str]]]] = {
 EPS = np.linspace(0.1, 0.5, 33).tolist()
 SIMULATED_EPS = [0.5, 0.45, 0.4, 0.375, 0.35, 0.325, 0.3, 0.275, 0.25, 0.2, 0.15, 0.1]
 SIMULATED_DECIBELS = [1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0]
-ESTIMATED_DECIBELS = [4.0, 5.0, 6.0, 7.0, 8.0]
-LEAST_RATE_SHOWN = {"bec": 1e-13, "awgn": 1e-22}
+ESTIMATED_DECIBELS = [4.0, 5.0, 6.0, 7.0]
+CLIP = 20
+"""The paper does not say where its messages saturate, which decides whether 1-out sets matter."""
+LEAST_RATE_SHOWN = {"bec": 1e-13, "awgn": 1e-17}
 
 
 def experiment(number: int, lab: Lab) -> None:
@@ -109,6 +111,10 @@ def _figure(
         plot_error_rates(
             axes, simulation=curves[-1], floor=floors.get(label), label=label, color=color
         )
+        if channel == "awgn" and recipe.annealed:
+            clipped = f"{label}, clip {CLIP}"
+            floors[clipped] = lab.floor(code, ESTIMATED_DECIBELS, CLIP)
+            plot_error_rates(axes, floor=floors[clipped], label=clipped, color=f"C{index + 2}")
     title = f"Figure {number}: {name}"
     reached = at[: max(len(curve.points) for curve in curves)]
     rows = ([x, *(_rate(curve, i) for curve in curves)] for i, x in enumerate(reached))
@@ -118,7 +124,7 @@ def _figure(
         table = ([x, *(each.get(x, "-") for each in rates)] for x in ESTIMATED_DECIBELS)
         show(
             "Below those, the estimated floor, its worst (a,b) class and its doubts",
-            ["dB", *codes],
+            ["dB", *floors],
             table,
         )
     axes.set_ylim(max(axes.get_ylim()[0], LEAST_RATE_SHOWN[channel]), 2)

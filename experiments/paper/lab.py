@@ -129,13 +129,13 @@ class Lab:
                 break
         return replace(result, points=tuple(points))
 
-    def floor(self, code: Code, at: Sequence[float]) -> ErrorFloor:
+    def floor(self, code: Code, at: Sequence[float], clip: float | None = None) -> ErrorFloor:
         """On AWGN, with the decoder of `curve`, in the time of one of its points."""
         found = error_floor(
             code,
             "awgn",
             at,
-            decoder=Decoder(iterations=ITERATIONS),
+            decoder=Decoder(iterations=ITERATIONS, clip=clip),
             time_limit=self.effort.simulation,
             seed=self.seed,
             threads=self.threads,
