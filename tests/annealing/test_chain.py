@@ -179,6 +179,7 @@ def test_a_failing_objective_loses_nothing(late, error, tmp_path):
         assert len(archive) == 5
 
 
+@pytest.mark.slow
 def test_light_first_keeps_the_light_variables_once_they_are_clear(tmp_path):
     wanted = Settings(**IRREGULAR, length=96, lift=4, light_first=True, target=8, seed=1, moves=99)
     assert run(wanted, tmp_path / "whole.h5").stopped == "target"

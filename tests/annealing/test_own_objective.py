@@ -97,12 +97,14 @@ def test_a_module_in_the_working_directory_and_its_values_verified(cli):
     assert not cli("verify", "run.h5", "--objective", "mine_a:Mine", "--json").json["partial"]
 
 
+@pytest.mark.slow
 def test_caches_and_siblings_on_workers_even_in_a_file_named_objectives(cli):
     write_mine("b", "sub/objectives.py")
     flags = ("--objective", "sub/objectives.py:Mine", "--workers", 2, "--trials", 2)
     assert cli("study", *CODE, *flags, "-o", "s.h5", "--json").json["candidates"] == 22
 
 
+@pytest.mark.slow
 def test_a_machine_without_the_files_gets_the_siblings_too():
     write_mine("c", "sub/mine.py")
     send_source_of(objective := load_objective("sub/mine.py:Mine"), with_siblings=True)

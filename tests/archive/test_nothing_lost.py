@@ -30,6 +30,7 @@ def holds(path, toy):
         return len(archive)
 
 
+@pytest.mark.slow
 def test_a_kill_before_any_rename_or_removal_loses_nothing(path, tmp_path, monkeypatch):
     """A copy of the folder is what a kill at that moment leaves."""
     toy, images, flushed, one_at_a_time = Toy(), [], 0, threading.Lock()

@@ -12,6 +12,7 @@ from objectives._bounds._problem import Problem
 from objectives._native.calls import Stop
 
 
+@pytest.mark.slow
 def test_cover_bound_with_private_checks():
     """Sparse graphs, in which a root has private checks, and uneven bits, which leave no slack."""
     random = np.random.default_rng(0)

@@ -47,6 +47,7 @@ def test_another_objective_is_told_by_its_values(cli):
     assert outcome.refused("not the run's own", "value")
 
 
+@pytest.mark.slow
 def test_a_study_goes_on(cli):
     before = steps("study.h5")
     assert cli("study", "--resume", "--trials", 3, "-o", "study.h5", "--json").json["trials"] == 3

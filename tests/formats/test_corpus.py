@@ -41,6 +41,7 @@ def test_two_files_of_one_code_agree(corpus):
     assert Code.load(corpus / "AR4JA_4096_8192.qc").rate() == 0.5
 
 
+@pytest.mark.slow
 def test_cut_files(corpus, index, load):
     for row in index:
         unmarked = "no header" in row["format"] + row["quirk"]

@@ -77,6 +77,7 @@ def test_the_selections_share_out_the_k_out_sets(code, k):
     assert sorted(found) == sorted(k_out_sets(code, k))
 
 
+@pytest.mark.slow
 @few
 @given(codes(max_m=4), st.integers(0, 3), st.integers(1, 8))
 def test_algorithm_4(code, k, max_size):

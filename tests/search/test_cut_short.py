@@ -115,6 +115,7 @@ def test_a_foreign_file_is_refused_and_kept(tmp_path):
         assert path.read_bytes() == content
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGKILL])
 def test_the_command_goes_on_after_a_signal(tmp_path, cli, sent):
     path = tmp_path / "state"

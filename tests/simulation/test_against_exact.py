@@ -46,6 +46,7 @@ def codes(draw):
     return Code(H, punctured=np.flatnonzero(roles == 1), shortened=np.flatnonzero(roles == 2))
 
 
+@pytest.mark.slow
 @given(codes(), st.sampled_from([0.0, 0.03, 0.25, 0.35, 0.8, 1.0]))
 def test_peeling_matches_the_sum_over_erasure_patterns(code, eps):
     left, weights = peeled(code, eps)

@@ -70,6 +70,7 @@ def test_a_fresh_trial_is_the_run_of_its_settings(finished, tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_resume_rebuilds_a_lost_storage_and_repeats_no_trial(finished, tmp_path, cli):
     path = shutil.copy(finished.path, tmp_path)
     assert cli("study", "--resume", "--length", 48, "-o", path).refused("length")
@@ -85,6 +86,7 @@ def test_resume_rebuilds_a_lost_storage_and_repeats_no_trial(finished, tmp_path,
     assert after[8].params not in [each.params for each in before]
 
 
+@pytest.mark.slow
 def test_ctrl_c_leaves_trials_waiting_and_resume_ends_them(finished, tmp_path):
     def press(now):
         if now.candidates > 41:
@@ -114,6 +116,7 @@ def test_a_pareto_front_in_a_given_storage(cli, tmp_path):
     assert not path.with_suffix(".optuna.db").exists()
 
 
+@pytest.mark.slow
 def test_ranges_for_the_lift_and_the_degrees(cli, tmp_path):
     (file := tmp_path / "study.toml").write_text(
         "length = 48\nmoves = 12\nseed = 2\n"
@@ -136,6 +139,7 @@ def test_ranges_for_the_lift_and_the_degrees(cli, tmp_path):
     assert cli("verify", tmp_path / "study.h5", "--sample", 20, "--seed", 0).status == 0
 
 
+@pytest.mark.slow
 def test_a_target_ends_the_study_and_force_replaces_it(cli, tmp_path):
     flags = ("--target", 4, "--time", 1000, "--workers", 1, "-o", tmp_path / "study.h5", "--json")
     result = cli("study", *FLAGS, *flags).json
@@ -188,6 +192,7 @@ def test_the_usual_ranges_hold_the_defaults():
     assert (RANGES["form"][0], RANGES["widen"][0]) == ("free", Settings.widen)
 
 
+@pytest.mark.slow
 def test_a_stalled_study_may_start_afresh(tmp_path):
     result = study(replace(SMALL, moves=0), tmp_path / "s.h5", trials=9, plan={"go_on": 0.8})
     late = stored_trials(result.path)[3:]
@@ -196,6 +201,7 @@ def test_a_stalled_study_may_start_afresh(tmp_path):
     assert [trial.params.get("restart", False) for trial in late] == fresh and any(fresh)
 
 
+@pytest.mark.slow
 def test_it_finds_the_smallest_free_lift_and_then_ends(cli, tmp_path):
     """13 is the least lift of a full 3 × 5 base graph that has no 6-cycle."""
     sets = ("--objective", "classes", "--kind", "leafless", "--max-size", 3, "--max-odd", 3)
