@@ -23,7 +23,7 @@ def draw(path: Path) -> None:
     axes = figure.add_subplot()
     codes = {"802.11n": Code.load("wifi:648,5/6"), "annealed": stored("wifi-648-floor")}
     for (name, code), color in zip(codes.items(), (ORANGE, BLUE), strict=True):
-        floor = error_floor(code, "awgn", POINTS, decoder="min-sum", time_limit=24, seed=1)
+        floor = error_floor(code, "awgn", POINTS, decoder="min-sum", time_limit=120, seed=1)
         curve = simulated_above(code, time_limit=4, **as_for(floor))
         plot_error_rates(axes, simulation=curve, floor=floor, label=name, color=color)
     figure.savefig(path)
