@@ -106,6 +106,10 @@ def _code(random: Random, build: Callable[[Random], tuple[Matrix, int]]) -> Code
     if in_blocks:
         blocks = np.arange(n).reshape(-1, lift)[random.permutation(n // lift)]
         punctured, shortened = blocks[0, :: lift // 2 if lift > 12 else 1], blocks[1]
+        if random.random() < 0.4:  # as a standard's rate matching cuts them
+            cuts = random.integers(lift, size=2)
+            punctured, shortened = blocks[0, cuts[0] : cuts[0] + 4], blocks[1, cuts[1] :]
+            return Code(H, lift=lift, punctured=punctured, shortened=shortened)
     return Code(
         H,
         lift=lift if random.random() < 0.5 else 1,

@@ -88,7 +88,8 @@ ROWS = [
     Row("MACKAY_504_1008.alist", "leafless", 9, {
         (8, 4): 2961, (9, 5): 63787,
     }, whole=False, slow=True),
-    # Not the published count: see docs/figures/exhaustion.md.
+    Row("H2048_8023an.mat", "absorbing", 8, {(8, 8): 14272}, slow=True),
+    # It has the size and the degrees of the 802.3an matrix above, but is another code.
     Row("10GBPS-ETHERNET_1723_2048.alist", "absorbing", 8, {(8, 8): 11168}, slow=True),
 ]
 

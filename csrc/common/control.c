@@ -34,3 +34,12 @@ bool la_has_avx2(void) {
     return false;
 #endif
 }
+
+bool la_has_avx512(void) {
+#if LA_X86
+    return la_has_avx2() && __builtin_cpu_supports("avx512vl") &&
+           __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq");
+#else
+    return false;
+#endif
+}

@@ -23,7 +23,7 @@ bool la_evaluator_init(la_evaluator *evaluator, const la_graph *graph, const uin
         return false;
     if (objective->failures && !la_rater_init(&evaluator->rater, objective->failures, graph, stop))
         return false;
-    return (evaluator->search = la_search_new(evaluator->graph, roles, vector));
+    return (evaluator->search = la_search_new(evaluator->graph, roles, lift, vector));
 }
 
 void la_evaluator_free(la_evaluator *evaluator) {
@@ -82,15 +82,15 @@ double la_orbit_weight(const la_evaluator *evaluator, int32_t f, const la_orbit 
                                           : evaluator->weights[f][*orbit->size];
 }
 
-/* The edited blocks, each once, as orbits of the variables. Returns their number. */
-static int32_t list_roots(la_evaluator *evaluator) {
+/* The edited blocks, each once, in units of `orbit` variables. Returns their number. */
+static int32_t list_roots(la_evaluator *evaluator, int32_t orbit) {
     const la_move *move = evaluator->move;
     int32_t count = 0;
     for (int32_t i = 0; i < move->count; i++) {
         int32_t v = move->edits[i].variable, first = 0;
         while (move->edits[first].variable != v) first++;
-        for (int32_t u = v; first == i && u < v + evaluator->lift; u += evaluator->orbit)
-            evaluator->roots[count++] = u / evaluator->orbit;
+        for (int32_t u = v; first == i && u < v + evaluator->lift; u += orbit)
+            evaluator->roots[count++] = u / orbit;
     }
     return count;
 }
@@ -98,13 +98,14 @@ static int32_t list_roots(la_evaluator *evaluator) {
 la_status la_search_candidate(la_evaluator *evaluator, const la_evaluation *result, int32_t f,
                               int32_t done, int32_t limit, la_visit visit, void *context) {
     bool rooted = !result->whole && limit <= evaluator->parent.exhausted_to[f];
+    int32_t orbit = la_search_covers(evaluator->search) ? evaluator->lift : evaluator->orbit;
     la_query query = {
         .family = evaluator->objective->range[f].family,
         .min_size = done + 1,
         .max_size = limit,
-        .lift = evaluator->orbit,
+        .lift = orbit,
         .blocks = rooted ? evaluator->roots : NULL,
-        .block_count = rooted ? list_roots(evaluator) : 0,
+        .block_count = rooted ? list_roots(evaluator, orbit) : 0,
         .girth = evaluator->new_girth / 2,
         .visit = visit,
         .context = context,

@@ -39,11 +39,16 @@ static la_status rate_batch(la_rater *rater, const la_orbit *orbits, int32_t cou
 
 la_status la_rate(la_rater *rater, la_orbits *lists, int32_t count, double *sum, double most) {
     la_orbit batch[LA_MOST_FRAMES];
+    const double *by_class = rater->tester.model->class_chances;
     int32_t waiting = 0;
     for (la_orbits *list = lists; list < lists + count; list++) {
         if (la_orbits_failed(list)) return LA_NO_MEMORY;
         for (la_orbit o = la_orbits_first(list); o.left; la_orbit_next(&o)) {
             if (isnan(*o.chance) && !may_trap(rater, &o)) *o.chance = 0;
+            if (isnan(*o.chance) && by_class) {
+                *o.chance = by_class[(list - lists) * (LA_MAX_SIZE + 1) + *o.size];
+                *sum += la_orbit_chance(&o);
+            }
             if (isnan(*o.chance)) batch[waiting++] = o;
             if (waiting < rater->tester.frames) continue;
             la_status status = rate_batch(rater, batch, waiting, sum);

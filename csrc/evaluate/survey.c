@@ -27,7 +27,7 @@ la_status la_survey_class(const la_graph *graph, const uint8_t *roles, int32_t l
                       .stop = stop};
     la_rater rater;
     la_graph *copy = la_graph_copy(graph);
-    la_search *search = copy ? la_search_new(copy, roles, model->decoder.vector) : NULL;
+    la_search *search = copy ? la_search_new(copy, roles, 1, model->decoder.vector) : NULL;
     bool ready = la_rater_init(&rater, model, graph, stop) && search;
     la_status status = ready ? la_search_run(search, &query) : LA_NO_MEMORY;
     survey->orbits = la_orbits_count(&g.list);

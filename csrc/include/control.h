@@ -21,3 +21,4 @@ bool la_stop_requested(const la_stop *stop); /* false for NULL */
 
 /* Whether this CPU runs the vector paths (AVX2, FMA, BMI1/2, POPCNT). */
 bool la_has_avx2(void);
+bool la_has_avx512(void);

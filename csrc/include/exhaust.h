@@ -60,9 +60,11 @@ typedef struct {
 
 typedef struct la_exhauster la_exhauster;
 
-/* Borrows `graph`; copies `roles`. NULL if memory ran out. */
-la_exhauster *la_exhauster_new(const la_graph *graph, const uint8_t *roles, int32_t threads,
-                               bool vector);
+/* Borrows `graph`; copies `roles`. NULL if memory ran out. `cover` is NULL or from la_cover_roles.
+ * With it, nothing is required, the plan is for the cover under all shifts of the lift, and every
+ * set is among the rows, perhaps several times. */
+la_exhauster *la_exhauster_new(const la_graph *graph, const uint8_t *roles, const uint8_t *cover,
+                               int32_t lift, int32_t threads, bool vector);
 void la_exhauster_free(la_exhauster *exhauster);
 
 /* Its outputs mean something only after LA_DONE. job->threads is at most the exhauster's. */

@@ -8,6 +8,7 @@
 #include "search/walker.h"
 
 enum { COIN = LA_UNIT / 2 }; /* smaller coins bound a little better, and cost more than that saves */
+enum { HARM_OF_DEBT = 16 };
 
 /* Adds `coin` to each variable on the check. Returns how many are then in debt. */
 LA_INLINE int32_t credit(la_walker *walker, int32_t c, int32_t coin, int32_t width) {
@@ -28,9 +29,13 @@ LA_INLINE la_arm *take(la_walker *walker, int32_t c, int32_t borrower,
     walker->loans[walker->loan_count++] = (la_arm){(uint32_t)c, (uint32_t)borrower};
     price[borrower] += 2 * COIN;
     walker->lent[c] += COIN;
-    for (int32_t i = 0; i < row.length; i++) {
-        *debts = (la_arm){(uint32_t)c, slots[i]};
-        debts += (price[slots[i]] -= COIN) < 0;
+    /* Listing them in the same loop would make each load wait for the last store's address. */
+    for (int32_t first = 0; first < row.length; first += 64) {
+        uint64_t owing = 0;
+        for (int32_t i = la_least(row.length, first + 64); i-- > first;)
+            owing = 2 * owing + ((price[slots[i]] -= COIN) < 0);
+        for (; owing; owing &= owing - 1)
+            *debts++ = (la_arm){(uint32_t)c, slots[first + __builtin_ctzll(owing)]};
     }
     return debts;
 }
@@ -44,12 +49,12 @@ LA_INLINE void repay_to(la_walker *walker, int32_t mark, int32_t width) {
     walker->loan_count = mark;
 }
 
-/* The check of the debtor, other than the one that it owes to, that would leave the fewest new
- * debts; -1 if it has none. */
+/* The check of the debtor, other than the one that it owes to, whose loan does the least harm; -1
+ * if it has none. A new debt does most, and then a variable's last coin, and then any other coin. */
 LA_INLINE int32_t lender(const la_walker *walker, la_arm debt, int32_t width) {
     const la_layout *layout = walker->layout;
     const int32_t *start = layout->graph->variable_start + debt.variable, *price = walker->price;
-    int32_t best = -1, fewest = INT32_MAX;
+    int32_t best = -1, least = INT32_MAX;
     for (const int32_t *c = layout->lenders + start[0]; c < layout->lenders + start[1]; c++) {
         if (walker->load[*c] || *c == (int32_t)debt.check || walker->lent[*c] >= walker->most_lent)
             continue;
@@ -58,7 +63,11 @@ LA_INLINE int32_t lender(const la_walker *walker, la_arm debt, int32_t width) {
         int32_t debts = -1; /* the debtor is one of them */
         for (int32_t i = 0; i < row.length; i++) debts += price[slots[i]] < COIN;
         if (!debts) return *c;
-        if (debts < fewest) fewest = debts, best = *c;
+        int32_t harm = HARM_OF_DEBT * debts;
+        if (harm >= least) continue;
+        for (int32_t i = 0; i < row.length; i++)
+            harm += (price[slots[i]] < LA_BLOCKED / 2) + 2 * (price[slots[i]] < 2 * COIN);
+        if (harm < least) least = harm, best = *c;
     }
     return best;
 }

@@ -165,6 +165,16 @@ static bool counting_pays(const la_walker *walker, int32_t room, bool needy) {
            la_most_gain(walker, LA_SPREAD, room) < wanted;
 }
 
+/* Where all degrees are odd, a set's size and its number of odd checks have one parity. If their
+ * limits do not, the set falls short of one of them. Either costs it a variable's worth of slack,
+ * since each check that may stay open is forgiven at least that. */
+static bool falls_short(const la_walker *walker) {
+    const la_layout *layout = walker->layout;
+    const la_walk *walk = &walker->walk;
+    return walk->family.kind >= LA_PARITY && layout->odd_degrees == layout->graph->n &&
+           !layout->punctured_count && (walk->max_size + walk->family.most_open) % 2;
+}
+
 bool la_bound(la_walker *walker, int32_t *branch) {
     const la_layout *layout = walker->layout;
     int32_t room = walker->walk.max_size - walker->size;
@@ -186,6 +196,7 @@ bool la_bound(la_walker *walker, int32_t *branch) {
         if (!la_bound_by_members(walker, room)) return false;
         if (walker->rich_count >= 0 || !walker->live_count) return true;
     }
+    room -= falls_short(walker);
     int32_t slack = walker->borrows ? la_slack_by_borrowing(walker, room)
                                     : LA_BY_WIDTH(layout, slack_by_claims, walker, room);
     if (slack < 0 || (needy && !la_members_qualify(walker))) return false;

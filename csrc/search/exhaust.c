@@ -5,11 +5,11 @@
 #include "common/memory.h"
 #include "common/random.h"
 #include "common/threads.h"
-#include "search/walker.h"
+#include "search/cover.h"
 
 typedef struct {
     _Alignas(128) la_exhauster *exhauster; /* workers share no cache line */
-    la_walker *walker;
+    la_walker *walker, *covered; /* the second is of the code itself, if the first is of its cover */
     int32_t *start; /* the required variables, then the seed's */
     int32_t seed_mark; /* the trail's size before the seed */
     uint64_t met, in_share, dealt, signature;
@@ -19,7 +19,8 @@ typedef struct {
 } worker;
 
 struct la_exhauster {
-    la_layout layout;
+    la_layout layout, covered;
+    int32_t lift; /* if it walks a cover; otherwise 0 */
     worker *workers;
     int32_t threads;
     const la_job *job;
@@ -32,16 +33,17 @@ struct la_exhauster {
 /* `listed` counts in this fraction of a set, rounded down, so LA_FULL never comes too soon. */
 enum { LISTED_UNIT = 4096 };
 
-la_exhauster *la_exhauster_new(const la_graph *graph, const uint8_t *roles, int32_t threads,
-                               bool vector) {
+la_exhauster *la_exhauster_new(const la_graph *graph, const uint8_t *roles, const uint8_t *cover,
+                               int32_t lift, int32_t threads, bool vector) {
     la_exhauster *exhauster = calloc(1, sizeof *exhauster);
     if (!exhauster) return NULL;
-    if (!la_layout_init(&exhauster->layout, graph, roles, vector) ||
+    if (!la_layout_init(&exhauster->layout, graph, cover ? cover : roles, vector) ||
+        (cover && !la_layout_init(&exhauster->covered, graph, roles, vector)) ||
         !(exhauster->workers = la_private_block((size_t)threads * sizeof(worker)))) {
         la_exhauster_free(exhauster);
         return NULL;
     }
-    exhauster->threads = threads;
+    exhauster->threads = threads, exhauster->lift = cover ? lift : 0;
     return exhauster;
 }
 
@@ -49,10 +51,12 @@ void la_exhauster_free(la_exhauster *exhauster) {
     if (!exhauster) return;
     for (int32_t i = 0; i < exhauster->threads; i++) {
         la_walker_free(exhauster->workers[i].walker);
+        la_walker_free(exhauster->workers[i].covered);
         free(exhauster->workers[i].rows.data);
     }
     free(exhauster->workers);
     la_layout_release(&exhauster->layout);
+    la_layout_release(&exhauster->covered);
     free(exhauster);
 }
 
@@ -113,11 +117,11 @@ static int32_t images_held(const la_walker *walker) {
     return held;
 }
 
-static bool add_row(worker *self, int32_t open, size_t width) {
+static bool add_row(worker *self, const la_walker *holder, int32_t open, size_t width) {
     int32_t row[1 + LA_MAX_SIZE];
     memset(row, 0xff, width * sizeof *row);
     row[0] = open;
-    memcpy(row + 1, self->walker->set, (size_t)self->walker->size * sizeof *row);
+    memcpy(row + 1, holder->set, (size_t)holder->size * sizeof *row);
     la_buffer_add(&self->rows, row, width * sizeof *row);
     return !self->rows.failed;
 }
@@ -128,26 +132,35 @@ static size_t tally_offset(const la_job *job, int32_t size) {
     return (size_t)size * (size_t)range * (size_t)job->tally_depth;
 }
 
-/* Count the pairs (set, image of the seed in it) both ways: every image lies in as many sets of a
- * class as the seed does, so a set that holds t images stands for images / t sets. */
-static void record(la_walker *walker) {
-    worker *self = walker->walk.context;
+/* `holder` has the set, which stands for images / held sets. */
+static void count_set(worker *self, const la_walker *holder, int32_t images, int32_t held) {
     const la_job *job = self->exhauster->job;
-    const la_plan *plan = &job->plan;
-    uint64_t images = 1;
-    if (walker->seed < plan->seed_count) images = (uint64_t)plan->seeds[walker->seed].images;
     /* Which completion of a pattern is met first, and so its open checks, is no invariant. */
-    int32_t open = job->family.kind >= LA_PARITY ? walker->open_count : job->family.least_open;
-    int32_t held = images_held(walker), place = (open - job->family.least_open) * job->tally_depth;
-    assert(0 < held && held < job->tally_depth && walker->size <= job->max_size);
-    self->tally[tally_offset(job, walker->size) + (size_t)(place + held)] += images;
+    int32_t open = job->family.kind >= LA_PARITY ? holder->open_count : job->family.least_open;
+    int32_t place = (open - job->family.least_open) * job->tally_depth;
+    assert(0 < held && held < job->tally_depth && holder->size <= job->max_size);
+    self->tally[tally_offset(job, holder->size) + (size_t)(place + held)] += (uint64_t)images;
     if (!job->list_cap) return;
-    uint64_t weight = images * LISTED_UNIT / (uint64_t)held;
+    uint64_t weight = (uint64_t)images * LISTED_UNIT / (uint64_t)held;
     uint64_t listed = atomic_fetch_add(&self->exhauster->listed, weight) + weight;
     if ((double)listed > job->list_cap * LISTED_UNIT)
-        walker->status = LA_FULL;
-    else if (!add_row(self, open, (size_t)job->max_size + 1))
-        walker->status = LA_NO_MEMORY;
+        self->walker->status = LA_FULL;
+    else if (!add_row(self, holder, open, (size_t)job->max_size + 1))
+        self->walker->status = LA_NO_MEMORY;
+}
+
+/* Count the pairs (set, image of the seed in it) both ways: every image lies in as many sets of a
+ * class as the seed does, so a set that holds t images stands for images / t sets. In a cover, the
+ * images are the seed's first so many shifts, and each is tried. */
+static void record(la_walker *walker) {
+    worker *self = walker->walk.context;
+    const la_plan *plan = walker->plan;
+    const int32_t images = walker->seed < plan->seed_count ? plan->seeds[walker->seed].images : 1;
+    const int32_t held = images_held(walker), lift = self->exhauster->lift;
+    if (!lift) count_set(self, walker, images, held);
+    for (int32_t shift = 0; lift && shift < images && walker->status == LA_DONE; shift++)
+        if (la_fits_when_shifted(walker, self->covered, shift, lift))
+            count_set(self, self->covered, 1, held);
 }
 
 static void walk_seeds(worker *self) {
@@ -172,17 +185,19 @@ static void walk_seeds(worker *self) {
 static void *work(void *argument) {
     worker *self = argument;
     const la_job *job = self->exhauster->job;
-    la_walker_begin(self->walker, &(la_walk){.family = job->family,
-                                             .girth = job->girth,
-                                             .min_size = job->min_size,
-                                             .max_size = job->max_size,
-                                             .required = job->required,
-                                             .required_count = job->required_count,
-                                             .context = self,
-                                             .found = record,
-                                             .tick = tick,
-                                             .claim = claim,
-                                             .split = job->split});
+    const la_walk walk = {.family = job->family,
+                          .girth = job->girth,
+                          .min_size = job->min_size,
+                          .max_size = job->max_size,
+                          .required = job->required,
+                          .required_count = job->required_count,
+                          .context = self,
+                          .found = record,
+                          .tick = tick,
+                          .claim = claim,
+                          .split = job->split};
+    if (self->covered) la_begin_covering(self->walker, self->covered, &walk);
+    else la_walker_begin(self->walker, &walk);
     self->walker->plan = &job->plan;
     self->seed_mark = 0;
     if (job->from_cycles) la_walk_cycles(self->walker);
@@ -197,6 +212,8 @@ static bool equip(la_exhauster *exhauster, worker *self) {
     self->exhauster = exhauster;
     self->met = self->in_share = self->dealt = self->signature = 0;
     if (!self->walker) self->walker = la_walker_new(&exhauster->layout);
+    if (exhauster->lift && !self->covered && !(self->covered = la_walker_new(&exhauster->covered)))
+        return false;
     self->tally = calloc(tally_offset(job, job->max_size + 1), sizeof *self->tally);
     self->start = malloc(((size_t)job->required_count + LA_SEED_SIZE) * sizeof *self->start);
     if (!self->walker || !self->tally || !self->start) return false;

@@ -125,24 +125,30 @@ static bool is_first_completion(la_walker *walker) {
     return first.same;
 }
 
-void la_offer(la_walker *walker) {
-    const la_walk *walk = &walker->walk;
-    if (walker->open_count < walk->family.least_open ||
-        walker->size < walk->min_size)
-        return;
-    assert(!walker->live_count && walker->open_count <= walk->family.most_open);
-    if (walker->above_split && !walk->claim(walker)) return;
-
+static void list_transmitted(la_walker *walker) {
     for (int32_t i = 0, size = 0; i < walker->member_count; i++)
         if (walker->layout->roles[walker->members[i]] != LA_PUNCTURED)
             walker->set[size++] = walker->members[i];
     la_sort_short(walker->set, walker->size);
+}
+
+bool la_passes_filters(la_walker *walker) {
+    const la_kind kind = walker->walk.family.kind;
+    list_transmitted(walker);
+    if (walker->walk.unfiltered) return true;
+    if (kind == LA_FULLY_ABSORBING && !outsiders_qualify(walker)) return false;
+    if (walker->inner && !walker->patterns && !is_first_completion(walker)) return false;
+    return kind != LA_IRREDUCIBLE || is_irreducible(walker);
+}
+
+void la_offer(la_walker *walker) {
+    const la_walk *walk = &walker->walk;
+    if (walker->open_count < walk->family.least_open || walker->size < walk->min_size) return;
+    assert(!walker->live_count && walker->open_count <= walk->family.most_open);
+    if (walker->above_split && !walk->claim(walker)) return;
 
     /* Each member joins by a check that has one already, unless several were given at the start. */
     bool may_be_split = walk->required_count || walker->layout->punctured_count;
     if (walk->family.kind >= LA_CONNECTED && may_be_split && !is_connected(walker)) return;
-    if (walk->family.kind == LA_FULLY_ABSORBING && !outsiders_qualify(walker)) return;
-    if (walker->inner && !walker->patterns && !is_first_completion(walker)) return;
-    if (walk->family.kind == LA_IRREDUCIBLE && !is_irreducible(walker)) return;
-    walk->found(walker);
+    if (la_passes_filters(walker)) walk->found(walker);
 }

@@ -73,6 +73,7 @@ static void note_variables(la_layout *layout, const uint8_t *roles) {
             layout->row_load[la_checks_of(layout->graph, v)[i]] += role == LA_PUNCTURED ? 64 : 1;
         if (role != LA_SHORTENED)
             layout->min_variable_degree = la_least(layout->min_variable_degree, degree);
+        layout->odd_degrees += degree % 2;
         if (degree > layout->max_variable_degree) layout->max_variable_degree = degree;
     }
 }

@@ -36,6 +36,7 @@ typedef struct {
     uint32_t *weight; /* a guess at the relative size of the subtree that a variable starts */
     int32_t punctured_count, *punctured;
     int32_t min_variable_degree, max_variable_degree; /* the least leaves out shortened ones */
+    int32_t odd_degrees;                              /* how many variables have one */
 
     /* Short rows of nearly equal degree are padded to `width` with the dummy variable n, which is
      * never free, so that their loops can be unrolled. `width` is 0 for other graphs. */

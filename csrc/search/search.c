@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "search/walker.h"
+#include "search/cover.h"
 
 enum { REMEMBERED_ODD = 16, REMEMBERED_DEGREE = 7 };
 enum { ROOT_WORK = 50 }; /* what a root costs besides its nodes */
@@ -15,12 +15,12 @@ typedef struct {
 
 struct la_search {
     la_graph *graph;
-    la_layout layout;
-    la_walker *walker;
+    la_layout layout, covered_layout;
+    la_walker *walker, *covered; /* the second is of the code itself, if the first is of its cover */
     int32_t *roots;
     const la_query *query;
     bool whole; /* whether this search takes the whole graph, whatever the query's blocks */
-    int32_t root_block, odd_degrees;
+    int32_t root_block;
     int32_t *heavy, heavy_count;            /* transmitted, by falling degree */
     uint64_t last_tree[2][LA_MAX_SIZE + 1]; /* recent roots' nodes, by k > 0 and size limit */
     la_seed *seeds;                         /* for cycles: each block's first variable */
@@ -41,13 +41,23 @@ static bool list_heavy(la_search *search) {
     return count >= 0;
 }
 
-la_search *la_search_new(la_graph *graph, const uint8_t *roles, bool vector) {
+static bool lay_out(la_search *search, const uint8_t *roles, int32_t lift, bool vector) {
+    uint8_t *cover = roles && lift > 1 ? malloc((size_t)search->graph->n) : NULL;
+    bool covers = cover && la_cover_roles(search->graph, roles, lift, cover);
+    bool done = la_layout_init(&search->layout, search->graph, covers ? cover : roles, vector) &&
+                (search->walker = la_walker_new(&search->layout));
+    free(cover);
+    return done && (!covers || (la_layout_init(&search->covered_layout, search->graph, roles, vector) &&
+                                (search->covered = la_walker_new(&search->covered_layout))));
+}
+
+bool la_search_covers(const la_search *search) { return search->covered; }
+
+la_search *la_search_new(la_graph *graph, const uint8_t *roles, int32_t lift, bool vector) {
     la_search *search = calloc(1, sizeof *search);
     if (!search) return NULL;
     search->graph = graph;
-    for (int32_t v = 0; v < graph->n; v++) search->odd_degrees += la_variable_degree(graph, v) % 2;
-    if (la_layout_init(&search->layout, graph, roles, vector) &&
-        (search->walker = la_walker_new(&search->layout)) &&
+    if (lay_out(search, roles, lift, vector) &&
         (search->seeds = malloc((size_t)graph->n * sizeof *search->seeds)) &&
         (search->seed_of = malloc((size_t)graph->n * sizeof *search->seed_of)) &&
         (search->roots = malloc((size_t)graph->n * sizeof *search->roots)) && list_heavy(search))
@@ -59,7 +69,9 @@ la_search *la_search_new(la_graph *graph, const uint8_t *roles, bool vector) {
 void la_search_free(la_search *search) {
     if (!search) return;
     la_walker_free(search->walker);
+    la_walker_free(search->covered);
     la_layout_release(&search->layout);
+    la_layout_release(&search->covered_layout);
     free(search->roots);
     free(search->seeds);
     free(search->seed_of);
@@ -70,6 +82,7 @@ void la_search_free(la_search *search) {
 void la_search_edit(la_search *search, const la_edit *edits, int32_t count) {
     la_graph_edit(search->graph, edits, count);
     la_layout_update(&search->layout, edits, count);
+    if (search->covered) la_layout_update(&search->covered_layout, edits, count);
 }
 
 /* Among the shifts of `set` that put one of the `chosen` members first in its block, writes the
@@ -101,6 +114,32 @@ static bool meets_blocks(const la_query *query, const int32_t *set, int32_t size
     return !query->blocks;
 }
 
+static void visit(la_walker *walker, const int32_t *set, int32_t size, int32_t shifts) {
+    const la_query *query = ((const la_search *)walker->walk.context)->query;
+    int32_t limit = query->visit(query->context, set, size, shifts);
+    if (limit < 0) walker->status = LA_STOPPED;
+    if (limit < walker->walk.max_size) walker->walk.max_size = limit;
+}
+
+/* Each of a set's members that could be the root leads to it. The least of them counts. */
+static void visit_shifts(la_walker *walker) {
+    const la_search *search = walker->walk.context;
+    const la_query *query = search->query;
+    const int32_t lift = query->lift;
+    int32_t shifts = walker->size ? lift : 1;
+    for (int32_t i = 0; i < walker->member_count; i++) {
+        const int32_t v = walker->members[i];
+        if (walker->cycle_length ? la_roots_on_cycles(walker) >> i & 1
+                                 : walker->size && v / lift == search->root_block)
+            shifts = la_least(shifts, lift - v % lift);
+    }
+    la_walker *code = search->covered;
+    for (int32_t shift = 0; query->visit && shift < shifts && walker->status == LA_DONE; shift++)
+        if (la_fits_when_shifted(walker, code, shift, lift) &&
+            (!search->whole || meets_blocks(query, code->set, code->size)))
+            visit(walker, code->set, code->size, 1);
+}
+
 /* The search meets every shift that puts a member at the root, or for cycles one that is on a
  * shortest cycle. The least of them stands for the orbit. */
 static void visit_orbit(la_walker *walker) {
@@ -117,9 +156,7 @@ static void visit_orbit(la_walker *walker) {
         shifts = lift / least_shift(set, size, lift, in_block(set, size, lift, set[0] / lift), least);
         set = least;
     }
-    int32_t limit = query->visit(query->context, set, size, shifts);
-    if (limit < 0) walker->status = LA_STOPPED;
-    if (limit < walker->walk.max_size) walker->walk.max_size = limit;
+    visit(walker, set, size, shifts);
 }
 
 static uint64_t nodes_so_far(const la_walker *walker) {
@@ -150,9 +187,9 @@ static int32_t largest_possible(const la_search *search, const la_query *query) 
     if (family.kind < LA_PARITY || family.least_open < family.most_open ||
         search->layout.punctured_count)
         return query->max_size;
-    if (!search->odd_degrees) return family.most_open % 2 ? 0 : query->max_size;
+    if (!search->layout.odd_degrees) return family.most_open % 2 ? 0 : query->max_size;
     bool odd_one_out =
-        search->odd_degrees == search->graph->n && (query->max_size + family.most_open) % 2;
+        search->layout.odd_degrees == search->graph->n && (query->max_size + family.most_open) % 2;
     return la_most(query->max_size - odd_one_out, 0);
 }
 
@@ -192,14 +229,15 @@ static void walk_root(la_search *search, int32_t root) {
 
 static la_walker *begin(la_search *search, const la_query *query) {
     search->query = query;
-    la_walker_begin(search->walker,
-                    &(la_walk){.family = query->family,
-                               .min_size = query->min_size,
-                               .max_size = largest_possible(search, query),
-                               .girth = query->family.kind >= LA_CONNECTED ? query->girth : 0,
-                               .context = search,
-                               .found = visit_orbit,
-                               .tick = may_go_on});
+    const la_walk walk = {.family = query->family,
+                          .min_size = query->min_size,
+                          .max_size = largest_possible(search, query),
+                          .girth = query->family.kind >= LA_CONNECTED ? query->girth : 0,
+                          .context = search,
+                          .found = search->covered ? visit_shifts : visit_orbit,
+                          .tick = may_go_on};
+    if (search->covered) la_begin_covering(search->walker, search->covered, &walk);
+    else la_walker_begin(search->walker, &walk);
     return search->walker;
 }
 

@@ -79,10 +79,16 @@ void la_walker_begin(la_walker *walker, const la_walk *walk) {
     walker->above_split = walk->claim != NULL;
     walker->degree_mask = walk->family.kind >= LA_PARITY ? 1 : -1;
     const la_layout *layout = walker->layout;
-    walker->patterns =
-        layout->punctured_count && walk->family.kind < LA_PARITY && !walk->family.most_open;
+    walker->patterns = layout->punctured_count && walk->family.kind < LA_PARITY &&
+                       !walk->family.most_open && !walk->every_completion;
+    /* In a connected set, chains of degree 2 are as well bounded by their lonely checks. */
+    const bool has_chains = walk->family.kind >= LA_CONNECTED && layout->min_variable_degree < 3;
     walker->borrows = layout->punctured_count || layout->long_rows ||
-                      (layout->max_variable_degree > 3 && walk->family.kind < LA_CONNECTED);
+                      (layout->max_variable_degree > 3 && !has_chains);
+    /* Even degrees leave an even number of odd checks. */
+    la_family *family = &walker->walk.family;
+    if (family->kind >= LA_PARITY && !layout->odd_degrees && family->least_open < family->most_open)
+        family->most_open -= family->most_open % 2;
     walker->trees = false;
     if (layout->punctured_count) walker->walk.girth = 0; /* its bounds count on the room */
     la_tabulate_gains(walker);

@@ -41,6 +41,8 @@ typedef struct {
     const int32_t *required;
     int32_t required_count;
     int32_t girth; /* no set has a cycle of fewer variables; 2 or less says nothing */
+    bool every_completion; /* a pattern is met with each choice of punctured members that fits */
+    bool unfiltered;       /* `found` gets the sets that la_passes_filters would drop, too */
 
     void *context;
     void (*found)(la_walker *walker); /* the set is in walker->set and open_count */
@@ -168,6 +170,10 @@ void la_walk_cycles(la_walker *walker);
  * the shortest cycles. */
 bool la_keeps_first_cycle(la_walker *walker, int32_t joins);
 uint64_t la_roots_on_cycles(const la_walker *walker);
+
+/* Writes the transmitted members to `set`, and applies what the walk itself does not ensure: the
+ * kind's conditions on other variables and on subsets, and one completion for each pattern. */
+bool la_passes_filters(la_walker *walker);
 
 /* Passes the members on to `found` if they are a set of the wanted kind. No check is live. */
 void la_offer(la_walker *walker);

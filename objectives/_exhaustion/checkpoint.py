@@ -39,12 +39,13 @@ class State:
     rows: Numbers = field(default_factory=lambda: np.empty((0, 1), np.int32))
     forecast: Forecast = field(default_factory=Forecast)
     unfinished: Unfinished | None = None
-    from_cycles: bool = True  # whichever start was last found the quicker
+    usual_start: bool = True  # or the other one of `Starts`, if that was last found the quicker
 
 
 def plan_digest(plan: Plan) -> str:
     arrays = (plan.seeds, plan.seed_of, plan.by_seed, plan.pair_start, plan.pairs)
-    return _digest(*(array.tobytes() for array in arrays), *["cycles"] * plan.from_cycles)
+    ways = [*["cycles"] * plan.from_cycles, *["cover"] * plan.covering]
+    return _digest(*(array.tobytes() for array in arrays), *ways)
 
 
 def _digest(*parts: object) -> str:
@@ -100,7 +101,7 @@ class Checkpoint:
             "asked": self._asked.described(),
             "exhausted_to": state.exhausted_to,
             "counts": [[*key, count] for key, count in state.counts.items()],
-            "from_cycles": state.from_cycles,
+            "from_cycles": state.usual_start,
             "forecast": asdict(state.forecast),
         }
         arrays: dict[str, Any] = {"rows": state.rows}
@@ -117,7 +118,7 @@ class Checkpoint:
 def _state(head: Any, arrays: dict[str, Any]) -> State:
     counts = {(size, open_checks): count for size, open_checks, count in head["counts"]}
     state = State(head["exhausted_to"], counts, arrays["rows"], Forecast(**head["forecast"]))
-    state.from_cycles = head.get("from_cycles", True)
+    state.usual_start = head.get("from_cycles", True)
     if "unfinished" in head:
         cut, plan, done, seconds = head["unfinished"]
         found = Findings(arrays["tally"], arrays["found"], arrays["nodes"], head["signature"])

@@ -14,11 +14,10 @@ from objectives._clock import Clock
 from objectives._errors import InputError
 from objectives._exhaustion import symmetry
 from objectives._exhaustion.checkpoint import Checkpoint, State, Unfinished, plan_digest
-from objectives._exhaustion.kernel import Exhauster
-from objectives._exhaustion.planning import make_plan, whole_orbits
 from objectives._exhaustion.question import Counts, Findings, Numbers, Pass, Plan, Question
 from objectives._exhaustion.results import SearchProgress
 from objectives._exhaustion.shares import remote_shares
+from objectives._exhaustion.starts import Starts
 from objectives._limits import MAX_SET_SIZE
 from objectives._native.calls import POLL_SECONDS, Stop, supervised
 from objectives._stops import Stopped
@@ -36,7 +35,7 @@ MOST_SHORT_NODES, MOST_SHORT_WORK = 20_000, 20_000_000
 
 # The passes after which both kinds of start are compared.
 RACE_NODES, LONGEST_RACE_SECONDS = 2000, 2.0
-# Once cycles lead by so much in a small pass, they keep the lead.
+# Once the usual start leads by so much in a small pass, it keeps the lead.
 DECISIVE_LEAD, MOST_DECISIVE_NODES = 2, 30_000
 CLEAR_LOSS = 0.8  # a near tie goes to cycles, whose passes grow more slowly at first
 
@@ -92,23 +91,17 @@ class Deepening:
         saved = self._checkpoint.load() if self._checkpoint else None
         self._state = saved or State(-1 if code.punctured else 0)
 
-        self._exhauster = Exhauster(question, self._threads)
-        self._order = self._exhauster.root_order()
-        self._symmetry_untried = options.get("symmetry", True)
-        lifted = self._symmetry_untried and code.lift > 1
-        self._group = symmetry.lift_group(code, question.colours()) if lifted else []
-        self._plans: dict[bool, Plan] = {}
-        self._pairs, self._racing = False, question.may_start_at_cycles()
-        self._state.from_cycles &= self._racing
+        symmetric = options.get("symmetry", True)
+        self._starts = Starts(question, self._threads, symmetric)
+        self._refined = set() if symmetric else {False, True}  # by whether it is the cover
+        self._racing = self._starts.differ
+        self._state.usual_start &= self._racing
+        self._exhauster = self._starts.exhauster(self._state.usual_start)
         self._pass_began = self._began
 
-    def _plan(self, from_cycles: bool) -> Plan:
-        if from_cycles not in self._plans:
-            pairs = self._pairs and not from_cycles
-            plan = make_plan(self._question, self._order, self._group, pairs=pairs)
-            cycles = from_cycles and len(plan.seeds) > 0
-            self._plans[from_cycles] = replace(plan, from_cycles=True) if cycles else plan
-        return self._plans[from_cycles]
+    @property
+    def _plan(self) -> Plan:
+        return self._starts.plan(self._state.usual_start)
 
     def answer(self, max_size: int, *, enough: int = 0, pause: int = MAX_SET_SIZE) -> Answer:
         """Search up to `max_size`. With `enough`, end at the first size that makes so many sets,
@@ -155,7 +148,7 @@ class Deepening:
             long = self._state.forecast.nodes(size) >= min(limit / 2, NODES_FOR_THREADS)
             if long or self._symmetry_is_due(size):
                 return
-            began, plan = time.monotonic(), self._plan(self._state.from_cycles)
+            began, plan = time.monotonic(), self._plan
             found = self._exhauster.search(self._question, plan, Pass(size), 0, 1, stop, limit)
             if not found or self._is_past_cap(found):
                 return
@@ -208,7 +201,7 @@ class Deepening:
         state, question = self._state, self._question
         state.forecast.learn(size, found.nodes.tolist(), seconds, same_plan)
         counts = found.counts(question.family.least_open)
-        rows = whole_orbits(found.rows, self._group, question.code.n)
+        rows = self._starts.all_rows(state.usual_start, found.rows)
         # One statement, so that Ctrl-C cannot come between a list and the size that it reaches.
         state.counts, state.rows, state.exhausted_to, state.unfinished = counts, rows, size, None
         if self._racing and not self._has_all() and (self._last_size - size) % 2 == 0:
@@ -219,42 +212,48 @@ class Deepening:
 
         Cycles win with many open checks in a long code, and variables with few in a large set.
         """
-        if nodes < RACE_NODES or seconds > LONGEST_RACE_SECONDS:
+        # Each variable is a root of the code itself, and sizes 0 and 1 say little of the rest.
+        roots = self._question.code.n * self._plan.covering
+        if nodes < RACE_NODES + 4 * roots or size < 2 or seconds > LONGEST_RACE_SECONDS:
             return
         state, began = self._state, time.monotonic()
-        counting, other = replace(self._question, list_cap=0), self._plan(not state.from_cycles)
-        decisive = state.from_cycles and nodes < MOST_DECISIVE_NODES
+        counting, other = replace(self._question, list_cap=0), not state.usual_start
+        exhauster, plan = self._starts.exhauster(other), self._starts.plan(other)
+        decisive = state.usual_start and nodes < MOST_DECISIVE_NODES + 10 * roots
         limit = nodes * (DECISIVE_LEAD if decisive else 1)
-        found = self._exhauster.search(counting, other, Pass(size), 0, 1, stop, limit)
-        if found and found.nodes.sum() <= nodes * (CLEAR_LOSS if state.from_cycles else 1):
-            state.from_cycles = other.from_cycles
+        found = exhauster.search(counting, plan, Pass(size), 0, 1, stop, limit)
+        if found and found.nodes.sum() <= nodes * (CLEAR_LOSS if state.usual_start else 1):
+            state.usual_start, self._exhauster = other, exhauster
             state.forecast.rebase(found.nodes.tolist(), time.monotonic() - began)
-        self._racing = bool(found) or not decisive
+        # As sets grow, a start at variables only gains on one at cycles.
+        settled = not state.usual_start and nodes >= MOST_DECISIVE_NODES
+        self._racing = (bool(found) or not decisive) and not settled
 
     def _symmetry_is_due(self, size: int) -> bool:
         edges = self._question.code.edges
         # On a large graph the group takes long enough to hold up the small sizes.
-        early = not self._enough and edges <= EDGES_FOR_EARLY_SYMMETRY
+        covering = self._starts.covers(self._state.usual_start)
+        early = not (self._enough or covering) and edges <= EDGES_FOR_EARLY_SYMMETRY
         ahead = self._state.forecast.nodes(self._last_size if early else size)
         worth = bool(self._groups) or ahead >= NODES_PER_EDGE_FOR_SYMMETRY * edges
-        return self._symmetry_untried and worth
+        return worth and covering not in self._refined
 
     def _adopt_symmetry(self, size: int) -> bool:
-        question = self._question
+        question, usual = self._question, self._state.usual_start
         if not self._symmetry_is_due(size):
             return False
-        self._symmetry_untried = False
-        if not self._groups:
+        self._refined.add(covering := self._starts.covers(usual))
+        if not (covering or self._groups):
             self._began += symmetry.load_libraries()
             self._groups.append(symmetry.generators(question.code, question.colours()))
-        if group := self._groups[0]:
-            self._group = group
-            self._plans, self._pairs = {}, True
-        return bool(group)
+        if covering or self._groups[0]:
+            self._starts.refine(usual, None if covering else self._groups[0])
+            return True
+        return False
 
     def _begin_pass(self, size: int) -> Unfinished:
         state = self._state
-        digest = plan_digest(self._plan(state.from_cycles)) if self._checkpoint else ""
+        digest = plan_digest(self._plan) if self._checkpoint else ""
         part = state.unfinished
         if not part or (part.cut.size, part.plan) != (size, digest):
             shares, threads = 1, self._threads_for(size)
@@ -301,7 +300,7 @@ class Deepening:
         self, cut: Pass, shares: list[int], stop: Stop
     ) -> Generator[tuple[int, Findings | None]]:
         question, threads = self._question, self._threads_for(cut.size)
-        plan = self._plan(self._state.from_cycles)
+        plan = self._plan
         if executor := self._executor_for(cut.size):
             yield from remote_shares(executor, question, plan, cut, shares, stop)
             return

@@ -23,16 +23,22 @@ MOST_EDGES_FOR_GIRTH = 300_000
 
 
 class Exhauster:
-    """Answers questions on one code. Only `nodes` may be called while `search` runs."""
+    """Answers questions on one code. Only `nodes` may be called while `search` runs.
 
-    def __init__(self, question: Question, threads: int) -> None:
+    It takes only plans that are `covering`, or only others.
+    """
+
+    def __init__(self, question: Question, threads: int, covering: bool = False) -> None:
         graph = question.code._graph
-        self._graph, self._roles = new_graph(graph), graph.roles
+        walked = (question.cover if covering else None) or question
+        self._graph, self._roles = new_graph(graph), walked.code._graph.roles
+        self._punctured = len(walked.code.punctured)
         self._max_degree = int(graph.degrees.max())
         self._last_plan: tuple[Plan, Any] | None = None
         known = question.family.connected and len(graph.checks) <= MOST_EDGES_FOR_GIRTH
         self._girth = (question.code.girth() or 0) // 2 if known else 0
-        handle = lib.la_exhauster_new(self._graph, pointer(self._roles), threads, use_vector_path())
+        roles = pointer(graph.roles), pointer(self._roles) if covering else ffi.NULL
+        handle = lib.la_exhauster_new(self._graph, *roles, graph.lift, threads, use_vector_path())
         self._handle = owned(handle, lib.la_exhauster_free)
 
     def root_order(self) -> Numbers:
@@ -55,7 +61,7 @@ class Exhauster:
         node_limit: int = 0,
     ) -> Findings | None:
         """Search one share. None means that it was stopped, or met a cap or the limit."""
-        reachable = (cut.size + len(question.code.punctured)) * self._max_degree
+        reachable = (cut.size + self._punctured) * self._max_degree
         kind, least_open, most_open = family_fields(question.family)
         most_open = max(least_open, min(most_open, reachable))
         if not self._last_plan or self._last_plan[0] is not plan:

@@ -1,17 +1,19 @@
 """What the engine is asked, and what one pass of it hands back."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from objectives._code import Code, fingerprint
+from objectives._code import Code, code_of, fingerprint
 from objectives._family import Family
 from objectives._input import bit_ranges
 from objectives._limits import MAX_SET_SIZE
+from objectives._native._kernel import lib
+from objectives._native.calls import new_graph, pointer
 
 Numbers = NDArray[np.int32]
 Counts = dict[tuple[int, int], int]  # by (size, open checks)
@@ -54,6 +56,20 @@ class Question:
         least = np.delete(graph.degrees, graph.shortened).min(initial=2)
         return self.family.kind == "leafless" or bool(least >= 2)
 
+    @cached_property
+    def cover(self) -> Self | None:
+        """The same question for a symmetric code that holds all the sets, if the code's own roles
+        break its lift and that is likely to be quicker (csrc/search/cover.h)."""
+        graph = self.code._graph
+        if self.bits or graph.orbit == graph.lift:
+            return None
+        roles = np.empty(graph.n, np.uint8)
+        if not lib.la_cover_roles(
+            new_graph(graph), pointer(graph.roles), graph.lift, pointer(roles)
+        ):
+            return None
+        return replace(self, code=code_of(graph.with_roles(roles)))
+
     def colours(self) -> NDArray[np.uint8]:
         """What a symmetry of the question must keep of each variable."""
         colours = self.code._graph.roles
@@ -76,6 +92,8 @@ class Plan:
     pair_start: Numbers = field(default_factory=lambda: _none(0))
     pairs: Numbers = field(default_factory=lambda: _none(0, 3))  # partner, third, seed
     from_cycles: bool = False
+    covering: bool = False
+    """Whether it is a plan for `Question.cover`."""
 
     def most_images(self, size: int) -> int:
         """The most images of one seed that a set of this size can hold."""

@@ -10,7 +10,7 @@ from objectives._native.calls import POLL_SECONDS, Stop
 
 def search_share(question: Question, plan: Plan, cut: Pass, share: int) -> Findings | None:
     """What a worker runs, on one thread. It needs no file, and repeating it does no harm."""
-    return Exhauster(question, 1).search(question, plan, cut, share, 1, Stop())
+    return Exhauster(question, 1, plan.covering).search(question, plan, cut, share, 1, Stop())
 
 
 def remote_shares(

@@ -104,7 +104,7 @@ static bool exhaust(la_exhauster *exhauster, const uint8_t *roles, la_kind kind,
 /* k-out sets are held against brute force, and the other kinds against one thread from variables. */
 static bool threads_agree(const la_graph *graph, const uint8_t *roles, int32_t k, bool vector,
                           la_random *random) {
-    la_exhauster *exhauster = la_exhauster_new(graph, roles, THREADS, vector);
+    la_exhauster *exhauster = la_exhauster_new(graph, roles, NULL, 1, THREADS, vector);
     bool agree = exhauster != NULL;
     for (la_kind kind = LA_K_OUT; agree && kind <= LA_FULLY_ABSORBING; kind++) {
         int64_t expected[N + 1] = {0}, counts[N + 1] = {0};
@@ -126,7 +126,7 @@ int main(void) {
         memset(roles + LIFT * la_random_below(&random, N / LIFT), trial % 3, LIFT);
         int32_t k = la_random_below(&random, MAX_OPEN + 1);
         bool vector = trial % 2 && la_has_avx2();
-        la_search *search = la_search_new(graph, roles, vector);
+        la_search *search = la_search_new(graph, roles, 1, vector);
         bool agree = threads_agree(graph, roles, k, vector, &random) &&
                      rooted_agrees(search, graph, roles, k, LIFT);
         swap_edges(search, graph, &random);
