@@ -16,7 +16,7 @@ import numpy as np
 
 from objectives import Code, Decoder, decode, simulate
 
-PAGE = Path(__file__).parents[1] / "docs/decoders.md"
+PAGE = Path(__file__).parents[1] / "docs/own-decoder.md"
 
 
 def seconds(call: Callable[[], object]) -> float:

@@ -7,28 +7,27 @@
 /* For the multiples of 1/2 that occur here. */
 KERNEL floats vote_of(floats x) { return clip(x + x, 1); }
 
-KERNEL void gallager_b_check(const decoder *d, floats *messages, int32_t degree, flags parity) {
-    (void)d;
+KERNEL void gallager_b_check(const decoder *d, edges row, int32_t degree, cells *votes) {
     floats silent = all(0);
+    flags signs = {0};
     for (int32_t i = 0; i < degree; i++) {
-        parity ^= (flags)messages[i];
-        silent += 1.f - magnitude(messages[i]);
+        votes[i] = (cells)vote_of((floats)reply_on(d, row, i));
+        signs ^= (flags)votes[i];
+        silent += 1.f - magnitude((floats)votes[i]);
     }
     for (int32_t i = 0; i < degree; i++) {
-        floats heard = larger(2.f - silent - magnitude(messages[i]), all(0));
-        messages[i] = negate_if(parity ^ (flags)messages[i], heard);
+        floats heard = larger(2.f - silent - magnitude((floats)votes[i]), all(0));
+        send_on(d, row, i, votes[i], (cells)negate_if(signs, heard));
     }
 }
 
-KERNEL floats gallager_b_message(floats llr) {
+KERNEL floats gallager_b_arrival(floats llr, flags sent) {
+    (void)sent;
     return negate_if((flags)llr, pick(below(all(0), magnitude(llr)), all(1.5f), all(0)));
 }
 
-KERNEL floats gallager_b_extrinsic(floats total, floats own) { return vote_of(total - own); }
-
 ENTRY void gallager_b(la_worker *worker) {
-    pass_messages(worker, (rule){0, unit_strength, gallager_b_message, gallager_b_extrinsic,
-                                 gallager_b_check, llr_total, llr_decision, unchanged});
+    pass_messages(worker, (rule){SINGLES, LLRS, gallager_b_arrival, gallager_b_check, false});
 }
 
 #endif

@@ -3,26 +3,43 @@
 {{"min-sum", .scaled = true, .offset = true, .clipped = true, .fixed = true}, min_sum},
 #else
 
-KERNEL void min_sum_check(const decoder *d, floats *messages, int32_t degree, flags parity) {
-    floats least = all(d->clip), second = least;
-    for (int32_t i = 0; i < degree; i++) {
-        parity ^= (flags)messages[i];
-        second = smaller(second, larger(least, magnitude(messages[i])));
-        least = smaller(least, magnitude(messages[i]));
+/* Scaled, less the offset, and no less than 0. */
+STEP cells shrunk(const decoder *d, cells size) {
+    const format f = d->format;
+    if (f == SINGLES) return (cells)larger((floats)size * (floats)d->scale - (floats)d->offset, all(0));
+#if NATIVE_BITS
+    if (f == BYTES && d->small) return looked_up(d->shrunk, size);
+#endif
+    if (d->scales) size = times_fraction(size, d->scale, f);
+    return minus(greater(size, d->offset, f), d->offset, f);
+}
+
+STEP void min_sum_check(const decoder *d, edges row, int32_t degree, cells *replies) {
+    const format f = d->format;
+    cells least = d->clip, second = least, signs = {0};
+    EACH_EDGE(i, degree) {
+        const cells reply = replies[i] = reply_on(d, row, i), size = size_of(reply, f);
+        signs = opaque(signs ^ reply);
+        second = lesser(second, greater(least, size, f), f);
+        least = lesser(least, size, f);
     }
-    floats weak = larger(least * d->scale - d->offset, all(0));
-    floats strong = larger(second * d->scale - d->offset, all(0));
-    for (int32_t i = 0; i < degree; i++) {
-        floats others = pick(below(least, magnitude(messages[i])), weak, strong);
-        messages[i] = negate_if(parity ^ (flags)messages[i], others);
+    const cells weak = with_sign(shrunk(d, least), signs, f);
+    const cells strong = with_sign(shrunk(d, second), signs, f);
+    EACH_EDGE(i, degree) {
+        const cells reply = opaque(replies[i]);
+        send_on(d, row, i, reply, if_same(size_of(reply, f), least, strong, weak, f));
     }
 }
 
-ENTRY void min_sum(la_worker *worker) {
-    if (worker->settings->bits) fixed_min_sum(worker);
-    else
-        pass_messages(worker, (rule){0, unit_strength, unchanged, llr_extrinsic, min_sum_check,
-                                     llr_total, llr_decision, unchanged});
+#define MIN_SUM_IN(format) ((rule){format, LLRS, unchanged, min_sum_check, format != SHORTS})
+
+ENTRY void min_sum_bytes(la_worker *worker) { pass_messages(worker, MIN_SUM_IN(BYTES)); }
+ENTRY void min_sum_shorts(la_worker *worker) { pass_messages(worker, MIN_SUM_IN(SHORTS)); }
+ENTRY void min_sum_singles(la_worker *worker) { pass_messages(worker, MIN_SUM_IN(SINGLES)); }
+
+KERNEL void min_sum(la_worker *worker) {
+    if (!worker->settings->bits) min_sum_singles(worker);
+    else (worker->settings->posterior_bits > 8 ? min_sum_shorts : min_sum_bytes)(worker);
 }
 
 #endif

@@ -1,5 +1,6 @@
-/* Sum-product on the plain ratios P(1)/P(0), so it needs no tanh or logarithm. It never subtracts,
- * so a strong message keeps its precision where tanh would round to 1. */
+/* Sum-product without tanh or logarithms. Variables multiply the ratios P(1)/P(0). Checks work on
+ * q = 1 - tanh(|LLR| / 2), which keeps the precision of a strong message where tanh would round
+ * to 1. A ratio and its inverse round differently, so it decodes the word that was sent. */
 #ifdef LA_AS_ROW
 {{"sum-product", .clipped = true}, sum_product},
 #else
@@ -7,78 +8,99 @@
 enum { RATIO_BITS = 60 }; /* messages saturate at 2^+-60, an LLR of 41.6 */
 #define LEAST_RATIO 0x1p-60f
 
-/* Each factor at most doubles a running product, which is scaled back after this many. */
-enum { RESCALE_EVERY = 32 };
+/* The q of the sum of two bits. It is exactly 1 if either's is. */
+STEP floats q_of_sum(floats a, floats b) { return a * (1.f - b) + b; }
 
-/* In proportion to the chances that an even and an odd number of hard decisions are wrong. */
-typedef struct {
-    floats even, odd;
-} parity_odds;
-
-STEP parity_odds with_edge(parity_odds x, floats odds, int32_t index) {
-    parity_odds y = {x.even + x.odd * odds, x.odd + x.even * odds};
-    if ((uint32_t)(index + 1) % RESCALE_EVERY) return y;
-    return (parity_odds){all(1), y.odd / y.even};
+/* Exponents are summed apart, so no degree overflows. */
+STEP void multiply(cells *mantissas, ints *powers, floats factor) {
+    const floats product = (floats)*mantissas * factor;
+    *mantissas = (cells)mantissa(product), *powers += exponent(product);
 }
 
-/* A variable's message to a check: the odds that its hard decision is wrong, negated if that
- * decision is 1. */
-KERNEL floats sum_product_extrinsic(floats total, floats from_check) {
-    floats high = larger(total, from_check);
-    floats odds = larger(smaller(total, from_check), high * LEAST_RATIO) / high;
-    return negate_if(below(from_check, total), odds);
+/* A total is held to twice the range of a message: past that, it is saturated whichever message is
+ * divided out of it. */
+STEP cells joined(cells mantissas, ints powers) {
+    return (cells)times_power_of_two((floats)mantissas, clip_whole(powers, 2 * RATIO_BITS));
 }
 
-KERNEL void sum_product_check(const decoder *d, floats *messages, int32_t degree, flags parity) {
-    parity_odds *before = d->scratch;
-    const parity_odds certain = {all(1), all(LEAST_RATIO)};
-    parity_odds so_far = certain, after = certain;
-    for (int32_t i = 0; d->least_odds > 0 && i < degree; i++) {
-        floats odds = larger(magnitude(messages[i]), all(d->least_odds));
-        messages[i] = negate_if((flags)messages[i], odds);
+STEP floats total_ratio(const decoder *d, int32_t v) {
+    return (floats)(d->layered ? joined(d->sums[v], d->powers[v]) : d->sums[v]);
+}
+
+STEP void begin_ratio(const decoder *d, int32_t v) {
+    if (!d->begun) return;
+    cells *total = (d->layered ? d->sums : d->totals) + v;
+    *total = either(d->fresh, d->channel[v], *total);
+    if (d->layered) d->powers[v] &= ~(ints)d->fresh;
+}
+
+/* A float has room for the product of two messages. */
+STEP void finish_ratio(const decoder *d, int32_t v) {
+    if (d->layered) return;
+    const floats *message = (floats *)d->edges.messages + d->graph.variable_start[v];
+    const floats *end = (floats *)d->edges.messages + d->graph.variable_start[v + 1];
+    cells product = d->channel[v];
+    ints power = {0};
+    multiply(&product, &power, (end - message) % 2 ? *message++ : all(1));
+    for (; message < end; message += 2) multiply(&product, &power, message[0] * message[1]);
+    d->sums[v] = joined(product, power);
+}
+
+STEP cells last_message(const decoder *d, edges row, int32_t i) {
+    return either(d->fresh, (cells)all(1), *message_on(d, row, i));
+}
+
+/* A variable's message to a check: its q, negated if it favours 1. */
+STEP cells q_on(const decoder *d, edges row, int32_t i) {
+    const uint32_t place = row.variables[i];
+    const cells total = d->layered ? joined(AT(d->sums, place), AT(d->powers, place))
+                                   : AT(d->totals, place);
+    const cells own = last_message(d, row, i), low = lesser(total, own, SINGLES);
+    const floats q = ((floats)low + (floats)low) / ((floats)total + (floats)own);
+    return with_sign(greater((cells)q, d->least_q, SINGLES), (cells)((ints)own - (ints)total), SINGLES);
+}
+
+STEP void sum_product_check(const decoder *d, edges row, int32_t degree, cells *scratch) {
+    struct { cells own, before, after; } *qs = (void *)scratch; /* of an edge, and those beside it */
+    mask syndrome = 0;
+    cells signs = {0};
+    EACH_EDGE(i, degree) {
+        signs = opaque(signs ^ (qs[i].own = q_on(d, row, i)));
+        syndrome ^= d->sent[row.variables[i] / sizeof(cells)];
     }
-    for (int32_t i = 0; i < degree; i++) {
-        before[i] = so_far;
-        parity ^= (flags)messages[i];
-        so_far = with_edge(so_far, magnitude(messages[i]), i);
+    floats before = all(2 * LEAST_RATIO), after = before;
+    EACH_EDGE(i, degree) {
+        qs[i].before = (cells)before, qs[degree - 1 - i].after = (cells)after;
+        before = q_of_sum(before, magnitude((floats)qs[i].own));
+        after = q_of_sum(after, magnitude((floats)qs[degree - 1 - i].own));
     }
-    for (int32_t i = degree; i-- > 0;) {
-        floats even = before[i].even * after.even + before[i].odd * after.odd;
-        floats odd = before[i].even * after.odd + before[i].odd * after.even;
-        flags one = parity ^ (flags)messages[i];
-        after = with_edge(after, magnitude(messages[i]), i);
-        messages[i] = pick(one, even, odd) / pick(one, odd, even);
+    const flags parity = (flags)signs ^ unpack(syndrome);
+    EACH_EDGE(i, degree) {
+        const floats wrong = q_of_sum((floats)qs[i].before, (floats)qs[i].after), right = 2.f - wrong;
+        const flags one = parity ^ (flags)qs[i].own;
+        const floats message = pick(one, right, wrong) / pick(one, wrong, right);
+        if (d->layered)
+            multiply(&AT(d->sums, row.variables[i]), &AT(d->powers, row.variables[i]),
+                     message / (floats)last_message(d, row, i));
+        *message_on(d, row, i) = (cells)message;
     }
 }
 
-/* Exponents are summed apart, so no degree overflows. The total is then held to twice the range
- * of a message: past that, it is saturated whichever message is divided out of it. */
-KERNEL floats sum_product_total(floats channel, const floats *messages, const int32_t *edges,
-                                int32_t degree) {
-    floats product = mantissa(channel);
-    ints power = exponent(channel);
-    for (int32_t i = 0; i < degree;) {
-        int32_t end = degree - i > RESCALE_EVERY ? i + RESCALE_EVERY : degree;
-        for (; i < end; i++) {
-            product *= mantissa(messages[edges[i]]);
-            power += exponent(messages[edges[i]]);
-        }
-        power += exponent(product);
-        product = mantissa(product);
-    }
-    power = __builtin_convertvector(clip(to_floats(power), 2 * RATIO_BITS), ints);
-    return times_power_of_two(product, power);
+KERNEL float ratio_strength(double p) { return p > 0 ? (float)log((1 - p) / p) : RATIO_BITS; }
+
+STEP mask wrong_ratio(const decoder *d, int32_t v) {
+    return pack(below(all(1), total_ratio(d, v))) ^ d->sent[v];
 }
 
-KERNEL float sum_product_strength(double p) { return p > 0 ? (float)log((1 - p) / p) : RATIO_BITS; }
-KERNEL floats ratio_of(floats llr) { return power_of_two(clip(llr * (-1 / LN_2), RATIO_BITS)); }
-KERNEL flags sum_product_decision(floats total) { return below(all(1), total); }
-KERNEL floats sum_product_llr(floats total) { return -logarithm(total); }
+KERNEL floats ratio_llr(const decoder *d, int32_t v) { return -logarithm(total_ratio(d, v)); }
+
+KERNEL floats ratio_of(floats llr, flags sent) {
+    return power_of_two(clip(negate_if(sent, llr) * (-1 / LN_2), RATIO_BITS));
+}
 
 ENTRY void sum_product(la_worker *worker) {
-    pass_messages(worker, (rule){1, sum_product_strength, ratio_of, sum_product_extrinsic,
-                                 sum_product_check, sum_product_total, sum_product_decision,
-                                 sum_product_llr});
+    const beliefs ratios = {true, ratio_strength, begin_ratio, finish_ratio, wrong_ratio, ratio_llr};
+    pass_messages(worker, (rule){SINGLES, ratios, ratio_of, sum_product_check, true});
 }
 
 #endif

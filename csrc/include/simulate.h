@@ -42,6 +42,7 @@ typedef struct {
     uint64_t seed;
     int32_t threads; /* at least 1 */
     bool vector;     /* only if la_has_avx2() */
+    bool avx512;     /* only if la_has_avx512() */
 } la_simulation;
 
 enum { LA_FAILURE_BITS = 64 };
@@ -69,7 +70,7 @@ typedef struct {
 /* Decodes the frames [first, end), but none after the `count`-th failure (LA_FULL) or a stop
  * request. Then it lowers `end` and `count` so that `failures` holds, in order, exactly the
  * failures in [first, end). A frame's fate depends on its number, the graph and the settings,
- * but not on `threads` or `vector`. After LA_NO_MEMORY, `frames` is as it was. */
+ * but not on the threads or the CPU. After LA_NO_MEMORY, `frames` is as it was. */
 la_status la_simulate(const la_graph *graph, const la_simulation *settings, la_frames *frames,
                       const la_stop *stop);
 

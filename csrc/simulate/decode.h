@@ -1,7 +1,5 @@
-/* All decoders, on the lanes of the file that includes this one. */
-#include "simulate/fixed.h"
-#include "simulate/floating.h"
-#include "simulate/peeling.h"
+/* All message-passing decoders, on the lanes of the file that includes this one. */
+#include "simulate/schedule.h"
 #include "decoders/table.h"
 
 static const struct {
@@ -12,7 +10,4 @@ static const struct {
 #include "decoders/table.h"
 };
 
-KERNEL void decode(la_worker *worker) {
-    if (worker->settings->channel == LA_BEC && !worker->settings->given.llrs) decode_erasures(worker);
-    else decoders[worker->settings->decoder].decode(worker);
-}
+KERNEL void decode(la_worker *worker) { decoders[worker->settings->decoder].decode(worker); }

@@ -15,16 +15,15 @@ typedef struct {
 } level_table;
 
 /* To the nearest step, with halves to the even one. */
-STEP int32_t quantised(float llr, float step, int32_t most) {
-    float steps = llr / step, limit = (float)most;
-    steps = steps > limit ? limit : steps < -limit ? -limit : steps;
-    return (int32_t)(steps + 0x1.8p23f - 0x1.8p23f);
+STEP ints quantised(floats llrs, float step, int32_t most) {
+    const floats steps = clip(llrs / step, (float)most);
+    return __builtin_convertvector(steps + 0x1.8p23f - 0x1.8p23f, ints);
 }
 
 KERNEL double chance_up_to(const la_simulation *s, int32_t level, int32_t most) {
     if (s->channel == LA_AWGN)
         return erfc((1 / s->noise - (level + 0.5) * s->step * s->noise / 2) / sqrt(2)) / 2;
-    int32_t strength = quantised(la_bsc_llr(s), s->step, most);
+    int32_t strength = quantised(all(la_bsc_llr(s)), s->step, most)[0];
     return level >= strength ? 1 : level >= -strength ? la_crossover(s) : 0;
 }
 

@@ -55,10 +55,21 @@ STEP longs biased_bits(generator *g, uint64_t threshold) {
     return set;
 }
 
+/* Fills up to three vectors. Each eight lanes get their bits for all of them before the next do. */
+STEP void random_words(generator *g, words *drawn, int count) {
+#if NATIVE_BITS == 512
+    native low[3];
+    for (int i = 0; i < count; i++) low[i] = _mm512_castsi256_si512((__m256i)random_bits(g));
+    for (int i = 0; i < count; i++)
+        drawn[i] = (words)_mm512_inserti64x4(low[i], (__m256i)random_bits(g), 1);
+#else
+    for (int i = 0; i < count; i++) drawn[i] = (words)random_bits(g);
+#endif
+}
+
 /* In (0, 1], from 62 bits, so that values down to 2^-63 come with their right probability. */
-STEP floats uniform(generator *g) {
-    floats high = to_floats((ints)((words)random_bits(g) >> 1));
-    floats low = to_floats((ints)((words)random_bits(g) >> 1));
+STEP floats uniform(const words bits[2]) {
+    floats high = to_floats((ints)(bits[0] >> 1)), low = to_floats((ints)(bits[1] >> 1));
     return (high + (low + 0.5f) * 0x1p-31f) * 0x1p-31f;
 }
 
@@ -86,13 +97,18 @@ STEP floats sine(floats x) {
     return x * (1.f - t * (1.f / 6 - t * (1.f / 120 - t * tail)));
 }
 
-/* Sixteen standard normal values (Box and Muller, 1958). They reach 9.3. */
+/* Standard normal values (Box and Muller, 1958), in the same order on every path. They reach 9.3. */
 STEP void normal_pair(generator *g, floats pair[2]) {
-    floats radius = square_root(-2.f * logarithm(uniform(g)));
-    words bits = (words)random_bits(g);
-    floats angle = to_floats((ints)(bits | 1)) * (PI * 0x1p-32f);
+    words bits[3];
+    random_words(g, bits, 3);
+    floats radius = square_root(-2.f * logarithm(uniform(bits)));
+    floats angle = to_floats((ints)(bits[2] | 1)) * (PI * 0x1p-32f);
     pair[0] = radius * sine(angle);
-    pair[1] = negate_if(bits << 31, radius * sine(PI / 2 - magnitude(angle)));
+    pair[1] = negate_if(bits[2] << 31, radius * sine(PI / 2 - magnitude(angle)));
+#if NATIVE_BITS == 512
+    const floats lower_halves = _mm512_shuffle_f32x4(pair[0], pair[1], 0x44);
+    pair[1] = _mm512_shuffle_f32x4(pair[0], pair[1], 0xee), pair[0] = lower_halves;
+#endif
 }
 
 KERNEL void draw(const la_draws *draws) {

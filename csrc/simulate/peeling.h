@@ -1,10 +1,8 @@
 /* The erasure decoder. Bit i of a variable's vector says that it is erased in frame i of a batch. */
 #pragma once
 
-#include <stdlib.h>
-
 #include "simulate/noise.h"
-#include "simulate/worker.h"
+#include "simulate/report.h"
 
 KERNEL void erase(const la_worker *worker, int64_t batch, longs *erased) {
     const la_simulation *settings = worker->settings;
@@ -45,38 +43,38 @@ KERNEL bool peel(const la_worker *worker, longs *erased, int32_t *open) {
 }
 
 /* Reports the failures among the batch's frames [worker->next, end). */
-KERNEL void report_erasures(la_worker *worker, int64_t end, const longs *erased) {
+KERNEL void report_erasures(const reporter *r, int64_t end, const longs *erased, mask *left) {
+    const la_worker *worker = r->worker;
     const int32_t n = worker->graph->n;
     const bool *counted = worker->settings->counted;
     longs failed = {0};
     for (int32_t v = 0; v < n; v++)
         if (!counted || counted[v]) failed |= erased[v];
     int64_t base = worker->next - worker->next % LA_ERASURE_BATCH;
-    for (int word = 0; word < LA_ERASURE_BATCH / 64; word++)
-        for (uint64_t left = failed[word]; left; left &= left - 1) {
-            int place = __builtin_ctzll(left);
-            int64_t frame = base + 64 * word + place;
-            if (frame < worker->next || frame >= end) continue;
-            int32_t size = 0, *members = worker->members;
-            for (int32_t v = 0; v < n; v++) {
-                members[size] = v;
-                size += (int32_t)(erased[v][word] >> place & 1);
-            }
-            la_worker_fail(worker, frame, size, 0);
+    for (int word = 0; word < LA_ERASURE_BATCH / MOST_LANES; word++) {
+        int64_t frames[MOST_LANES];
+        mask lanes = 0;
+        EACH_LANE(lane, (mask)(failed[word / 2] >> word % 2 * MOST_LANES)) {
+            frames[lane] = base + MOST_LANES * word + lane;
+            lanes |= (mask)(worker->next <= frames[lane] && frames[lane] < end) << lane;
         }
+        for (int32_t v = 0; lanes && v < n; v++)
+            left[v] = (mask)(erased[v][word / 2] >> word % 2 * MOST_LANES);
+        if (lanes) report(r, frames, left, lanes, NULL, 0);
+    }
 }
 
 KERNEL void decode_erasures(la_worker *worker) {
     longs *erased = la_worker_allocate(worker, (size_t)worker->graph->n, sizeof *erased);
     int32_t *open = la_worker_allocate(worker, (size_t)worker->graph->m, sizeof *open);
-    while (erased && open && la_worker_has_frame(worker)) {
+    mask *left = la_worker_allocate(worker, padded(worker->graph->n), sizeof *left);
+    const reporter reporter = open_reporter(worker);
+    while (!worker->out_of_memory && la_worker_has_frame(worker)) {
         int64_t batch = worker->next / LA_ERASURE_BATCH, end = (batch + 1) * LA_ERASURE_BATCH;
         if (end > worker->end) end = worker->end;
         erase(worker, batch, erased);
         if (!peel(worker, erased, open)) break;
-        report_erasures(worker, end, erased);
+        report_erasures(&reporter, end, erased, left);
         worker->next = end;
     }
-    free(erased);
-    free(open);
 }

@@ -1,10 +1,12 @@
 /* The decoders for any CPU. */
-#define LANES_AVX2 0
+#define NATIVE_BITS 0
+#define LANES_TARGET
 #include "simulate/decode.h"
+#include "simulate/peeling.h"
 #include "simulate/qam.h"
 #include "simulate/weigh.h"
 
-const la_cpu_path la_portable_path = {decode, draw, send_qam, weigh};
+const la_cpu_path la_portable_path = {decode, decode_erasures, draw, send_qam, weigh};
 
 void la_draw(const la_draws *draws, bool vector) { la_path(vector)->draw(draws); }
 

@@ -2,107 +2,106 @@
  * ends, so a slow frame holds up no other. Bit i of each mask belongs to lane i. */
 #pragma once
 
-#include <stdlib.h>
-#include <string.h>
+#include "simulate/report.h"
 
-#include "simulate/lanes.h"
-#include "simulate/worker.h"
-
-enum { MOST_LANES = 32 };
+enum { MOST_TIMES = LA_WATCHED / LA_CAUGHT_ONE_IN };
 
 typedef struct {
     la_worker *worker;
-    uint32_t usable, busy;
-    uint32_t *wrong; /* for each variable; the decoder sets it in every iteration */
-    uint8_t *lately; /* for each lane and variable: how often it was wrong in the last iterations */
+    reporter reporter;
+    mask usable, busy;
+    mask *wrong; /* for each variable; the decoder sets it in every iteration */
+    mask *lately[MOST_TIMES]; /* [k]: it was wrong in more than k of the last iterations */
     int64_t frame[MOST_LANES];
     int32_t iterations[MOST_LANES];
 } roster;
 
-#define EACH_LANE(lane, mask)                                                    \
-    for (uint32_t left_ = (mask), lane; left_ && (lane = __builtin_ctz(left_), 1); \
-         left_ &= left_ - 1)
-
-KERNEL roster open_roster(la_worker *worker, uint32_t usable) {
-    size_t n = (size_t)worker->graph->n, lanes = MOST_LANES - (size_t)__builtin_clz(usable);
-    return (roster){.worker = worker,
-                    .usable = usable,
-                    .wrong = la_worker_allocate(worker, n, sizeof(uint32_t)),
-                    .lately = la_worker_allocate(worker, n, lanes)};
+KERNEL roster open_roster(la_worker *worker, mask usable) {
+    const size_t n = padded(worker->graph->n);
+    roster r = {.worker = worker, .reporter = open_reporter(worker), .usable = usable};
+    r.wrong = la_worker_allocate(worker, n, sizeof(mask));
+    for (int k = 0; k < MOST_TIMES; k++) r.lately[k] = la_worker_allocate(worker, n, sizeof(mask));
+    return r;
 }
 
 KERNEL void close_roster(roster *r) {
     EACH_LANE(lane, r->busy)
         if (r->frame[lane] < r->worker->abandoned) r->worker->abandoned = r->frame[lane];
-    free(r->wrong);
-    free(r->lately);
 }
 
 /* Gives frames to idle lanes, and returns those that got one. */
-KERNEL uint32_t begin_frames(roster *r) {
-    uint32_t begun = 0;
+KERNEL mask begin_frames(roster *r) {
+    mask begun = 0;
     EACH_LANE(lane, r->usable & ~r->busy) {
         if (!la_worker_has_frame(r->worker)) break;
         r->frame[lane] = r->worker->next++;
         r->iterations[lane] = 0;
-        begun |= 1u << lane;
+        begun |= only(lane);
     }
     r->busy |= begun;
     return begun;
 }
 
-/* Those of `lanes` in which the decisions break a check. */
-KERNEL uint32_t unsatisfied(const roster *r, uint32_t lanes) {
-    const la_graph *graph = r->worker->graph;
-    uint32_t found = 0;
-    for (int32_t c = 0; c < graph->m && found != lanes; c++) {
-        uint32_t parity = 0;
-        for (int32_t e = graph->check_start[c]; e < graph->check_start[c + 1]; e++)
-            parity ^= r->wrong[graph->variables[e]];
-        found |= parity & lanes;
-    }
-    return found;
+/* Those of `lanes` in which the decisions break a check. Only the checks of wrong bits can break,
+ * and the first wrong bit mostly has one that does. */
+KERNEL mask unsatisfied(const roster *r, mask lanes) {
+    const la_graph graph = *r->worker->graph;
+    const mask *wrong = r->wrong;
+    mask unsure = lanes;
+    for (int32_t first = 0; unsure && first < graph.n; first += MASKS)
+        EACH_LANE(i, holding(wrong, first, unsure)) {
+            const int32_t v = first + (int32_t)i;
+            for (int32_t j = 0; wrong[v] & unsure && j < la_variable_degree(&graph, v); j++) {
+                const int32_t c = la_checks_of(&graph, v)[j];
+                mask parity = 0;
+                for (int32_t e = graph.check_start[c]; e < graph.check_start[c + 1]; e++)
+                    parity ^= wrong[graph.variables[e]];
+                unsure &= ~parity;
+            }
+        }
+    return lanes ^ unsure;
 }
 
-KERNEL void watch(roster *r, uint32_t lane, bool afresh) {
-    const int32_t n = r->worker->graph->n;
-    const uint32_t *restrict wrong = r->wrong;
-    uint8_t *restrict lately = r->lately + lane * (size_t)n;
-    if (afresh) memset(lately, 0, (size_t)n);
-    for (int32_t v = 0; v < n; v++) lately[v] += wrong[v] >> lane & 1;
+/* Counts the wrong bits of all lanes. The lanes `afresh` start from 0. */
+KERNEL void watch(const roster *r, mask afresh) {
+    for (int32_t i = 0, n = r->worker->graph->n; i * MASKS < n; i++) {
+        masks rising = ((const masks *)r->wrong)[i];
+        for (int k = 0; k < MOST_TIMES; k++) {
+            masks *lately = (masks *)r->lately[k] + i, before = *lately & ~afresh;
+            *lately = before | rising;
+            rising &= before;
+        }
+    }
 }
 
-/* `watched` is 0 if the decoder ended in a codeword, which is then what it is caught in. */
-KERNEL void report_errors(roster *r, uint32_t lane, int32_t watched) {
-    la_worker *worker = r->worker;
-    int32_t n = worker->graph->n, size = 0, caught = 0;
-    for (int32_t v = 0; v < n; v++) {
-        worker->members[size] = v;
-        size += r->wrong[v] >> lane & 1;
-    }
-    const uint8_t *lately = r->lately + lane * (size_t)n;
-    for (int32_t v = 0; v < n && watched; v++) {
-        worker->caught[caught] = v;
-        caught += lately[v] * LA_CAUGHT_ONE_IN >= watched;
-    }
-    la_worker_fail(worker, r->frame[lane], size, caught);
-}
-
-/* Call it after each iteration, with the lanes in which some bit is wrong. It reports failures,
- * and returns the lanes whose frames have ended. */
-KERNEL uint32_t end_frames(roster *r, uint32_t wrong) {
+KERNEL int32_t watched_iterations(const roster *r) {
     const int32_t most = r->worker->settings->iterations;
-    const int32_t watched = most > 2 * LA_WATCHED ? LA_WATCHED : most - most / 2;
-    const uint32_t was_busy = r->busy, open = unsatisfied(r, wrong & was_busy);
-    EACH_LANE(lane, was_busy) r->iterations[lane]++;
+    return most > 2 * LA_WATCHED ? LA_WATCHED : most - most / 2;
+}
+
+/* Call it after each iteration. Returns whether some frame is in its last, watched ones. */
+KERNEL bool count_iteration(roster *r) {
+    int32_t oldest = 0;
+    EACH_LANE(lane, r->busy) oldest = la_most(oldest, ++r->iterations[lane]);
+    return oldest > r->worker->settings->iterations - watched_iterations(r);
+}
+
+/* Call it if a frame is watched or may have ended, with the lanes in which some bit is wrong. It
+ * reports failures, and returns the lanes whose frames have ended. */
+KERNEL mask end_frames(roster *r, mask wrong) {
+    const int32_t most = r->worker->settings->iterations, watched = watched_iterations(r);
+    const mask was_busy = r->busy, open = unsatisfied(r, wrong & was_busy);
     r->busy = open;
+    mask watching = 0, afresh = 0;
     EACH_LANE(lane, open) {
-        int32_t left = most - r->iterations[lane];
-        if (left < watched) watch(r, lane, left == watched - 1);
-        if (!left) r->busy ^= 1u << lane;
+        const int32_t left = most - r->iterations[lane];
+        watching |= left < watched;
+        afresh |= (mask)(left == watched - 1) << lane;
+        r->busy ^= (mask)!left << lane;
     }
-    const uint32_t ended = was_busy ^ r->busy;
-    EACH_LANE(lane, ended & wrong) report_errors(r, lane, open >> lane & 1 ? watched : 0);
+    if (watching) watch(r, afresh);
+    const mask ended = was_busy ^ r->busy, *caught = r->lately[(watched - 1) / LA_CAUGHT_ONE_IN];
+    if (ended & wrong) report(&r->reporter, r->frame, r->wrong, ended & wrong, caught, ended & open);
     int32_t *used = r->worker->settings->given.iterations;
     if (used) EACH_LANE(lane, ended) used[r->frame[lane]] = r->iterations[lane];
     return ended;

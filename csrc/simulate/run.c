@@ -7,6 +7,9 @@
 
 enum { EDGES_PER_CLAIM = 1 << 15 };
 
+/* AVX-512 doubles a thread's memory. A longer code then waits for the cache, and gains nothing. */
+enum { MOST_EDGES_FOR_AVX512 = 40000 };
+
 struct la_run {
     int64_t first, end, claim;
     _Atomic int64_t next;
@@ -29,28 +32,10 @@ bool la_worker_has_frame(la_worker *worker) {
     return true;
 }
 
-static la_error_set described(la_worker *worker, const int32_t *members, int32_t size) {
-    la_error_set set = {.size = size};
-    for (int32_t i = 0; i < size; i++) {
-        int32_t degree = la_variable_degree(worker->graph, members[i]);
-        const int32_t *checks = la_checks_of(worker->graph, members[i]);
-        for (int32_t j = 0; j < degree; j++) set.odd += 2 * (worker->parity[checks[j]] ^= 1) - 1;
-    }
-    memset(worker->parity, 0, (size_t)worker->graph->m);
-    memcpy(set.bits, members, (size_t)least(size, LA_FAILURE_BITS) * sizeof *members);
-    return set;
-}
-
-void la_worker_fail(la_worker *worker, int64_t frame, int32_t size, int32_t caught_size) {
+void la_worker_fail(la_worker *worker, const la_failure *failure) {
     la_run *run = worker->run;
-    const bool *counted = worker->settings->counted;
-    la_failure failure = {.frame = frame};
-    for (int32_t i = 0; i < size; i++) failure.counted += !counted || counted[worker->members[i]];
-    if (!failure.counted) return;
-    failure.last = described(worker, worker->members, size);
-    failure.caught = caught_size ? described(worker, worker->caught, caught_size) : failure.last;
     pthread_mutex_lock(&run->lock);
-    la_buffer_add(&run->failures, &failure, sizeof failure);
+    la_buffer_add(&run->failures, failure, sizeof *failure);
     if (run->failures.failed) worker->out_of_memory = true;
     else run->count++;
     if (run->count >= run->wanted || worker->out_of_memory) atomic_store(&run->closed, true);
@@ -59,7 +44,9 @@ void la_worker_fail(la_worker *worker, int64_t frame, int32_t size, int32_t caug
 
 void *la_worker_allocate(la_worker *worker, size_t count, size_t size) {
     void *block = la_private_block(count * size);
-    if (block) return block;
+    la_buffer_add(&worker->blocks, &block, sizeof block);
+    if (block && !worker->blocks.failed) return block;
+    if (worker->blocks.failed) free(block);
     worker->out_of_memory = true;
     atomic_store(&worker->run->closed, true);
     return NULL;
@@ -67,14 +54,15 @@ void *la_worker_allocate(la_worker *worker, size_t count, size_t size) {
 
 static void *work(void *shared) {
     la_worker worker = *(la_worker *)shared; /* a copy, out of the other threads' cache lines */
-    worker.members = la_worker_allocate(&worker, (size_t)worker.graph->n, sizeof(int32_t));
-    worker.caught = la_worker_allocate(&worker, (size_t)worker.graph->n, sizeof(int32_t));
-    worker.parity = la_worker_allocate(&worker, (size_t)worker.graph->m, 1);
-    if (!worker.out_of_memory) la_path(worker.settings->vector)->decode(&worker);
+    const la_simulation *s = worker.settings;
+    const int32_t edges = worker.graph->check_start[worker.graph->m];
+    if (s->channel == LA_BEC && !s->given.llrs) la_path(s->vector)->decode_erasures(&worker);
+    else if (s->avx512 && edges <= MOST_EDGES_FOR_AVX512) la_decode_avx512(&worker);
+    else la_path(s->vector)->decode(&worker);
     if (worker.next < worker.end) worker.abandoned = least(worker.abandoned, worker.next);
-    free(worker.members);
-    free(worker.caught);
-    free(worker.parity);
+    for (size_t i = 0; i < worker.blocks.used / sizeof(void *); i++)
+        free(((void **)worker.blocks.data)[i]);
+    free(worker.blocks.data);
     *(la_worker *)shared = worker;
     return NULL;
 }
@@ -96,18 +84,6 @@ static int64_t work_in_threads(la_worker model) {
         end = workers[t].out_of_memory ? -1 : least(end, workers[t].abandoned);
     free(workers);
     return started ? end : -1;
-}
-
-static int32_t *match_edges(const la_graph *graph) {
-    int32_t edges = graph->check_start[graph->m];
-    int32_t *edge_of = calloc((size_t)edges + (size_t)graph->n, sizeof *edge_of);
-    if (!edge_of) return NULL;
-    int32_t *filled = edge_of + edges;
-    for (int32_t e = 0; e < edges; e++) {
-        int32_t v = graph->variables[e];
-        edge_of[graph->variable_start[v] + filled[v]++] = e;
-    }
-    return edge_of;
 }
 
 /* Enough work that threads seldom meet at the counter, and little enough to end together. */
@@ -139,12 +115,10 @@ static la_status simulate(const la_graph *graph, const la_simulation *settings, 
     atomic_init(&run.next, run.first - run.first % run.claim);
     atomic_init(&run.closed, false);
     if (pthread_mutex_init(&run.lock, NULL)) return LA_NO_MEMORY;
-    int32_t *edge_of = match_edges(graph);
-    la_worker model = {.graph = graph, .settings = settings, .stop = stop, .edge_of = edge_of,
-                       .abandoned = INT64_MAX, .run = &run};
-    int64_t end = edge_of ? work_in_threads(model) : -1;
+    la_worker model = {.graph = graph, .settings = settings, .stop = stop, .abandoned = INT64_MAX,
+                       .run = &run};
+    int64_t end = work_in_threads(model);
     la_status status = end < 0 ? LA_NO_MEMORY : hand_over(&run, end, frames);
-    free(edge_of);
     free(run.failures.data);
     pthread_mutex_destroy(&run.lock);
     return status;

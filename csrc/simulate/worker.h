@@ -5,6 +5,7 @@
 #include <stddef.h>
 
 #include "common/adjacency.h"
+#include "common/memory.h"
 #include "common/target.h"
 #include "simulate.h"
 
@@ -16,23 +17,19 @@ typedef struct {
     const la_graph *graph;
     const la_simulation *settings;
     const la_stop *stop;
-    const int32_t *edge_of; /* for each place in graph->checks, its place in graph->variables */
-    int32_t *members, *caught; /* each has room for n variables */
     int64_t next, end;      /* frames that are claimed and not yet begun */
     int64_t abandoned;      /* the first frame that was begun and not finished, or INT64_MAX */
     bool out_of_memory;
     la_run *run;
-    uint8_t *parity; /* m zeros */
+    la_buffer blocks; /* pointers to what it has allocated */
 } la_worker;
 
 /* Whether a frame waits at `next`; claims more if need be. BEC claims never split a batch. */
 bool la_worker_has_frame(la_worker *worker);
 
-/* Records that `frame` ended with members[0 .. size) wrong, unless none of them counts. The decoder
- * was caught in caught[0 .. caught_size), or in those same members if that is empty. */
-void la_worker_fail(la_worker *worker, int64_t frame, int32_t size, int32_t caught_size);
+void la_worker_fail(la_worker *worker, const la_failure *failure);
 
-/* Zeroed, aligned for vectors, and freed by free(). On failure NULL, and the worker is marked. */
+/* Zeroed, aligned for vectors, and freed with the worker. On failure NULL, and it is marked. */
 void *la_worker_allocate(la_worker *worker, size_t count, size_t size);
 
 /* A decoder that knows a crossover probability above 1/2 inverts what it receives. */
@@ -52,12 +49,14 @@ static inline int32_t la_widest_check(const la_graph *graph) {
 /* All that is compiled once for each kind of vector. */
 typedef struct {
     void (*decode)(la_worker *worker); /* until no frame is left or a stop is requested */
+    void (*decode_erasures)(la_worker *worker);
     void (*draw)(const la_draws *draws);
     void (*send_qam)(const la_qam *symbols);
     la_status (*weigh)(const la_mixture *mixture, const la_weighing *weighing);
 } la_cpu_path;
 
 extern const la_cpu_path la_portable_path, la_avx2_path;
+void la_decode_avx512(la_worker *worker);
 
 static inline const la_cpu_path *la_path(bool vector) {
     return LA_X86 && vector ? &la_avx2_path : &la_portable_path;

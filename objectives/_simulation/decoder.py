@@ -26,7 +26,7 @@ LEAST_LLR, MOST_LLR = 1e-6, 2.0**20
 
 @dataclass(frozen=True, repr=False)
 class Decoder:
-    """A decoder for the BSC and the AWGN channel. docs/decoders.md defines each by a model.
+    """A decoder for any channel but the BEC. docs/decoders.md defines each by a model.
 
     `name` is "sum-product", "min-sum" or "gallager-b", and `schedule` "flooding" or "layered".
     Min-sum multiplies its check messages by `scale` (0.75, or 1 with an offset) and takes off
@@ -53,6 +53,8 @@ class Decoder:
     order: str | tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
+        if str(self.name).endswith(".py"):
+            raise InputError(f"name the function in your decoder's file too, as {self.name}:NAME")
         self._keep("name", one_of(self.name, "the decoder", DECODERS))
         self._keep("iterations", whole_number(self.iterations, "iterations", 1, MAX_ITERATIONS))
         self._keep("schedule", one_of(self.schedule, "the schedule", SCHEDULES))
@@ -132,7 +134,7 @@ def checked_decoder(decoder: Decoder | str) -> Decoder:
     if callable(decoder) or (isinstance(decoder, str) and ".py:" in decoder):
         raise InputError(
             f"{decoder if isinstance(decoder, str) else decoder_name(decoder)} is a decoder of your"
-            " own, which only simulate, floor and compare take; here, use a built-in one"
+            " own, which this cannot take; use a built-in one"
         )
     return decoder if isinstance(decoder, Decoder) else Decoder(decoder)
 

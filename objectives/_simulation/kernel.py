@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from objectives._graph import Graph
 from objectives._native._kernel import ffi, lib
-from objectives._native.calls import Stop, checked, new_graph, pointer, use_vector_path
+from objectives._native.calls import Stop, checked, new_graph, pointer, use_avx512, use_vector_path
 from objectives._simulation.decoder import DECODERS, Decoder
 from objectives._simulation.failures import FAILURE, Failures
 
@@ -27,6 +27,7 @@ def decoder_fields(
         "counted": ffi.NULL if counted.all() else pointer(counted),
         "threads": 1,
         "vector": use_vector_path(),
+        "avx512": use_avx512(),
     }
 
 

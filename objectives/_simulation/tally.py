@@ -27,7 +27,9 @@ class _Sightings:
         self._largest_kept = FAILURE_BITS
 
     def add(self, sets: NDArray[Any]) -> None:
-        self._classes.update(zip(sets["size"].tolist(), sets["odd"].tolist(), strict=True))
+        keys, counts = np.unique(sets["size"].astype(int) << 32 | sets["odd"], return_counts=True)
+        for key, count in zip(keys.tolist(), counts.tolist(), strict=True):
+            self._classes[divmod(key, 2**32)] += count
         small = sets[sets["size"] <= self._largest_kept]
         for size in np.unique(small["size"]):
             members = self._names[small["bits"][small["size"] == size, :size]]

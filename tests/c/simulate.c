@@ -78,7 +78,7 @@ static void check_given(const la_graph *graph, la_simulation settings) {
     for (int i = 0; i < FRAMES * N; i++) llrs[i] = (float)(9 * la_random_unit(&random) - 1.2);
     for (int path = 0; path < 2; path++) {
         settings.given = (la_given){llrs, (const uint8_t[N]){0}, false, totals[path], iterations[path]};
-        settings.vector = path && la_has_avx2();
+        settings.vector = path && la_has_avx2(), settings.avx512 = path && la_has_avx512();
         settings.threads = 1 + path;
         la_frames frames = {0, FRAMES, failures, FRAMES};
         REQUIRE(la_simulate(graph, &settings, &frames, NULL) != LA_NO_MEMORY);

@@ -2,6 +2,7 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -23,7 +24,7 @@ LLRS = np.float32(RANDOM.normal(1, 0.65, (40, 37)) * RANDOM.choice([2, 5, 12], (
 LLRS[:8] = np.round(4 * LLRS[:8]) / 4  # ties, and halves of a step
 LLRS[:, [5, 36]] = 0
 MODELLED = 16
-ORDER = np.arange(70) % MODELLED  # enough frames that every lane takes a second one
+ORDER = np.arange(140) % MODELLED  # enough frames that every lane takes a second one
 
 SETTINGS = [
     {"name": "sum-product"},
@@ -167,8 +168,39 @@ def test_the_flags_are_the_decoder(cli):
         ("--decoder min-sum --bits 6 --step 1 --offset 0.2", "smaller step"),
         ("--decoder min-sum --bits 6 --step nan", "step"),
         ("--clip 0", "clip"),
+        ("--decoder mine.py", "mine.py:NAME"),
         ("--bit 1 --count information", "not both"),
     ],
 )
 def test_flags_that_do_not_fit(cli, flags, advice):
     assert cli(*AWGN, *flags.split()).refused(advice)
+
+
+@pytest.mark.parametrize("schedule", ["flooding", "layered"])
+@pytest.mark.parametrize("degree", range(3, 11))
+def test_each_unrolled_check_degree_is_the_model(degree, schedule, cpu_path):
+    """The columns lie on both sides of bit 256, where frames are put into their lanes anew."""
+    random, matrix = np.random.RandomState(degree), np.zeros((6, 270), int)
+    for row in matrix:
+        row[random.choice(np.arange(246, 266), degree, replace=False)] = 1
+    llrs = np.float32(random.normal(2, 2.5, (3, 270)))
+    for settings in (*SETTINGS[:6], {"name": "min-sum", "bits": 5, "step": 1}):
+        decoder = Decoder(**settings, schedule=schedule, iterations=3)
+        model = MODELS["fixed_point" if decoder.bits else "floating_point"]
+        totals = [model(matrix, frame, decoder)[0] for frame in llrs]
+        tolerance = 2e-3 * (decoder.name == "sum-product")
+        found = decode(Code(matrix), llrs, decoder, threads=1).llrs
+        np.testing.assert_allclose(found, totals, rtol=0, atol=tolerance)
+
+
+@pytest.mark.parametrize(("channel", "at"), [("awgn", 3), ("bsc", 0.04)])
+@pytest.mark.parametrize("settings", SETTINGS, ids=str)
+def test_every_path_draws_the_same_frames_and_reports_the_same_failures(
+    settings, channel, at, cpu_path, monkeypatch
+):
+    code, decoder = Code.load("5g:2,16,12"), Decoder(**settings, iterations=6)
+    how = {"decoder": decoder, "frames": 200, "errors": 200, "count": "information", "seed": 3}
+    (found,) = simulate(code, channel, at, **how).points
+    monkeypatch.setenv("ANNEAL_SCALAR", "1")
+    (wanted,) = simulate(code, channel, at, **how).points
+    assert found.frame_errors and replace(found, seconds=0) == replace(wanted, seconds=0)

@@ -182,18 +182,9 @@ def test_bad_combinations(cli, flags, words):
     assert cli("simulate", "golay", "--at", 0.1, *flags.split()).refused(words)
 
 
-@pytest.mark.parametrize(
-    ("flags", "words"),
-    [("--modulation 16qam", "cannot yet"), ("--decoder d.py:mine", "cannot yet")],
-)
-def test_a_run_refuses_what_it_cannot_anneal_for(cli, tmp_path, flags, words):
-    link = "--objective", "floor", "--channel", "awgn", "--at", 5, *flags.split()
-    assert cli("run", "--from", "golay", *link, "-o", tmp_path / "a.h5").refused(words)
-
-
 @pytest.mark.slow
 def test_the_manuals_decoder_in_c_is_layered_min_sum(cli, tmp_path):
-    page = (Path(__file__).parents[2] / "docs/decoders.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/own-decoder.md").read_text("utf-8")
     (tmp_path / "mine.c").write_text(re.search(r"(?s)```c\n(.*?)```", page)[1], "utf-8")
     (tmp_path / "in_c.py").write_text(re.search(r"(?s)```py\n(# in_c.*?)```", page)[1], "utf-8")
     subprocess.run(re.search(r"`(cc .*?)`", page)[1].split(), cwd=tmp_path, check=True)

@@ -1,0 +1,166 @@
+/* The loop of every message-passing decoder: new frames, one sweep over the checks, decisions. */
+#pragma once
+
+#include <stdlib.h>
+
+#include "simulate/llrs.h"
+#include "simulate/receive.h"
+
+enum { MOST_UNROLLED = 8, PROBE_STRIDE = 13 };
+
+/* Serves the checks from c on while they have this degree. */
+STEP void serve_checks(const decoder *d, int32_t c, int32_t degree, cells *scratch, rule r) {
+    const int32_t first = d->graph.check_start[c];
+    edges row = {d->edges.variables + first, d->edges.messages + first,
+                 d->by_variable ? d->edges.spans + first : NULL};
+    for (int32_t left = d->run_ends[c] - c; left; left--) {
+        r.check(d, row, degree, scratch);
+        row.variables += degree, row.messages += degree;
+        if (d->by_variable) row.spans += degree;
+    }
+}
+
+/* With a constant degree, a check keeps its replies in registers. */
+#define UNROLLED_FOR(degree)                                                                       \
+    case degree: serve_checks(d, c, degree, registers, r); continue
+
+STEP void sweep(const decoder *d, rule r) {
+    for (int32_t c = 0; c < d->graph.m; c = d->run_ends[c]) {
+#if NATIVE_BITS
+        cells registers[MOST_UNROLLED * SCRATCH_PER_EDGE];
+        switch (r.unrolled ? la_check_degree(&d->graph, c) : 0) {
+            UNROLLED_FOR(4);
+            UNROLLED_FOR(5);
+            UNROLLED_FOR(6);
+            UNROLLED_FOR(7);
+            UNROLLED_FOR(8);
+        }
+#endif
+        serve_checks(d, c, la_check_degree(&d->graph, c), d->scratch, r);
+    }
+}
+
+STEP bool is_by_variable(bool layered, rule r) {
+    return r.format == SINGLES && layered != r.beliefs.ratios;
+}
+
+STEP void iterate(const decoder *shared, bool layered, rule r) {
+    decoder d = *shared; /* a copy, which no store can alias */
+    d.format = r.format, d.layered = layered, d.by_variable = is_by_variable(layered, r);
+    for (int32_t v = 0; v < d.graph.n; v++) r.beliefs.begin(&d, v);
+    sweep(&d, r);
+    for (int32_t v = 0; r.beliefs.finish && v < d.graph.n; v++) r.beliefs.finish(&d, v);
+}
+
+/* Whether a sample of the checks shows that no lane of `busy` holds a codeword. */
+STEP bool all_unsatisfied(const decoder *d, mask busy, rule r) {
+    for (int32_t c = 0; busy && c < d->graph.m; c += PROBE_STRIDE) {
+        mask parity = 0;
+        for (int32_t i = 0; i < la_check_degree(&d->graph, c); i++)
+            parity ^= r.beliefs.wrong(d, la_variables_of(&d->graph, c)[i]);
+        busy &= ~parity;
+    }
+    return !busy;
+}
+
+/* Returns the lanes in which some bit is wrong. */
+STEP mask decide(const decoder *shared, mask *restrict wrong, rule r) {
+    decoder d = *shared;
+    d.format = r.format;
+    mask any_wrong = 0;
+    LA_UNROLL(4)
+    for (int32_t v = 0; v < d.graph.n; v++) any_wrong |= wrong[v] = r.beliefs.wrong(&d, v);
+    return any_wrong;
+}
+
+STEP void write_totals(const decoder *d, const roster *frames, uint32_t lane, rule r) {
+    const la_simulation *s = frames->worker->settings;
+    float *totals = s->given.totals + given_row(frames, lane);
+    for (int32_t v = 0; v < d->graph.n; v++)
+        totals[v] = r.format == SINGLES ? r.beliefs.llr(d, v)[lane]
+                                        : s->step * (float)cell(d->sums + v, lane, r.format);
+}
+
+STEP void decode_frames(decoder d, const receiver *channel, roster *frames, rule r) {
+    while (!la_stop_requested(frames->worker->stop)) {
+        /* An idle lane is computed all the same, and stays fresh so that its numbers stay sane. */
+        d.fresh = cells_of(d.begun = frames->usable & ~frames->busy, r.format);
+        receive(&d, channel, frames, begin_frames(frames), r);
+        if (!frames->busy) return;
+        if (d.layered) iterate(&d, true, r);
+        else {
+            cells *last = d.sums;
+            d.sums = d.totals, d.totals = last;
+            iterate(&d, false, r);
+        }
+        if (!count_iteration(frames) && all_unsatisfied(&d, frames->busy, r)) continue;
+        mask ended = end_frames(frames, decide(&d, frames->wrong, r));
+        EACH_LANE(lane, channel->settings->given.totals ? ended : 0) write_totals(&d, frames, lane, r);
+    }
+}
+
+STEP void take_settings(decoder *d, const la_simulation *s, int32_t most) {
+    if (d->format == SINGLES) {
+        const float clip = s->clip > 0 ? s->clip : MOST_LLR;
+        d->clip = (cells)all(clip), d->least_q = (cells)all((float)fmax(2 / (1 + exp(clip)), 0x1p-59));
+        d->offset = (cells)all(s->offset), d->scale = (cells)all(s->scale);
+        return;
+    }
+    const int32_t scale = quantised(all(s->scale), 0x1p-8f, 256)[0];
+    const int32_t offset = quantised(all(s->offset), s->step, most)[0];
+    d->clip = each(s->clip > 0 ? quantised(all(s->clip), s->step, most)[0] : most, d->format);
+    d->offset = each(offset, d->format);
+    d->limit = each((1 << (s->posterior_bits - 1)) - 1, d->format);
+    d->scale = each(scale, SHORTS), d->scales = scale < 256, d->small = most < 16;
+    for (uint32_t i = 0; i < sizeof(cells); i++)
+        set_cell(&d->shrunk, i, la_most(((int32_t)i % 16 * scale + 128) / 256 - offset, 0), BYTES);
+}
+
+/* A variable's messages stand in the order of its checks. */
+KERNEL const span *new_spans(la_worker *worker) {
+    const la_graph *graph = worker->graph;
+    span *spans = la_worker_allocate(worker, (size_t)graph->check_start[graph->m], sizeof *spans);
+    int32_t *filled = la_worker_allocate(worker, (size_t)graph->n, sizeof *filled);
+    for (int32_t e = 0; spans && filled && e < graph->check_start[graph->m]; e++) {
+        const int32_t v = graph->variables[e], *start = graph->variable_start + v;
+        spans[e] = (span){(uint32_t)(start[0] + filled[v]++) * sizeof(cells),
+                          (uint32_t)start[1] * sizeof(cells)};
+    }
+    return spans;
+}
+
+KERNEL void lay_out_edges(la_worker *worker, decoder *d) {
+    const la_graph *graph = worker->graph;
+    const size_t count = (size_t)graph->check_start[graph->m];
+    uint32_t *places = la_worker_allocate(worker, count, sizeof *places);
+    int32_t *ends = la_worker_allocate(worker, (size_t)graph->m, sizeof *ends);
+    d->edges.messages = la_worker_allocate(worker, count, sizeof(cells));
+    d->edges.variables = places, d->run_ends = ends;
+    if (worker->out_of_memory) return;
+    for (size_t e = 0; e < count; e++) places[e] = (uint32_t)graph->variables[e] * sizeof(cells);
+    for (int32_t c = graph->m; c-- > 0;) {
+        bool same = c + 1 < graph->m && la_check_degree(graph, c) == la_check_degree(graph, c + 1);
+        ends[c] = same ? ends[c + 1] : c + 1;
+    }
+}
+
+STEP void pass_messages(la_worker *worker, rule r) {
+    const la_graph *graph = worker->graph;
+    const size_t n = padded(graph->n), widest = (size_t)la_widest_check(graph);
+    const receiver channel = open_receiver(worker, r);
+    decoder d = {.format = r.format, .layered = worker->settings->layered, .graph = *graph};
+    take_settings(&d, worker->settings, channel.most);
+    d.sums = la_worker_allocate(worker, n, sizeof(cells));
+    d.channel = has_running_totals(&d) ? d.sums : la_worker_allocate(worker, n, sizeof(cells));
+    if (!d.layered) d.totals = la_worker_allocate(worker, n, sizeof(cells));
+    if (r.beliefs.ratios && d.layered) d.powers = la_worker_allocate(worker, n, sizeof(ints));
+    if (is_by_variable(d.layered, r)) d.edges.spans = new_spans(worker);
+    lay_out_edges(worker, &d);
+    d.scratch = la_worker_allocate(worker, widest * SCRATCH_PER_EDGE, sizeof(cells));
+    d.sent = la_worker_allocate(worker, n, sizeof(mask));
+    roster frames = open_roster(worker, usable_lanes(r.format));
+    if (worker->out_of_memory) return;
+    for (int32_t v = 0; r.beliefs.ratios && v < graph->n; v++) d.channel[v] = (cells)all(1);
+    decode_frames(d, &channel, &frames, r);
+    close_roster(&frames);
+}
