@@ -11,7 +11,7 @@ from objectives import Code, Decoder
 
 ARRAY = "the array code with 4 × 19 blocks of size 19"
 ETHERNET = "10GBPS-ETHERNET_1723_2048.alist"
-BEST = Path(__file__).parent / "best"
+ANNEALED = Path(__file__).parent / "annealed"
 
 MIN_SUM = Decoder("min-sum")
 PLAIN_MIN_SUM = Decoder("min-sum", scale=1, iterations=100)
@@ -19,6 +19,7 @@ HALVED = Decoder("min-sum", scale=0.5, iterations=30)
 LAYERED = Decoder("min-sum", schedule="layered", iterations=20)
 LAYERED_30 = Decoder("min-sum", schedule="layered", iterations=30)
 LAYERED_100 = Decoder("min-sum", schedule="layered", iterations=100, scale=0.825)
+SUM_PRODUCT_100 = Decoder(schedule="layered", iterations=100)
 CHIP = Decoder("min-sum", schedule="layered", iterations=20, offset=0.5, bits=6, step=0.5)
 COARSE = Decoder("min-sum", schedule="layered", iterations=20, bits=4, step=1)
 GALLAGER = Decoder("gallager-b")
@@ -41,9 +42,8 @@ class Case:
         if self.code == ARRAY:
             blocks = [[np.roll(np.eye(19), i * j, axis=1) for j in range(19)] for i in range(4)]
             return Code(np.block(blocks), lift=19)
-        return (
-            Code.load(BEST / self.code) if (BEST / self.code).exists() else _corpus.load(self.code)
-        )
+        own = ANNEALED / self.code
+        return Code.load(own) if own.exists() else _corpus.load(self.code)
 
 
 def _case(code: str, at: float, decoder: Decoder, known: float | None, **more: Any) -> Case:
@@ -61,6 +61,8 @@ PUBLISHED = {
     "ethernet-4.25": _case(ETHERNET, 4.25, HALVED, 1.18e-6, **INFORMATION),
     "ethernet-4.5": _case(ETHERNET, 4.5, HALVED, 4.06e-9, **INFORMATION),
     "dvbs2": _case("dvbs2:16200,8/9", 4.6, LAYERED_30, 2.45e-7, **INFORMATION),
+    "dvbs2-3/4": _case("dvbs2:16200,3/4", 3.4, LAYERED_30, 6.99e-7, **INFORMATION),
+    "wimax-sum-product": _case("wimax:576,1/2", 3.5, SUM_PRODUCT_100, 1.51e-6, **INFORMATION),
 }
 
 # From long plain simulations, but for "wifi-deep", which is from two other importance samplers.
@@ -85,28 +87,37 @@ UNKNOWN = {
     "margulis-clip": _case("margulis:11", 2.8, Decoder(clip=10), None),
 }
 
-# From plain simulation with seed 1, which `python -m experiments.floors simulate` repeats.
+# From plain simulation, which `python -m experiments.floors simulate` repeats.
 COVERAGE = {
-    "annealed-wifi": _case("wifi-648-floor.qc", 4.75, MIN_SUM, 1.85e-5),
-    "annealed-wimax": _case("wimax-576-base-floor.qc", 3.4, CHIP, 3.68e-6),
-    "annealed-regular": _case("regular-504-floor.qc", 3.5, CHIP, 8.09e-6),
-    "annealed-5g": _case("5g-2-16-12.qc", 3.8, MIN_SUM, 9.17e-6, **INFORMATION),
-    "5g-short": _case("5g:k=120,n=360", 3.6, LAYERED, 6.44e-6, **INFORMATION),
-    "5g-low-rate": _case("5g:k=40,n=300", 4.6, LAYERED, 2.54e-5, **INFORMATION),
-    "5g-rate-3/4": _case("5g:k=480,n=640", 4.6, CHIP, 5.98e-6, **INFORMATION),
-    "wifi-5/6": _case("wifi:1296,5/6", 4.5, CHIP, 3.54e-6),
-    "wimax-3/4": _case("wimax:576,3/4A", 6, COARSE, 5.95e-5),
-    "ccsds-256": _case("ccsds-tc:256", 4.2, LAYERED, 2.21e-5),
-    "wifi-1/2": _case("wifi:648,1/2", 3.2, LAYERED, 6.10e-5),
-    "mackay-204": _case("mackay_204.33.484.alist", 5, Decoder(iterations=20), 2.16e-5),
-    "bsc-tanner": _case("tanner155", 0.0213, MIN_SUM, 2.13e-5, channel="bsc"),
-    "bsc-wimax": _case("wimax:576,2/3A", 0.01, CHIP, 7.97e-6, channel="bsc"),
-    "bsc-gallager": _case("PEGReg252x504", 0.006, GALLAGER, 4.89e-6, channel="bsc"),
+    "annealed-wifi": _case("wifi.qc", 4.75, MIN_SUM, 1.75e-5, errors=279),
+    "annealed-wimax": _case("wimax.qc", 3.4, CHIP, 3.61e-6, errors=309),
+    "annealed-regular": _case("regular.qc", 3.5, CHIP, 7.34e-6, errors=694),
+    "annealed-5g": _case("5g.qc", 3.8, MIN_SUM, 1.10e-5, errors=386, **INFORMATION),
+    "5g-short": _case("5g:k=120,n=360", 3.6, LAYERED, 5.64e-6, errors=221, **INFORMATION),
+    "5g-low-rate": _case("5g:k=40,n=300", 4.6, LAYERED, 2.49e-5, errors=509, **INFORMATION),
+    "5g-rate-3/4": _case("5g:k=480,n=640", 4.6, CHIP, 6.02e-6, errors=409, **INFORMATION),
+    "wifi-5/6": _case("wifi:1296,5/6", 4.5, CHIP, 3.99e-6, errors=252),
+    "wimax-3/4": _case("wimax:576,3/4A", 6, COARSE, 6.47e-5, errors=1600),
+    "ccsds-256": _case("ccsds-tc:256", 4.2, LAYERED, 1.98e-5, errors=791),
+    "wifi-1/2": _case("wifi:648,1/2", 3.2, LAYERED, 5.44e-5, errors=617),
+    "mackay-204": _case("mackay_204.33.484.alist", 5, Decoder(iterations=20), 2.52e-5, errors=943),
+    "bsc-tanner": _case("tanner155", 0.0213, MIN_SUM, 2.19e-5, errors=1600, channel="bsc"),
+    "bsc-wimax": _case("wimax:576,2/3A", 0.01, CHIP, 7.25e-6, errors=750, channel="bsc"),
+    "bsc-gallager": _case("PEGReg252x504", 0.006, GALLAGER, 4.50e-6, errors=296, channel="bsc"),
     "16qam": _case(
-        "5g:k=200,n=400", 5.9, CHIP, 2.14e-5, modulation="16qam", interleaver="5g", **INFORMATION
+        "5g:k=200,n=400",
+        5.9,
+        CHIP,
+        2.07e-5,
+        errors=207,
+        modulation="16qam",
+        interleaver="5g",
+        **INFORMATION,
     ),
-    "64qam": _case("wifi:648,3/4", 11.4, CHIP, 2.31e-5, modulation="64qam", demapper="max-log"),
-    "rayleigh": _case("tanner155", 7.5, MIN_SUM, 2.67e-5, channel="rayleigh"),
-    "reads-3": _case("wifi:648,5/6", 5.8, CHIP, 3.97e-5, reads=(-0.3, 0, 0.3)),
-    "reads-2": _case("PEGReg252x504", 4.2, CHIP, 4.85e-5, reads=(-0.35, 0.35)),
+    "64qam": _case(
+        "wifi:648,3/4", 11.4, CHIP, 2.09e-5, errors=230, modulation="64qam", demapper="max-log"
+    ),
+    "rayleigh": _case("tanner155", 7.5, MIN_SUM, 2.64e-5, errors=228, channel="rayleigh"),
+    "reads-3": _case("wifi:648,5/6", 5.8, CHIP, 4.22e-5, errors=256, reads=(-0.3, 0, 0.3)),
+    "reads-2": _case("PEGReg252x504", 4.2, CHIP, 4.56e-5, errors=330, reads=(-0.35, 0.35)),
 }

@@ -64,7 +64,7 @@ def known(names: tuple[str, ...], seconds: float, long: bool, seed: int) -> None
 @click.option("--time", "seconds", default=20.0, help="For each estimate.")
 @click.option("--seed", "seeds", multiple=True, default=(1, 2, 3))
 def coverage(names: tuple[str, ...], seconds: float, seeds: tuple[int, ...]) -> None:
-    """The interval should meet that of the simulated rate in 90% of the runs."""
+    """The interval should contain the simulated rate in 90% of the runs."""
     contain, meet, widths, doubted = 0, 0, [], 0
     for seed in seeds:
         for name in names or COVERAGE:
@@ -80,7 +80,7 @@ def coverage(names: tuple[str, ...], seconds: float, seeds: tuple[int, ...]) -> 
         f" 95% interval. Their ends differ by a median factor of {statistics.median(widths):.2f}."
         f" {doubted} runs gave a warning."
     )
-    sys.exit(meet < 0.9 * len(widths))
+    sys.exit(contain < 0.9 * len(widths))
 
 
 @main.command("simulate")

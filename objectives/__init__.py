@@ -35,6 +35,7 @@ from objectives._simulation.decoder import Decoder
 from objectives._simulation.results import SimulatedPoint, Simulation
 from objectives._simulation.run import simulate
 from objectives._suppression import suppressing_weight
+from objectives._threshold.run import Threshold, threshold
 
 __all__ = [
     "BitDistances",
@@ -59,6 +60,7 @@ __all__ = [
     "SimulatedPoint",
     "Simulation",
     "StoppingObjective",
+    "Threshold",
     "TrappingObjective",
     "bit_distances",
     "decode",
@@ -69,6 +71,7 @@ __all__ = [
     "stopping_distance",
     "stopping_sets",
     "suppressing_weight",
+    "threshold",
     "trapping_classes",
     "trapping_sets",
     "uniform_distance",

@@ -5,8 +5,10 @@ from objectives import _limits as limits
 from objectives._arguments import bit_tuple, one_of, real_number, thread_count, whole_number
 from objectives._bounds._error_bounds import DEFAULT_SECONDS
 from objectives._bounds._kernel import largest_stopping_set
+from objectives._channels.axes import Axis
+from objectives._channels.base import Channel
 from objectives._channels.modulation import CHANNEL_CHOICES
-from objectives._channels.table import CHANNELS, channel_of
+from objectives._channels.table import CHANNELS, channel_of, parameters_of
 from objectives._clock import Clock
 from objectives._code import checked_code, code_of, fingerprint, graph_of
 from objectives._exhaustion.deepening import SearchOptions, exhaust
@@ -15,9 +17,9 @@ from objectives._exhaustion.question import Question
 from objectives._exhaustion.symmetry import load_libraries
 from objectives._family import STOPPING, ClassKind, Kind
 from objectives._floor.objective import FailureScoring
-from objectives._floor.run import FLOOR_SECONDS, floor_points
+from objectives._floor.run import FLOOR_SECONDS, RATES, floor_points
 from objectives._formats.grids import shift_pages
-from objectives._formats.reading import FORMATS, extension, read_protograph
+from objectives._formats.reading import FORMATS, extension
 from objectives._formats.writing import check_writable, write_generator
 from objectives._graph import Graph, Integers, rotated
 from objectives._input import LOOKALIKES, bit_ranges, blaming, parse_bits, read_text
@@ -28,9 +30,28 @@ from objectives._objective import scoring_of
 from objectives._output import check_output, new_file
 from objectives._scoring import Scoring
 from objectives._seeds import checked_seed, derived_seed
-from objectives._simulation.decoder import DECODERS, SCHEDULES, any_decoder, checked_decoder
+from objectives._simulation.decoder import (
+    DECODERS,
+    SCHEDULES,
+    AnyDecoder,
+    any_decoder,
+    checked_decoder,
+)
 from objectives._simulation.link import COUNTS, Link
+from objectives._simulation.own_decoder import decoder_name
 from objectives._simulation.remote import Shared
 from objectives._stops import Stopped, pass_on_interrupt
 from objectives._tabular import Tabular
+from objectives._threshold.reciprocal import KNOWN_GAIN, Approximation
 from objectives._user_code import importable_from, run_source
+from objectives._values import (
+    Distribution,
+    Protograph,
+    bits,
+    degree_pair,
+    distribution,
+    number,
+    parts_of,
+    protograph,
+    whole,
+)

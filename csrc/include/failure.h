@@ -15,6 +15,9 @@ typedef struct {
     const float *reliability; /* each bit's typical LLR; 0 if it is punctured */
     double crossover;         /* of a channel that gives hard decisions; otherwise 0 */
     double least_chance;      /* a lower chance counts as 0; from 1e-300 to 0.1 */
+    /* Unless NULL, nothing is decoded in la_evaluate: a set of a variables in the objective's list
+     * f has the chance class_chances[f * (LA_MAX_SIZE + 1) + a]. */
+    const double *class_chances;
 } la_failure_model;
 
 /* Writes a chance for each set, which does not depend on the other sets. */

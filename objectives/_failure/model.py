@@ -43,11 +43,15 @@ class FailureModel:
             "crossover": distribution.crossover,
         }
 
-    def handle(self, least: float) -> Any:
-        """An `la_failure_model`, in which a chance below `least` is 0."""
+    def handle(self, least: float, by_class: Sequence[Sequence[float]] = ()) -> Any:
+        """An `la_failure_model`, in which a chance below `least` is 0. `by_class` has the chance of
+        a set for each number of odd checks and each size, if nothing is to be decoded."""
         least = float(np.clip(least, LOWEST_CHANCE, 0.1))
-        handle = ffi.new("la_failure_model *", self._fields | {"least_chance": least})
-        return ffi.gc(handle, lambda _: self)  # keeps the arrays that it points to alive
+        table = pointer(np.array(by_class, float)) if by_class else ffi.NULL
+        fields = self._fields | {"least_chance": least, "class_chances": table}
+        return ffi.gc(
+            ffi.new("la_failure_model *", fields), lambda _: fields
+        )  # keeps the arrays that it points to alive
 
     def chances(self, sets: Sequence[Sequence[int]], least: float, stop: Stop) -> Reals | None:
         """None if it was stopped."""

@@ -13,6 +13,7 @@ from objectives._errors import InputError
 from objectives._failure.model import FailureModel
 from objectives._family import CODEWORDS, ClassKind, Family
 from objectives._graph import Graph
+from objectives._limits import MAX_SET_SIZE
 from objectives._native._kernel import ffi, lib
 from objectives._native.calls import Stop, family_fields, new_graph, pointer
 from objectives._native.matrix import girth
@@ -27,6 +28,9 @@ EMPTY_SHARE, LEAST_SHARE = 0.12, 0.05
 FEW_ORBITS, ORBIT_ITERATIONS = 60, 150
 GROWTH = 1.5  # of a budget that was too small, before it is tried again
 MOST_WORK = 1e4
+# A size that is chosen leaves room, since later codes must be listed to it and may have more sets.
+MOST_ORBITS, ROOM_TO_GROW = lib.LA_MAX_LISTED, 4
+NATS_PER_BIT, NATS_PER_ODD = 1.5, 2.5  # by which a set's failure chance usually falls
 NEGLIGIBLE = 1e-3  # an orbit with a smaller part of the total chance counts as harmless
 
 
@@ -51,6 +55,7 @@ class _Range:
     family: Family
     most: int
     chances: list[float] = field(default_factory=list)
+    counts: list[int] = field(default_factory=list)  # of the orbits of each size
     searching: list[float] = field(default_factory=lambda: [0.0, 0.0])
     decoding: float = 0.0
     orbits: int = 0
@@ -101,6 +106,29 @@ class Planner:
         """Of one set that still counts."""
         return NEGLIGIBLE * self.total / self._graph.lift
 
+    def class_chances(self) -> list[list[float]]:
+        """The mean chance of a set, for each number of odd checks and each size from 0.
+
+        A class that has no set gets a chance by the usual slopes from those that can fail.
+        """
+        known = {
+            (odd, size): chance / (count * self._graph.lift)
+            for odd, each in enumerate(self._ranges)
+            for size, (chance, count) in enumerate(zip(each.chances, each.counts, strict=True), 1)
+            if count
+        }
+        logs = [
+            math.log(p) + NATS_PER_ODD * b + NATS_PER_BIT * a for (b, a), p in known.items() if p
+        ]
+        level = sum(logs) / len(logs) if logs else -math.inf
+        return [
+            [
+                known.get((b, a), math.exp(min(level - NATS_PER_ODD * b - NATS_PER_BIT * a, 0)))
+                for a in range(MAX_SET_SIZE + 1)
+            ]
+            for b in range(len(self._ranges))
+        ]
+
     def reach(self, sizes: Sequence[int]) -> None:
         """List up to these sizes, whatever that costs."""
         for size in range(max(sizes, default=0)):
@@ -137,10 +165,11 @@ class Planner:
         member = self._member_seconds * (1 if each.family.connected else CODEWORD_FACTOR)
         spared = max(FEW_ORBITS - each.orbits, 0) * ORBIT_ITERATIONS
         report = self._reporter(size)
+        most = MOST_ORBITS if seconds == math.inf else MOST_ORBITS // ROOM_TO_GROW
         caps = {
             "work": int(min(seconds / member, 2**62)),
             "iterations": int(min(seconds / self._iteration_seconds + spared, 2**62)),
-            "orbits": int(min(seconds / ORBIT_SECONDS, lib.LA_MAX_LISTED // 4)),
+            "orbits": int(min(seconds / ORBIT_SECONDS, most)),
         }
         found = ffi.new("la_class_survey *", caps | {"harmful": report})
         code = self._handle, pointer(graph.roles), graph.lift, self._girth
@@ -151,6 +180,7 @@ class Planner:
         each.too_dear = 0 if done else GROWTH * seconds
         if done:
             each.chances.append(found.chance)
+            each.counts.append(found.orbits)
             each.searching.append(found.work * member)
             each.decoding += found.iterations * self._iteration_seconds
             each.decoding += found.orbits * ORBIT_SECONDS

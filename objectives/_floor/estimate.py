@@ -84,7 +84,8 @@ class PointSamples:
         """None if nothing is known."""
         weights, whole = self.weights(), split_rate(self.descents, self.at)
         culprits, plain = self._culprits(weights), self.is_simulated()
-        fer, low, high = self._simulated(self.confidence) if plain else self.estimate()
+        # Simulation is chosen by its own count of failures, so its interval may miss half as often.
+        fer, low, high = self._simulated((1 + self.confidence) / 2) if plain else self.estimate()
         failures, weights = weights.failures + self.plain.failures, self.plain if plain else weights
         if not fer and high == 1:
             return None
@@ -152,13 +153,14 @@ class PointSamples:
         """By what factor splitting may be too low, by the stronger of two signs.
 
         It finds less of the whole rate than both methods together. Or many frames fail at one level
-        only: chains reach those slowly, so the true correction can be twice the measured one.
+        only: chains reach those slowly, so the true correction is larger than the measured one.
         """
         logs = [
             math.log(r.points[self.at].correction) for r in self.descents if self.at in r.points
         ]
-        signs = (self._near()[0] + rest) / whole, math.exp(sum(logs) / len(logs))
-        return min(max(signs), constants.MOST_MISSED)
+        if (correction := math.exp(sum(logs) / len(logs))) > constants.NOTABLE_CORRECTION:
+            correction *= constants.UNSEEN_CORRECTION
+        return min(max((self._near()[0] + rest) / whole, correction), constants.MOST_MISSED)
 
     def _rest_of(self, run: Descent) -> Weights:
         mixture = self.mixture if self.sampled.frames else None

@@ -53,8 +53,8 @@ def _impulses(suspects: Suspects, random: np.random.Generator, count: int) -> Fl
 def _clusters(code: Code, random: np.random.Generator, count: int) -> NDArray[np.bool_]:
     """Each row grows from a random bit, by the neighbour that leaves the fewest odd checks."""
     columns, frames = code._graph.matrix.astype(np.float32), np.arange(count)
-    # Ties are broken at random, and now and then a bit that is a little worse is taken.
-    costs = code._graph.degrees[:, None] + 2.5 * random.random((code.n, count), np.float32)
+    jitter = constants.CLUSTER_JITTER * random.random((code.n, count), np.float32)
+    costs = code._graph.degrees[:, None] + jitter
     costs, odd = costs.astype(np.float32), np.zeros((code.m, count), np.float32)
     bits, sizes = random.integers(code.n, size=count), random.integers(*constants.CLUSTERS, count)
     members = np.zeros((count, code.n), bool)

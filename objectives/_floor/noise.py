@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp, softmax
 
 from objectives._channels.base import Floats
+from objectives._floor import constants
 from objectives._graph import Integers
 from objectives._simulation.kernel import random_draws
 from objectives._simulation.link import Link
@@ -39,9 +40,8 @@ class Noise:
         self._means = (softmax(self.normalisers, axis=1) * means).sum(axis=1)
         pooled = logsumexp(self.normalisers, axis=1) - np.log(means.shape[1])
         self._costs = -SLOPES * self._means - pooled
-        # With hard decisions, the steepest slopes would leave a bit no chance to arrive right.
         shifts = self._means[0] - self._means
-        self._usable = slice(np.count_nonzero(shifts <= 0.9 * shifts[-1]) or 1)
+        self._usable = slice(np.count_nonzero(shifts <= constants.MOST_TILT * shifts[-1]) or 1)
 
     def cost(self, slopes: Reals) -> Reals:
         """Plain noise looks like this on k places with a chance near e^(−k · cost)."""

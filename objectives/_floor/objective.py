@@ -21,7 +21,7 @@ from objectives._limits import MAX_ODD, MAX_SET_SIZE
 from objectives._native.calls import Stop, supervised
 from objectives._objective import Objective
 from objectives._scoring import Scoring, Smallest
-from objectives._simulation.decoder import Decoder, checked_decoder
+from objectives._simulation.decoder import AnyDecoder, Decoder, any_decoder
 from objectives._simulation.link import COUNTS, Link
 from objectives._stops import pass_on_interrupt
 
@@ -49,7 +49,7 @@ class DecoderFloorObjective(Objective):
 
     channel: str | Channel
     at: float
-    decoder: Decoder | str = "sum-product"
+    decoder: AnyDecoder | str = "sum-product"
     _: KW_ONLY
     count: str = "all"
     kind: ClassKind | None = None
@@ -69,7 +69,7 @@ class DecoderFloorObjective(Objective):
         checked = {
             "channel": channel.name if isinstance(self.channel, str) else channel,
             "at": real_number(self.at, "at", -math.inf),
-            "decoder": checked_decoder(self.decoder),
+            "decoder": any_decoder(self.decoder),
             "count": one_of(self.count, "the count", COUNTS),
             "kind": None if kind is None else one_of(kind, "the kind", CLASS_KINDS),
             "max_size": whole_number(self.max_size, "max_size", 1, MAX_SET_SIZE),
@@ -149,11 +149,18 @@ class FailureScoring(Scoring):
         most = {each.family: each.most for each in self.ranges}
         return Planner(graph, most, self._model(graph), stop)
 
-    def stage_fields(self, graph: Graph, sizes: Sequence[int], least: float) -> dict[str, Any]:
-        """`kernel_fields` for lists of these sizes, in which a chance below `least` is 0."""
+    @property
+    def by_class(self) -> bool:
+        """Whether the decoder is the user's, and so too slow to judge each move's sets."""
+        return not isinstance(self.objective.decoder, Decoder)
+
+    def stage_fields(
+        self, graph: Graph, sizes: Sequence[int], least: float, by_class: Sequence[Sequence[float]]
+    ) -> dict[str, Any]:
+        """`kernel_fields` for lists of these sizes. The rest is as in `FailureModel.handle`."""
         fields = self.kernel_fields()
         ranges = [(*each[:-1], size) for each, size in zip(fields["range"], sizes, strict=True)]
-        return fields | {"range": ranges, "failures": self._model(graph).handle(least)}
+        return fields | {"range": ranges, "failures": self._model(graph).handle(least, by_class)}
 
     def standing(self, value: float, smallest: Smallest) -> str:
         return f"best sum of failure chances {10**value:.1e}"
@@ -161,5 +168,5 @@ class FailureScoring(Scoring):
     def _model(self, graph: Graph) -> FailureModel:
         objective = self.objective
         channel, (at,) = floor_points(objective.channel, objective.at)
-        link = Link.of(code_of(graph), channel, checked_decoder(objective.decoder), objective.count)
+        link = Link.of(code_of(graph), channel, any_decoder(objective.decoder), objective.count)
         return FailureModel(link, at, by_blocks=True)

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from objectives._code import graph_of
 from objectives._exhaustion.symmetry import generators, orbit_labels
 from objectives._floor.constants import MOST_IMAGES
+from objectives._floor.staircase import closed_staircase
 from objectives._graph import Integers
 from objectives._simulation.link import Link
 
@@ -31,7 +33,8 @@ class Orbits:
     def __init__(self, link: Link) -> None:
         self._places, self._width = link.places, link.channel.bits_per_symbol
         punctured = link.places[0] < 0
-        self._group = generators(link.code, (2 * punctured + link.counted).astype(np.uint8))
+        ring, colours = closed_staircase(graph_of(link.code)), 2 * punctured + link.counted
+        self._group = [ring.rotation] if ring else generators(link.code, colours.astype(np.uint8))
         self._keys = np.random.default_rng(0).integers(2**64, size=link.code.n, dtype=np.uint64)
         self._seen: set[int] = set()
 

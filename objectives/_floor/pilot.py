@@ -5,12 +5,10 @@ from functools import partial
 from objectives._floor import constants
 from objectives._floor.budget import Budget, Workers
 from objectives._floor.curve import crossing
-from objectives._floor.splitting import Descent, descend, least_chains, waterfall_top
+from objectives._floor.splitting import Descent, descend, first_step, least_chains, waterfall_top
 from objectives._native.calls import Stop
 from objectives._seeds import derived_seed
 from objectives._simulation.link import Link
-
-_RUNS = 2
 
 
 class Pilot:
@@ -20,17 +18,17 @@ class Pilot:
         self, link: Link, points: list[float], lowest: float, workers: Workers, budget: Budget
     ) -> None:
         self.top = waterfall_top(link, workers.seed, budget.part(0.5))
-        chains, most = least_chains(link), budget.frames / _RUNS
+        chains, most = least_chains(link), budget.frames / constants.PILOT_RUNS
         run = partial(descend, link, self.top, points, lowest, chains, most)
-        seeds = [derived_seed(workers.seed, 0, i) for i in range(_RUNS)]
+        seeds = [derived_seed(workers.seed, 0, i) for i in range(constants.PILOT_RUNS)]
 
         def both(stop: Stop) -> list[Descent]:
-            return list(workers.pool.map(run, seeds, [stop] * _RUNS))
+            return list(workers.pool.map(run, seeds, [stop] * constants.PILOT_RUNS))
 
         self.runs = budget.run(both)
         budget.spend(sum(each.frames for each in self.runs))
         self._moved = [each for each in self.runs if len(each.levels) > 1]
-        step = constants.FIRST_STEP / link.code.n**0.5  # for a guess, if no run got anywhere
+        step = first_step(link)  # for a guess, if no run got anywhere
         self._guess = [(self.top, constants.TOP_RATE), (self.top + step, constants.TOP_RATE / 3)]
 
     def place(self, rate: float) -> float:

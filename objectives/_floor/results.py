@@ -14,6 +14,8 @@ Doubt = Literal["ranges", "weights", "waterfall"]
 
 @dataclass(frozen=True)
 class FloorPoint:
+    """The estimated error rates at one point of the channel, and the sets to blame."""
+
     at: float
     fer: float
     fer_interval: tuple[float, float]
@@ -28,7 +30,8 @@ class FloorPoint:
     """Why `fer` may be too low: it rests on sets at the ends of the lists' "ranges", a few samples
     carry the "weights", or splitting did not follow the "waterfall" down to this point."""
     culprits: tuple[tuple[int, tuple[int, ...], float], ...] = field(default=(), repr=False)
-    """The few sets most to blame, as (b, bits, share). Each stands for all its symmetric images."""
+    """The few sets most to blame, as (b, bits, share). Each stands for all its symmetric images.
+    This share is by where the noise struck, whereas `shares` is by where the decoder ended."""
     ber: float = math.nan
     """The bit error rate, among the bits that count."""
     unexplained: float = 0.0
@@ -49,6 +52,8 @@ class Required:
 
 @dataclass(frozen=True)
 class ErrorFloor(Tabular):
+    """The points of an estimate, with the settings that it was made with."""
+
     channel: str
     decoder: AnyDecoder
     count: str

@@ -73,7 +73,7 @@ def waterfall_top(link: Link, seed: int, budget: Budget) -> float:
     def search(stop: Stop) -> float:
         low, high, sampler = noisy, quiet, _Sampler(link, seed, budget.frames, stop)
         with suppress(InterruptedError):
-            while high - low > _first_step(link) / 3:
+            while high - low > first_step(link) / 3:
                 middle, frames = (low + high) / 2, sampler.fresh(constants.LEAST_CHAINS)
                 rate = len(sampler.failing(frames, axis.at(middle))) / constants.LEAST_CHAINS
                 low, high = (middle, high) if rate >= constants.TOP_RATE else (low, middle)
@@ -118,7 +118,7 @@ def least_chains(link: Link) -> int:
     return constants.LEAST_CHAINS * (4 if link.built_in and link.built_in.bits else 1)
 
 
-def _first_step(link: Link) -> float:
+def first_step(link: Link) -> float:
     """In dB. The waterfall narrows with the root of the length."""
     return min(constants.FIRST_STEP / math.sqrt(link.code.n), 1)
 
@@ -167,7 +167,7 @@ class _Chains(_Sampler):
     ) -> None:
         super().__init__(link, seed, most_frames, stop)
         self._chains, self._count = count, count * constants.STATES
-        self._step, self._move = _first_step(link), 0.5
+        self._step, self._move = first_step(link), 0.5
 
     def collect(self, at: float) -> None:
         """By plain simulation. The count of failures ends it, so the last one is left out."""
@@ -193,7 +193,7 @@ class _Chains(_Sampler):
         survivors = self.failing(self._frames, at)
         if not len(survivors):
             self._step = distance / levels / 2
-            if self._step < _first_step(self.link) / 100:  # the rate jumps here
+            if self._step < first_step(self.link) / 100:  # the rate jumps here
                 self.rate = 0
             return
         self.at = at
@@ -214,14 +214,14 @@ class _Chains(_Sampler):
         self._frames, self._failures = self._frames.rows(starts["frame"]), starts
         frames, failures = [], []
         for number in range(constants.MOVES)[::-1]:
-            self._shake(new_words=number % 8 == 7)
+            self._shake(new_words=(number + 1) % constants.MOVES_PER_WORD == 0)
             if number % constants.SPACING == 0 and number < constants.SPACING * constants.STATES:
                 frames.append(self._frames.rows(np.arange(self._chains)))
                 failures.append(self._failures.copy())
         self._frames, self._failures = _Frames.joined(frames[::-1]), np.concatenate(failures[::-1])
 
     def population(self) -> Population:
-        count = int(np.clip(constants.BATCH_BITS // (4 * self.link.code.n), 8, 64))
+        count = int(np.clip(constants.BATCH_BITS // (4 * self.link.code.n), *constants.KEPT_FRAMES))
         kept = self._frames.rows(slice(count))
         llrs = self.link.on_channel(kept.draws, kept.bits, self.at)
         return Population(self.rate, self._correction, llrs, self._failures[:count].copy())

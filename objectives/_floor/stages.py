@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -40,6 +40,7 @@ class Estimator:
             PointSamples, link, descents=self._descents, examples=examples, confidence=confidence
         )
         self.points = [self._point(value) for value in sorted(set(at), key=self._axis.decibels)]
+        self._noise = lru_cache(constants.CURVE_POINTS)(partial(Noise, link))
         self.lists, self.stage = SetLists(link), "the waterfall"
 
     def run(self, budget: Budget, workers: Workers, given: list[Integers]) -> None:
@@ -77,7 +78,7 @@ class Estimator:
         """Returns the point for which sets are listed."""
         axis, fer = self._axis, self._fer
         points = [max(axis.floor_span, key=axis.decibels)] if fer else [p.at for p in self.points]
-        lowest = min(fer, 1e-4) if fer else constants.LOWEST_RATE
+        lowest = min(fer, constants.PILOT_RATE) if fer else constants.LOWEST_RATE
         self._pilot = Pilot(self._link, points, lowest, self._workers, budget)
         if not fer:
             self._descents += [run for run in self._pilot.runs if run.points or run.finished]
@@ -96,7 +97,7 @@ class Estimator:
             # As long as the frames would take on two threads, with a third of their iterations.
             iterations = (link.built_in or Decoder()).iterations
             seconds = frames * link.code.edges * iterations * EDGE_SECONDS / 6
-        suspects = Suspects(Noise(link, at))
+        suspects = Suspects(self._noise(at))
         suspects.take_in(given, budget.part(1 / 4))
         listed = self.lists.harmful_sets(at, constants.LIST_WORK * seconds, budget.part(1 / 2))
         suspects.take_in(listed, budget.part(1 / 2))
@@ -107,7 +108,7 @@ class Estimator:
 
     def _split(self, budget: Budget, enough: Callable[[], bool]) -> None:
         points, (frames, seconds) = [point.at for point in self.points], self._size
-        lowest = self._fer / 300 if self._fer else constants.LOWEST_RATE
+        lowest = self._fer / constants.OVERSHOOT if self._fer else constants.LOWEST_RATE
         if not budget.counted:  # more threads make more runs, not larger ones
             frames = seconds * self._pace / self._workers.threads * min(self._workers.threads, 2)
         if finished := [run for run in self._descents if run.finished]:
@@ -121,8 +122,7 @@ class Estimator:
             self._descents.append(run)
             return enough()
 
-        # A run that would use up the budget ends early, and still serves the noisier points.
-        limit = frames / 4
+        limit = constants.LONGEST_RUN * frames
         task = partial(descend, self._link, self._pilot.top, points, lowest, chains, limit)
         self._workers.repeat(task, budget, take)
 
@@ -136,7 +136,9 @@ class Estimator:
     def _shares(self) -> list[float]:
         """For each point from the quietest, its share of what the points before it have left."""
         main = self._main_points()
-        parts = np.array([4 if point in main else 1 for point in self.points])
+        parts = np.array(
+            [constants.MAIN_POINT_SHARE if point in main else 1 for point in self.points]
+        )
         return [float(share) for share in (parts / np.cumsum(parts))[::-1]]
 
     def _tune(self, suspects: Suspects, focus: float, whole: Budget) -> None:
@@ -144,16 +146,16 @@ class Estimator:
         tuner = Tuner(suspects, self._workers, self._pace)
         rates: dict[float, float] = {}
         if self._fer:
-            rates = self._end_curve(self._fer, focus, tuner, budget.part(0.7))
+            rates = self._end_curve(self._fer, focus, tuner, budget.part(constants.CURVE_END_SHARE))
         frames = (whole.frames_at(self._pace) - budget.frames_at(self._pace)) / 2
         for point, share in zip(self.points[::-1], self._shares(), strict=True):
             if not (suspects.orbits and whole.left):
                 return
-            noise = suspects.noise if point.at == focus else Noise(self._link, point.at)
+            noise = self._noise(point.at)
             # The rate at a quieter point is too low for this one, but better than no guess.
             quieter = [rate for at, rate in rates.items() if self._is_past(at, point.at)]
             guess = max([split_rate(self._descents, point.at) or 0, *quieter])
-            rounds = 2 if rates else constants.ROUNDS
+            rounds = constants.LATER_ROUNDS if rates else constants.ROUNDS
             rates[point.at] = tuner.tune(noise, guess, rounds, budget.part(share))
             point.mixture = tuner.mixture(noise, rates[point.at], share * frames)
             frames *= 1 - share
@@ -165,15 +167,14 @@ class Estimator:
         self, fer: float, focus: float, tuner: Tuner, budget: Budget
     ) -> dict[float, float]:
         """End the points where the rate is safely below `fer`. Returns the rates that it tried."""
-        axis, goal = self._axis, fer / 2
+        axis, goal = self._axis, fer / constants.END_MARGIN
         split = {at: split_rate(self._descents, at) for at in self._grid}
         index = next((i for i, r in enumerate(split.values()) if r is not None and r < goal), None)
         index = self._grid.index(focus) if index is None else index
         rates: dict[float, float] = {}
         while (at := self._grid[index]) not in rates and budget.left:
-            rounds = 2 if rates else constants.ROUNDS
-            noise = Noise(self._link, at)
-            rates[at] = tuner.tune(noise, split[at] or 0, rounds, budget.part(0.5))
+            rounds = constants.LATER_ROUNDS if rates else constants.ROUNDS
+            rates[at] = tuner.tune(self._noise(at), split[at] or 0, rounds, budget.part(0.5))
             curve = sorted((axis.decibels(at), rate) for at, rate in rates.items())
             # In a floor, the logarithm of the rate is about in proportion to the signal's power.
             slope = -math.log(max(curve[-1][1], 1e-300)) * math.log(10) / 10
@@ -192,8 +193,7 @@ class Estimator:
 
     def _simulate_where_possible(self, budget: Budget) -> None:
         self.stage, share = "simulating", constants.PLAIN_SHARE
-        # Plain frames decode several times as fast as failing ones, and the estimate may be low.
-        frames = 20 * share * budget.frames_at(self._pace)
+        frames = constants.PLAIN_SPEED * share * budget.frames_at(self._pace)
         hopeful = [p for p in self.points if p.reached and p.estimate()[0] * frames > 1]
         main = self._main_points()
         # Where it should see none, a short look still shows an estimate that is far too low.

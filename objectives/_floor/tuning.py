@@ -51,7 +51,7 @@ class Tuner:
                 break
             part, weights, chosen = budget.part(1 / left), Weights(), self._chosen(noise)
             mixture = self._mixture(noise, chosen, guess * part.frames_at(self._pace))
-            work = self._workers, part.part(0.7), self._pace
+            work = self._workers, part.part(constants.ROUND_SAMPLING), self._pace
             sample(mixture, weights, *work, precision=3 * constants.PRECISION)
             if weights.total:
                 guess = max(rate, weights.total / weights.frames)
@@ -84,7 +84,7 @@ class Tuner:
         likely = softmax(suspects.scores(noise) + np.log(suspects.sets))
         members = suspects.sets * suspects.sizes
         order = np.argsort(-(likely + blame) / members, kind="stable")
-        room = max(constants.MOST_MEMBERS, 30 * suspects.link.code.edges)
+        room = max(constants.MOST_MEMBERS, constants.MEMBERS_PER_EDGE * suspects.link.code.edges)
         return order[: np.count_nonzero(np.cumsum(members[order]) < room) + 1]
 
     def _blame(self) -> Reals:
@@ -114,6 +114,7 @@ class Tuner:
             noise.slope_of_mean(np.bincount(classes, sums) / np.where(totals, totals, 1))
             for sums in (weights.llr_sums, places * noise.mean(self._slopes(chosen)))
         )
+        most = constants.MOST_TILT_CHANGE
         for i in np.flatnonzero(totals * expected):
-            change = float(np.clip(seen[i] / expected[i], 0.8, 1.25)) ** 0.5
+            change = float(np.clip(seen[i] / expected[i], 1 / most, most)) ** 0.5
             self._factors[kinds[i]] = self._factors.get(kinds[i], 1) * change

@@ -19,6 +19,7 @@ TEST_BUILD = os.environ.get("ANNEAL_ASSERT") == "1"
 FLAGS = [
     "-std=c11",
     "-ffp-contract=off",
+    "-fno-wrapv",  # Python asks for wrapping, which slows every loop over 32-bit indices
     "-O1" if TEST_BUILD else "-O3",
     "-g0",
     "-pthread",

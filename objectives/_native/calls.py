@@ -78,6 +78,12 @@ def use_vector_path() -> bool:
     return bool(lib.la_has_avx2()) and os.environ.get("ANNEAL_SCALAR", "0") in ("", "0")
 
 
+def use_avx512() -> bool:
+    """For the decoders, where the CPU has it, unless ANNEAL_AVX512=0 keeps them to AVX2."""
+    wanted = use_vector_path() and os.environ.get("ANNEAL_AVX512") != "0"
+    return wanted and bool(lib.la_has_avx512())
+
+
 class Stop:
     """A flag that C polls and any thread may raise."""
 

@@ -55,7 +55,7 @@ def test_floor_as_table_and_plot(cli, tmp_path):
 
 def test_an_upper_limit_is_shown_as_one_and_explained(cli):
     outcome = cli("floor", "tanner155", "--channel", "awgn", "--at", 9, "--samples", 1000)
-    assert "  < " in outcome.out and "at 9, splitting did not get so far down" in outcome.err
+    assert "  < " in outcome.out and "at 9, only an upper limit is known" in outcome.err
 
 
 @pytest.mark.slow
