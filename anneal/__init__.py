@@ -1,8 +1,8 @@
 """Make better LDPC codes, and keep every candidate in HDF5."""
 
 from anneal import _shadowing  # noqa: F401
-from anneal._annealer.check import FloorCheck
 from anneal._annealer.run import Run, RunProgress, run
+from anneal._annealer.verdict import FloorCheck
 from anneal._archive import Archive, Candidate, History, Trial
 from anneal._plots.error_rates import plot_error_rates
 from anneal._report import write_report

@@ -1,13 +1,12 @@
 """Several codes under one decoder: what is proved, simulated and estimated of each."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from anneal._curve import as_for, simulated_above, waterfall_point
+from anneal._curve import Gain, as_for, gain_of, simulated_above, waterfall_point
 from objectives import Code, Distance, ErrorFloor, Simulation, error_floor, stopping_distance
-from objectives.internal import FLOOR_SECONDS, Clock, channel_of, load_libraries, pass_on_interrupt
+from objectives.internal import FLOOR_SECONDS, Clock, load_libraries, pass_on_interrupt
 
 FLOOR_SHARE, CURVE_SHARE = 0.7, 0.5  # each of the time that is left
 
@@ -25,27 +24,9 @@ class Judged:
     def waterfall(self) -> float | None:
         return waterfall_point(self.simulation)
 
-    def gain_over(self, other: "Judged") -> tuple[float, float, float] | None:
-        """How much less Eb/N0 it needs for the rate that was asked for, and the interval's ends."""
-        if not (self.floor.required and other.floor.required):
-            return None
-        if self is other:
-            return 0.0, 0.0, 0.0
-        (own, own_low, own_high), (theirs, low, high) = self._needed(), other._needed()
-        gain = theirs - own
-        below, above = (
-            math.hypot(theirs - low, own_high - own),
-            math.hypot(high - theirs, own - own_low),
-        )
-        return gain, gain - below, gain + above
-
-    def _needed(self) -> list[float]:
-        """A crossover probability stands for the Eb/N0 at which hard decisions would give it."""
-        required, axis = self.floor.required, channel_of(self.floor.channel).axis
-        assert required
-        shift = 0 if axis.in_decibels else 10 * math.log10(2 * self.code.rate() or 1)
-        middle, *ends = (axis.decibels(at) - shift for at in (required.at, *required.interval))
-        return [middle, *sorted(ends)]
+    def gain_over(self, other: "Judged") -> Gain | None:
+        gain = gain_of(self.floor, self.code, other.floor, other.code)
+        return (0.0, 0.0, 0.0) if gain and self is other else gain
 
 
 def judged(

@@ -9,14 +9,17 @@ from itertools import pairwise
 from typing import Any
 
 from objectives import Code, ErrorFloor, SimulatedPoint, Simulation, simulate
-from objectives.internal import Clock, channel_of, pass_on_interrupt
+from objectives.internal import Channel, Clock, channel_of, pass_on_interrupt
 
 HIGHEST_RATE, WATERFALL_RATE = 0.5, 0.01
 ERRORS, LEAST_ERRORS, PROBES = 50, 5, 8
 
+Gain = tuple[float, float, float]
+"""How much less Eb/N0 a code needs than another, and the ends of the interval."""
+
 
 def simulated_above(
-    code: Code, channel: str, time_limit: float, down_to: float = 0, **how: Any
+    code: Code, channel: str | Channel, time_limit: float, down_to: float = 0, **how: Any
 ) -> Simulation:
     """Points on a round grid, from the top of the waterfall down as far as the time allows.
 
@@ -59,7 +62,29 @@ def waterfall_point(curve: Simulation) -> float | None:
     return None
 
 
-def _grid(code: Code, channel: str) -> list[float]:
+def gain_of(own: ErrorFloor, code: Code, other: ErrorFloor, other_code: Code) -> Gain | None:
+    """None unless both curves came down to the rate that was asked for."""
+    if not (own.required and other.required):
+        return None
+    (at, low, high), (theirs, their_low, their_high) = (
+        _needed(own, code),
+        _needed(other, other_code),
+    )
+    below = math.hypot(theirs - their_low, high - at)
+    above = math.hypot(their_high - theirs, at - low)
+    return theirs - at, theirs - at - below, theirs - at + above
+
+
+def _needed(floor: ErrorFloor, code: Code) -> list[float]:
+    """A crossover probability stands for the Eb/N0 at which hard decisions would give it."""
+    required, axis = floor.required, channel_of(floor.channel).axis
+    assert required
+    shift = 0 if axis.in_decibels else 10 * math.log10(2 * code.rate() or 1)
+    middle, *ends = (axis.decibels(at) - shift for at in (required.at, *required.interval))
+    return [middle, *sorted(ends)]
+
+
+def _grid(code: Code, channel: str | Channel) -> list[float]:
     """From noisy to quiet, and finer for a long code, whose waterfall is steep."""
     step = 0.5 if code.n < 1000 else 0.25 if code.n < 10_000 else 0.1
     axis = channel_of(channel).axis

@@ -1,4 +1,4 @@
-"""Draws docs/annealing.png: Wi-Fi's code of rate 5/6, and the stored code with better shifts.
+"""Draws docs/annealing.png: a short 5G code, and the stored code with better shifts.
 
 python -m experiments.readme_figure docs/annealing.png
 """
@@ -15,15 +15,15 @@ from anneal._plots.style import BLUE, ORANGE
 from experiments.best.__main__ import stored
 from objectives import Code, error_floor
 
-POINTS = [5.5, 6.0, 6.5, 7.0]
-
 
 def draw(path: Path) -> None:
     figure = Figure((7, 3.8), dpi=130, layout="constrained")
     axes = figure.add_subplot()
-    codes = {"802.11n": Code.load("wifi:648,5/6"), "annealed": stored("wifi-648-floor")}
+    codes = {"5G": Code.load("5g:2,16,12"), "annealed": stored("5g-2-16-12-floor")}
     for (name, code), color in zip(codes.items(), (ORANGE, BLUE), strict=True):
-        floor = error_floor(code, "awgn", POINTS, decoder="min-sum", time_limit=120, seed=1)
+        floor = error_floor(
+            code, "awgn", fer=1e-8, decoder="min-sum", count="information", time_limit=40
+        )
         curve = simulated_above(code, time_limit=4, **as_for(floor))
         plot_error_rates(axes, simulation=curve, floor=floor, label=name, color=color)
     figure.savefig(path)

@@ -13,6 +13,7 @@ import numpy as np
 from anneal._annealer.floor_stage import note_best, planned_objective
 from anneal._annealer.kernel import STRATEGY_FIELDS, Chain, Report, relax
 from anneal._annealer.lifting import with_base_edges
+from anneal._annealer.review import Review, kept_of
 from anneal._annealer.stages import first_stage, next_stage, stage_goal, stage_rules
 from anneal._annealer.state import Stage, loaded
 from anneal._archive.layout import AUXILIARY_STAGE
@@ -27,14 +28,19 @@ from anneal._archive.records import (
     Start,
 )
 from anneal._settings.fields import DEFAULT_SECONDS
-from anneal._settings.settings import Settings, objective_of, seconds_of
+from anneal._settings.settings import Settings, is_measured, objective_of, seconds_of
 from objectives import InputWarning, StoppingObjective
-from objectives.internal import Clock, FailureScoring, Graph, Scoring, Stopped, scoring_of
+from objectives.internal import (
+    Clock,
+    FailureScoring,
+    Graph,
+    Scoring,
+    Stopped,
+    derived_seed,
+    scoring_of,
+)
 
 BATCH_SECONDS = 0.1
-RELAX_SWEEPS, LEAST_SWEEPS = 4.0, 0.5
-# Each attempt to relax costs time in proportion to the edges; this bounds their product.
-RELAX_WORK = 3e7
 USUAL_PLANNING_SECONDS = 4.0
 STUCK_SHARE = 0.08  # of the time, after which a start that is still being searched gets a note
 
@@ -77,7 +83,8 @@ def batches(
             and runner.scoring.by_level
         ):
             return "no move"  # the sets that are left lie in frozen columns
-        if stopped == "target" and stage.limits and not stage.limits.total:
+        harmless = stage.limits and not stage.limits.total and stage.steering.designed
+        if stopped == "target" and harmless:
             return "no sets"
         following = next_stage(
             settings, stage, runner.current.graph, stopped == "target", runner.candidates
@@ -87,6 +94,13 @@ def batches(
         if settings.moves is not None and runner.candidates - stage.unfinished > settings.moves:
             return "moves"
         source = stage.offset + stage.position["best" if stage.limits else "current"]
+        if stage.limits and is_measured(settings):
+            try:
+                review = Review(settings, following[0], threads, runner.must_stop)
+                graph, source = review.following(stage, *following, source, runner.current.lists)
+            except InterruptedError:
+                return runner.cut or "interrupt"
+            following = following[0], graph
         (stage, graph), origin, lists = following, (chain, source), ()
 
 
@@ -118,17 +132,21 @@ class _Runner:
         if not stage.relaxed:
             graph = self._relaxed(stage, graph)
         scoring = scoring_of(StoppingObjective()) if stage.kind == "augmented" else self.scoring
+        if stage.steering.at is not None:
+            scoring = scoring_of(objective_of(replace(self.settings, at=stage.steering.at)))
         objective = self._objective(scoring, stage, graph)
         start = None
         if not stage.position["steps"]:
             start = Start(graph, origin, AUXILIARY_STAGE if stage.auxiliary else stage.number)
+            if is_measured(self.settings) and not stage.steering.kept:
+                stage.steering.kept = kept_of(graph, stage.offset)
         kernel = Chain(
             graph,
             scoring,
             objective=objective,
             rules=stage_rules(self.settings, stage, graph),
-            strategy=self._strategy(graph),
-            goal={**stage_goal(self.settings, stage, graph), "halted": self._must_stop()},
+            strategy=self._strategy(stage, graph),
+            goal={**stage_goal(self.settings, stage, graph), "halted": self.must_stop()},
             position=stage.position,
             lists=lists,
             threads=self.threads,
@@ -136,7 +154,7 @@ class _Runner:
         with closing(kernel):
             running = True
             while running:
-                if self._must_stop():
+                if self.must_stop():
                     kernel.halt()
                 left = math.inf if self.cut else self.clock.left
                 report = kernel.look(min(BATCH_SECONDS, left))
@@ -149,7 +167,7 @@ class _Runner:
         stopped = kernel.outcome()
         return self.cut if self.cut and stopped == "interrupt" else stopped
 
-    def _must_stop(self) -> bool:
+    def must_stop(self) -> bool:
         if not self.cut and self.stop():
             self.cut = "interrupt"
         if not self.cut and not self.clock.left:
@@ -166,40 +184,38 @@ class _Runner:
         elif self.scoring.by_level:
             other = "a run with a smaller --max-size or --max-odd"
         else:
-            other = f"--objective floor with --channel and --at, or {other},"
+            other = f"--objective floor with --channel and --fer, or {other},"
         warnings.warn(
             f"after {self.clock.elapsed:.2g} s the start is searched only to size {searched}, and"
-            f" no move is made until that search ends; {other} will move",
+            f" no move is made until that search ends; {other} would begin sooner",
             InputWarning,
             stacklevel=1,
         )
 
     def _relaxed(self, stage: Stage, graph: Graph) -> Graph:
-        edges, rules = max(len(graph.checks), 1), stage_rules(self.settings, stage, graph)
-        sweeps = min(RELAX_SWEEPS, RELAX_WORK * graph.lift / edges**2)
-        if sweeps < LEAST_SWEEPS:
-            stage.relaxed = True
-            return graph
+        rules = stage_rules(self.settings, stage, graph)
         if self.settings.augment:
             rules["swaps"] = float(stage.auxiliary)
         seed = self.settings.seed or 0
-        checks, stage.relaxed = relax(graph, rules, seed, sweeps, self._must_stop)
+        checks, stage.relaxed = relax(graph, rules, seed, self.must_stop)
         # An unfinished start is recorded as it was, so that going on repeats the same work.
         return with_base_edges(graph, checks) if stage.relaxed else graph
 
     def _objective(self, scoring: Scoring, stage: Stage, graph: Graph) -> dict[str, Any]:
         """The fields of `la_objective`."""
         if isinstance(scoring, FailureScoring):
-            watch = self._must_stop, self._warn_if_stuck
+            watch = self.must_stop, self._warn_if_stuck
             fields = planned_objective(scoring, self.settings, stage, graph, *watch)
         else:
             fields = scoring.kernel_fields()
         ratio = self.settings.ratio or self.scoring.ratio
         return fields | {"lookahead": self.settings.lookahead, "ratio": ratio}
 
-    def _strategy(self, graph: Graph) -> dict[str, Any]:
+    def _strategy(self, stage: Stage, graph: Graph) -> dict[str, Any]:
         strategy = {name: getattr(self.settings, name) for name in STRATEGY_FIELDS}
         strategy["temperature"] *= self.scoring.heat(graph, bool(self.settings.product))
+        if undone := stage.steering.undone:
+            strategy["seed"] = derived_seed([strategy["seed"], undone])
         return strategy
 
     def _improvements(self, report: Report, stage: Stage, graph: Graph) -> list[Best]:

@@ -39,9 +39,20 @@ def frozen_blocks(settings: Settings, graph: Graph) -> NDArray[np.uint8]:
     return blocks
 
 
+def first_parity_column(settings: Settings, graph: Graph) -> int:
+    """A design keeps the last m columns independent if its start has them so, and the bits before
+    them then remain an information set. Otherwise all columns count for the rank, and this is 0."""
+    first, given = graph.n - graph.m, settings.code
+    if settings.rate:
+        return first
+    if not (settings.max_ones and given and first > 0):
+        return 0
+    return first if Code(given.H[:, first:]).rank() == graph.m else 0
+
+
 def rules_of(settings: Settings, graph: Graph, parallel: bool) -> dict[str, Any]:
     """The fields of `la_rules`."""
-    copies = copies_of(settings)
+    copies = 0 if settings.max_ones else copies_of(settings)
     fixed = settings.keep_base or copies == 1
     return {
         "lift": graph.lift,
@@ -50,6 +61,7 @@ def rules_of(settings: Settings, graph: Graph, parallel: bool) -> dict[str, Any]
         "swaps": 1.0 if graph.lift == 1 else 0.0 if fixed else settings.swaps,
         "girth": settings.girth,
         "full_rank": settings.full_rank,
+        "rank_from": first_parity_column(settings, graph),
         "parallel": parallel,
         "copies": copies,
         "product": settings.product,
@@ -84,9 +96,21 @@ def check_constraints(settings: Settings, graph: Graph) -> None:
             " the moves; take the kind leafless or absorbing, or fewer odd checks"
         )
     code = code_of(graph)
-    if settings.full_rank and (reason := _why_not_full_rank(settings, code, graph)):
+    if settings.max_ones and settings.max_ones < len(graph.checks):
+        raise InputError(
+            f"the start has {len(graph.checks):,} ones, so max_ones cannot be {settings.max_ones:,}"
+        )
+    if (
+        settings.full_rank
+        and not settings.max_ones
+        and (reason := _why_not_full_rank(settings, code, graph))
+    ):
         raise InputError(f"no such code has full rank: {reason}")
-    if settings.girth > 4 and (reason := _why_not_girth(settings, code, graph, frozen)):
+    if (
+        settings.girth > 4
+        and not settings.max_ones
+        and (reason := _why_not_girth(settings, code, graph, frozen))
+    ):
         raise InputError(f"no such code has girth {settings.girth}: {reason}")
     if settings.target and (
         reason := _why_not_distance(settings.target[0], settings, code, frozen)

@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 
 from anneal._annealer.lifting import has_parallel_edges, with_base_edges
 from anneal._annealer.protograph import copies_of
-from anneal._settings.settings import Settings
-from anneal._settings.values import Distribution
-from objectives import InputError, InputWarning
-from objectives.internal import Graph, Integers, lib, limits
+from anneal._settings.settings import Settings, checks_for
+from objectives import Code, InputError, InputWarning
+from objectives.internal import Distribution, Graph, Integers, lib, limits
 
 Degrees = NDArray[np.int64]
 
 ROUNDINGS_TRIED = 1000
 NOTABLE_FRACTION = 0.03
 SHUFFLES = 100
+PLAIN_DEGREE = 3  # of each column of a start that is made from a rate
 
 
 def base_degrees(settings: Settings) -> tuple[Degrees, Degrees]:
@@ -33,7 +33,11 @@ def base_degrees(settings: Settings) -> tuple[Degrees, Degrees]:
     assert n is not None
     if n % lift:
         raise InputError(f"the lift {lift} does not divide the length {n}")
-    if settings.regular:
+    if settings.rate:
+        m = checks_for(n, settings.rate) // lift
+        variables, edges = np.full(n // lift, PLAIN_DEGREE), PLAIN_DEGREE * n // lift
+        checks = edges // m + (np.arange(m) < edges % m)
+    elif settings.regular:
         variables, checks = _regular(n, lift, *settings.regular)
     else:
         assert settings.lambda_ and settings.rho
@@ -153,6 +157,25 @@ def random_base(variables: Degrees, checks: Degrees, random: np.random.RandomSta
         ends[starts[variable] : starts[variable + 1]] = np.sort(taken)
         np.subtract.at(room, taken, 1)
     return Graph(m, starts, ends)
+
+
+def plain_code(settings: Settings, random: np.random.RandomState) -> Graph:
+    """A start for a length and a rate, whose last m columns are independent if it can be."""
+    variables, checks = base_degrees(settings)
+    m, k = len(checks), len(variables) - len(checks)
+    room, columns = checks - PLAIN_DEGREE, []
+    for _ in range(k):
+        columns.append(np.sort(np.argsort(random.random_sample(m) - room)[:PLAIN_DEGREE]))
+        room[columns[-1]] -= 1
+    starts = PLAIN_DEGREE * np.arange(k + m + 1)
+    for _ in range(SHUFFLES):  # the parity columns of the base graph are a circulant
+        steps = random.choice(m, PLAIN_DEGREE, replace=False)
+        parity = np.sort((np.arange(m)[:, None] + steps) % m)
+        base = Graph(m, starts, np.concatenate([*columns, parity.ravel()]))
+        graph = random_lift(base, settings.block_size, random)
+        if Code(graph.matrix[:, graph.n - graph.m :]).rank() == graph.m:
+            break
+    return graph
 
 
 def random_lift(base: Graph, lift: int, random: np.random.RandomState) -> Graph:

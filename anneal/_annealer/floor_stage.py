@@ -41,7 +41,10 @@ def planned_objective(
     def plan(stop: calls.Stop) -> None:
         planners.append(planner := scoring.planner(graph, stop))
         with suppress(InterruptedError):
-            stage.limits = _widened(planner, before, settings.widen, stage.stalled)
+            widen = settings.widen and not stage.steering.on_trial  # which must compare
+            stage.limits = _widened(planner, before, widen, stage.stalled)
+            if scoring.by_class:
+                stage.limits.class_chances = planner.class_chances()
             stage.number += stage.offset > stage.unfinished and stage.limits.sizes != before.sizes
             stage.planned = True
 
@@ -52,7 +55,8 @@ def planned_objective(
             stop_if=must_stop,
         )
         pass_on_interrupt(cut)
-    return scoring.stage_fields(graph, stage.limits.sizes, stage.limits.least)
+    limits = stage.limits
+    return scoring.stage_fields(graph, limits.sizes, limits.least, limits.class_chances)
 
 
 def _widened(planner: Any, before: SizeLimits, widen: bool, stalled: bool) -> SizeLimits:
@@ -67,8 +71,12 @@ def _widened(planner: Any, before: SizeLimits, widen: bool, stalled: bool) -> Si
     return SizeLimits(planner.sizes, work, planner.total, planner.least_chance, risen)
 
 
-def floor_goal(settings: Settings, limits: SizeLimits, graph: Graph) -> dict[str, Any]:
+def floor_goal(settings: Settings, stage: Stage, graph: Graph) -> dict[str, Any]:
     """The fields of `la_goal` that end the stage."""
+    limits = stage.limits
+    assert limits
+    if not stage.steering.designed:  # the start is only listed
+        return {"patience": 1, "value": math.inf}
     patience = max(LEAST_PATIENCE, len(graph.checks) // graph.lift)
     return {
         "patience": max(patience, settings.period if settings.cooling < 1 else 0),

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from anneal._annealer.lifting import base_checks_of
 from anneal._archive.records import Sets
 from objectives import InputError
 from objectives.internal import (
@@ -26,6 +27,9 @@ from objectives.internal import (
 
 Fields = Mapping[str, Any]  # of a C struct, by name
 
+RELAX_SWEEPS, LEAST_SWEEPS = 4.0, 0.5
+# Each attempt to relax costs time in proportion to the edges; this bounds their product.
+RELAX_WORK = 3e7
 STRATEGY_FIELDS: list[str] = [name for name, _ in ffi.typeof("la_strategy").fields]
 _FLAGS = [(name, bool) for name in ("accepted", "best", "whole", "partial")]
 _STEP = np.dtype([("key", float, 3), *_FLAGS, ("edit_count", np.int32)], align=True)
@@ -79,7 +83,7 @@ class Chain:
         judge = ffi.NULL if scoring.built_in else ffi.callback("la_judge", self._value)
         self._objective = {**objective, "judge": judge}  # the kernel borrows what it points to
         views = list(map(_set_array, lists))
-        frozen = calls.pointer(rules["frozen"])
+        self._rules, frozen = rules, calls.pointer(rules["frozen"])
         self._handle = lib.la_chain_new(
             _checked_graph(graph),
             calls.pointer(graph.roles),
@@ -150,10 +154,13 @@ class Chain:
 
 
 def relax(
-    graph: Graph, rules: Fields, seed: int, sweeps: float, should_stop: Callable[[], bool]
+    graph: Graph, rules: Fields, seed: int, should_stop: Callable[[], bool]
 ) -> tuple[NDArray[np.int32], bool]:
     """Return the base edges' checks after `la_relax`, and whether it ran to its end."""
-    checks = np.empty(len(graph.checks) // graph.lift, np.int32)
+    sweeps = min(RELAX_SWEEPS, RELAX_WORK * graph.lift / max(len(graph.checks), 1) ** 2)
+    checks = base_checks_of(graph).astype(np.int32)
+    if sweeps < LEAST_SWEEPS:
+        return checks, True
     handle = _checked_graph(graph)
     frozen = calls.pointer(rules["frozen"])
     described = ffi.new("la_rules *", {**rules, "frozen": frozen})

@@ -1,5 +1,6 @@
 """A lifted graph and its base graph, and the degree augmentation of a base graph."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,12 @@ def with_base_edges(graph: Graph, base_checks: Integers) -> Graph:
     places = np.arange(len(variables)) - graph.starts[variables]
     checks = base_checks[graph.starts[variables - shifts] // lift + places]
     return replace(graph, checks=rotated(checks, shifts, lift))
+
+
+def from_base_edges(graph: Graph, degrees: Sequence[int], base_checks: Integers) -> Graph:
+    """The same, where the blocks have other degrees."""
+    starts = np.append(0, np.cumsum(np.repeat(degrees, graph.lift)))
+    return with_base_edges(replace(graph, starts=starts), base_checks)
 
 
 def base_checks_of(graph: Graph) -> Integers:

@@ -9,7 +9,13 @@ from anneal._annealer.agreement import check_same_objective
 from anneal._archive.reader import Archive
 from anneal._archive.writer import Writer
 from anneal._settings.fields import NAME_OF_KEY, SETTINGS, Unset
-from anneal._settings.record import from_json, objective_parameters, recorded, to_json
+from anneal._settings.record import (
+    from_json,
+    objective_parameters,
+    own_decoder_in,
+    recorded,
+    to_json,
+)
 from anneal._settings.settings import BUDGET, SOURCES, Settings, lifted, objective_of
 from objectives import InputError, InputWarning
 from objectives.internal import check_output, graph_of, scoring_of
@@ -23,6 +29,8 @@ def goes_on(given: Mapping[str, Any], path: Path, *, resume: bool, force: bool) 
     if resume and not path.exists() and given.keys() & {"length"}.union(*SOURCES):
         warnings.warn(f"{path}: does not exist, so the work begins", InputWarning, stacklevel=4)
         return False
+    if path.exists() and not (resume or force):  # said now, since settling a run can take seconds
+        raise InputError(f"{path}: exists already; --resume continues it and --force replaces it")
     return resume
 
 
@@ -59,7 +67,8 @@ def resumed_settings(given: Mapping[str, Any], path: Path, *, study: bool = Fals
         stored = {
             each.key: recorded(name, each.default) for name, each in SETTINGS.items()
         } | stored
-        stored["decoder"] = recorded("decoder", stored["decoder"])  # with any newer fields
+        if not own_decoder_in(stored):
+            stored["decoder"] = recorded("decoder", stored["decoder"])  # with any newer fields
         first = archive[0].code if len(archive) and stored.get("from") else None
     if given.keys() & {"moves", "time_limit"}:
         stored |= {"moves": None, "time": None}
@@ -80,7 +89,9 @@ def resumed_settings(given: Mapping[str, Any], path: Path, *, study: bool = Fals
                 f"{path}: cannot go on with {key} = {wanted}, since the run's is {was}; only moves,"
                 " time, target and check may change"
             )
-    settings = from_json(stored, code=given.get("code", first), objective=given.get("objective"))
+    own = {name: given.get(name) for name in ("objective", "decoder")}
+    own["decoder"] = own["decoder"] and SETTINGS["decoder"].read(own["decoder"], "decoder")
+    settings = from_json(stored, code=given.get("code", first), **own)
     with Archive(path) as archive:
         check_same_objective(objective_of(settings), archive)
     return settings

@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from anneal._annealer.chain import batches
-from anneal._annealer.check import FloorCheck, check_floor, stored_check
+from anneal._annealer.check import check_floor
 from anneal._annealer.figures import Figures
 from anneal._annealer.frozen import frozen_sets
 from anneal._annealer.opening import goes_on, open_writer, resumed_settings
+from anneal._annealer.settling import settled
 from anneal._annealer.signals import deferred_interrupt
-from anneal._annealer.stages import settled
+from anneal._annealer.verdict import FloorCheck, stored_check
 from anneal._archive import Archive, Writer
 from anneal._archive.reader import figures
 from anneal._settings.settings import Settings, objective_of
@@ -133,7 +134,7 @@ def open_run(
     """Open the archive, and complete the settings that were given by defaults or by its own."""
     thread_count(threads)
     resume = goes_on(given, path, resume=resume, force=force)
-    settings = resumed_settings(given, path) if resume else settled(Settings(**given))
+    settings = resumed_settings(given, path) if resume else settled(Settings(**given), threads)
     return settings, open_writer(settings, path, resume=resume, force=force)
 
 

@@ -11,7 +11,6 @@ Light and heavy stages alternate, and each pair raises the distance by one or mo
 """
 
 import math
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +18,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anneal._annealer.constraints import check_constraints, frozen_blocks, rules_of
-from anneal._annealer.ensemble import base_degrees, product_lift, random_base, random_lift
+from anneal._annealer.ensemble import (
+    base_degrees,
+    plain_code,
+    product_lift,
+    random_base,
+    random_lift,
+)
 from anneal._annealer.floor_stage import floor_goal, has_stalled
 from anneal._annealer.lifting import (
     augmented,
@@ -29,22 +34,27 @@ from anneal._annealer.lifting import (
     without_augmentation,
 )
 from anneal._annealer.protograph import protograph_base, with_punctured_columns
-from anneal._annealer.state import NO_TARGET, Stage, StageKind
+from anneal._annealer.review import FIRST_FOLLOWING
+from anneal._annealer.state import NO_TARGET, Stage, StageKind, Steering
+from anneal._annealer.waterfall import waterfall_of
 from anneal._archive.records import NOT_REACHED
-from anneal._settings.fields import MAX_MOVES, Unset
+from anneal._settings.fields import MAX_MOVES
 from anneal._settings.settings import Settings, objective_of
-from objectives import DecoderFloorObjective, InputError, InputWarning
-from objectives.internal import Graph, checked_seed, graph_of, scoring_of
+from objectives import InputError
+from objectives.internal import Graph, graph_of, scoring_of
 
 # Small stopping sets seldom hold a variable of higher degree, yet ruling those out is most of a
 # search's work.
 LIGHT_DEGREE = 3
+MOST_DRIFT = 0.03  # in dB, of the base graph's threshold within a stage
 
 
 def first_graph(settings: Settings) -> Graph:
     """Check all that can be checked before a run, and return the graph that it begins with."""
     if settings.code:
         graph = graph_of(settings.code)
+    elif settings.rate:
+        graph = plain_code(settings, _random(settings, 0))
     elif settings.protograph:
         base = protograph_base(settings, _random(settings, 0))
         graph = with_punctured_columns(settings, _lifted(settings, base))
@@ -65,25 +75,16 @@ def first_graph(settings: Settings) -> Graph:
     return augmented(base, settings.augment)
 
 
-def settled(settings: Settings) -> Settings:
-    """With all that a new run decides for itself, and records: seed, girth and `floor`'s sets."""
-    settings = replace(settings, seed=checked_seed(settings.seed))
-    if isinstance(settings.girth, Unset) and settings.code and settings.code.girth() != 4:
-        settings = replace(settings, girth=6)
-    if isinstance(objective := objective_of(settings), DecoderFloorObjective):
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
-            objective = objective._with_usual_sets(first_graph(settings))
-        settings = replace(settings, kind=objective.kind, max_odd=objective.max_odd)
-    return settings
-
-
 def first_stage(settings: Settings, graph: Graph | None) -> tuple[Stage, Graph]:
     """Begin with `graph` as it is, or else as the settings say."""
     kind: StageKind = "augmented" if settings.augment and graph is None else _first_real(settings)
     start = settings.start or ("plain" if settings.code else "ace")
     relaxed = graph is not None or start == "plain"
+    # A given graph is another trial's best, which has been designed and has left the first point.
+    steering = Steering(designed=bool(graph or not settings.max_ones))
+    steering.next_following = 0 if graph else FIRST_FOLLOWING
     graph = graph or first_graph(settings)
-    return Stage(kind, has_parallel_edges(base_of(graph)), relaxed), graph
+    return Stage(kind, has_parallel_edges(base_of(graph)), relaxed, steering=steering), graph
 
 
 def next_stage(
@@ -98,7 +99,7 @@ def next_stage(
     if stage.kind == "floor":
         best = with_base_edges(graph, np.array(stage.best_checks))
         following = replace(following, kind="floor", limits=stage.limits, number=stage.number)
-        following.stalled = has_stalled(stage)
+        following.stalled, following.steering = has_stalled(stage), replace(stage.steering)
         if stage.outdated and stage.limits and settings.widen:
             following.number = sum(stage.limits.sizes) + 1  # above that of any earlier stage
         return (following, best) if on_target else None
@@ -130,6 +131,10 @@ def stage_rules(settings: Settings, stage: Stage, graph: Graph) -> dict[str, Any
     rules = rules_of(settings, graph, stage.parallel)
     if stage.kind == "heavy":
         rules["frozen"] |= ~_heavy_blocks(graph)
+    if settings.waterfall_at is not None and graph.lift > 1 and rules["swaps"]:
+        guide, drift = waterfall_of(settings, graph), stage.steering.headroom / 2
+        rules["waterfall"] = guide.handle
+        rules["decibels"] = guide.needed(base_of(graph)) + min(max(drift, 0), MOST_DRIFT)
     return rules
 
 
@@ -139,7 +144,7 @@ def stage_goal(settings: Settings, stage: Stage, graph: Graph) -> dict[str, Any]
     steps = max(moves + 1 - (stage.offset - stage.unfinished), 1)
     level, multiplicity = _target(settings)
     if stage.limits:
-        return {"steps": steps, "level": level} | floor_goal(settings, stage.limits, graph)
+        return {"steps": steps, "level": level} | floor_goal(settings, stage, graph)
     if stage.kind == "augmented":
         steps, level = min(steps, settings.base_moves + 1), NO_TARGET
     elif stage.kind == "given":

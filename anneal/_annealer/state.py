@@ -24,6 +24,33 @@ class SizeLimits:
     total: float = 0.0  # of the failure chances at the stage's start; 0 if no set has any
     least: float = 0.0  # a set with a lower chance counts as harmless
     total_at_last_rise: float = 0.0  # when wider ranges last added much to it
+    class_chances: list[list[float]] = field(default_factory=list)  # under a user's decoder
+
+
+@dataclass
+class Kept:
+    """The last code that passed its review."""
+
+    candidate: int
+    degrees: list[int]  # of its blocks
+    checks: list[int]  # its base edges
+    value: float
+
+
+@dataclass
+class Steering:
+    """What the reviews between floor stages have found and done."""
+
+    at: float | None = None  # the operating point, once it has left that of the settings
+    stages: int = 0
+    next_following: int = 0  # the number of stages after which the point is found anew
+    designed: bool = True  # false while the base graph is still to be designed
+    kept: Kept | None = None
+    headroom: float = 0.0  # in dB, that the last code left in the waterfall
+    undone: int = 0  # stages; each changes the random numbers, or the next would repeat it
+    lists_suffice: bool = False  # whether their sum was near the last estimated rate
+    strengthened: int = 0
+    on_trial: bool = False  # whether this stage began with another edge, which must prove itself
 
 
 @dataclass
@@ -44,6 +71,7 @@ class Stage:
     stalled: bool = False  # whether the stage before it ended for lack of gain
     best_checks: list[int] = field(default_factory=list)  # the base edges of its best code
     outdated: bool = False  # its failure chances were found in another way, so it cannot go on
+    steering: Steering = field(default_factory=Steering)
 
     @property
     def auxiliary(self) -> bool:
@@ -60,6 +88,9 @@ def loaded(state: bytes) -> Stage:
         if version == 1:
             fields = _from_version_1(fields)
         if version <= VERSION:
+            steering = fields.get("steering", {})
+            kept = steering.get("kept") and Kept(**steering["kept"])
+            fields["steering"] = Steering(**steering | {"kept": kept})
             return Stage(**fields | {"limits": fields["limits"] and SizeLimits(**fields["limits"])})
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"the state to resume from is damaged: {error}") from error

@@ -89,6 +89,7 @@ class Encoder:
 
         chain.candidates += count
         chain.current, chain.seconds = int(current[-1]), float(batch.seconds)
+        self.head.chosen = None
         if batch.best:
             chain.best_number = int(batch.best.candidate)
             chain.best_key = [float(value) for value in batch.best.key]

@@ -56,6 +56,7 @@ class Head:
     finished: bool = False
     chains: dict[int, TrialEntry] = field(default_factory=dict)
     unpunctured: bool = False  # whether the lists are of `Graph.unpunctured`
+    chosen: int | None = None  # the result, if its error rates chose it and not its value
 
     def write(self, root: hdf5.Group) -> None:
         ks = [family.k for family in self.families if family.has_k]
@@ -69,6 +70,7 @@ class Head:
             finished=self.finished,
             unpunctured=self.unpunctured,
         )
+        root.attrs["chosen"] = -1 if self.chosen is None else self.chosen
         hdf5.put_json(root, "families", [asdict(family) for family in self.families])
         if "seed" in self.settings:
             seed = self.settings["seed"]
@@ -100,6 +102,7 @@ class Head:
             bool(root.attrs["finished"]),
             {int(chain.trial): chain for chain in chains},
             bool(root.attrs.get("unpunctured")),
+            int(root.attrs["chosen"]) if root.attrs.get("chosen", -1) >= 0 else None,
         )
 
 

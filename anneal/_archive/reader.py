@@ -170,8 +170,13 @@ class Archive:
 
     @cached_property
     def best(self) -> Candidate | None:
-        """The best candidate of all trials. None if there is none yet."""
+        """The best candidate of all trials. None if there is none yet.
+
+        A run with `fer`, `max_loss` or `max_ones` ends by choosing it for its error rates.
+        """
         with self._reading():
+            if self._head.chosen is not None:
+                return self._replay.candidate(range(len(self))[self._head.chosen])
             ranked = [(c.best.rank, self._best_of(c)) for c in self._head.chains.values() if c.best]
             index = min(ranked)[1] if ranked else None
             return None if index is None else self._replay.candidate(index)

@@ -85,7 +85,7 @@ class Writer:
         try:
             if target.exists() and not force:
                 raise InputError(
-                    f"{target}: exists already; --resume goes on with it and --force replaces it"
+                    f"{target}: exists already; --resume continues it and --force replaces it"
                 )
             head = Head(
                 secrets.token_hex(8), tuple(families), _plain(settings), unpunctured=unpunctured
@@ -137,6 +137,10 @@ class Writer:
     def update_settings(self, settings: Mapping[str, Any]) -> None:
         self.settings = self.settings | _plain(settings)
         self._submit(partial(setattr, self._encoder.head, "settings", self.settings))
+
+    def choose(self, index: int | None) -> None:
+        """Make a candidate the archive's best whatever its value, until another is appended."""
+        self._submit(partial(setattr, self._encoder.head, "chosen", index))
 
     def describe(self, chain: int, study: Mapping[str, Any], *, retire: bool = False) -> None:
         """Record a trial's standing in its study. A retired chain cannot go on."""

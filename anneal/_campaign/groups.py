@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
-from anneal._campaign.results import RunResult
+from anneal._campaign.results import RunResult, needed
+from objectives.internal import channel_of
 
 T = TypeVar("T")
 Measure = Callable[[RunResult], float | None]
@@ -45,7 +46,14 @@ def value(run: RunResult) -> float | None:
 
 def estimate(run: RunResult) -> float | None:
     """The best code's frame error rate, as it was sampled at the end of the run."""
-    return run.check.best if run.check else None
+    return run.check.best if run.check and not run.check.fer else None
+
+
+def required(run: RunResult) -> float | None:
+    """The point that the best code needs for the run's `fer`, in dB of the channel's axis."""
+    if not (found := run.check and needed(run.check)):
+        return None
+    return channel_of(run.objective["channel"]).axis.decibels(found[0])
 
 
 @dataclass(frozen=True)
@@ -66,9 +74,14 @@ class SameObjective:
     def values_compare(self) -> bool:
         return values_compare(self.runs)
 
+    @property
+    def measured(self) -> Measure:
+        """What the check at the end of these runs gives."""
+        return required if "fer" in self.objective else estimate
+
     def ranked(self) -> list[SeedGroup]:
         """By the median of a measure that compares, the best first; or else as they were given."""
-        measure = estimate if all(run.check for run in self.runs) else value
+        measure = self.measured if all(run.check for run in self.runs) else value
         if measure is value and not self.values_compare:
             return self.groups
 
@@ -81,7 +94,7 @@ class SameObjective:
 
 def values_compare(runs: Iterable[RunResult]) -> bool:
     """Of runs with one objective. A sum over longer lists of sets is larger for the same code."""
-    return len({run.sizes for run in runs if run.improvements}) <= 1
+    return len({(run.sizes, run.point) for run in runs if run.improvements}) <= 1
 
 
 def by_objective(runs: Iterable[RunResult]) -> list[SameObjective]:

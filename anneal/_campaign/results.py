@@ -8,7 +8,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from anneal._annealer.check import FloorCheck, stored_check
+from anneal._annealer.check import last_point
+from anneal._annealer.verdict import FloorCheck, stored_check
 from anneal._archive import Archive
 from anneal._archive.candidate import brief
 from anneal._archive.history_csv import column_suffix
@@ -29,7 +30,7 @@ _NOT_CHOSEN = ("seed", "study.name", "study.storage", "study.storage_from_archiv
 
 @dataclass(frozen=True, eq=False)
 class RunResult:
-    """One run or study. Values compare where both `objective` and `sizes` are the same."""
+    """One run or study. Values compare where `objective`, `sizes` and `point` are the same."""
 
     name: str
     seed: int | None
@@ -41,6 +42,7 @@ class RunResult:
     seconds: float
     smallest_sets: str
     check: FloorCheck | None  # if it sampled a failure of the best code
+    point: float | None  # at which the value was last computed, if the run moved it
     unmet: tuple[str, ...]
     facts: dict[str, Any]  # further columns for a spreadsheet
 
@@ -51,6 +53,11 @@ class RunResult:
     @property
     def seconds_to_best(self) -> float | None:
         return self.improvements[-1][0] if self.improvements else None
+
+
+def needed(check: FloorCheck) -> list[float] | None:
+    """The point at which the best code has the run's `fer`, and the ends of its interval."""
+    return (check.required or {}).get("best")
 
 
 def read_results(paths: Iterable[str | os.PathLike[str]]) -> list[RunResult]:
@@ -90,7 +97,8 @@ def _result(archive: Archive) -> RunResult:
         improvements=[pair for pair in improvements(archive) if best and pair[1] < math.inf],
         seconds=sum(chain.seconds for chain in archive._head.chains.values()),
         smallest_sets=brief(best) if best else "-",
-        check=check if check and check.best else None,
+        check=check if check and check.best and (needed(check) or not check.fer) else None,
+        point=last_point(record, best) if best and record["fer"] else None,
         unmet=archive.unmet,
         facts=facts,
     )
@@ -100,6 +108,10 @@ def _chosen_settings(record: dict[str, Any]) -> dict[str, Any]:
     record = record | {"command": "study" if "study" in record else "run"}
     if record["channel"]:
         record["decoder"] = record["decoder"] or asdict(Decoder())
+    if record["fer"]:
+        record["at"] = None  # the run measures it
+    if record["max_loss"] is not None:
+        record["waterfall_at"] = None
     if "study" in record:
         record["sizes"] = None  # it plans them for its first start, which the seed draws
     return {key: x for key, x in shown_settings(record).items() if key not in _NOT_CHOSEN}

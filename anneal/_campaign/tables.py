@@ -11,10 +11,11 @@ from anneal._campaign.groups import (
     differences,
     estimate,
     partition,
+    required,
     value,
     values_compare,
 )
-from anneal._campaign.results import RunResult
+from anneal._campaign.results import RunResult, needed
 from anneal._plots.scale import value_name, value_text
 from anneal._settings.wording import typed
 from objectives.internal import channel_of
@@ -30,7 +31,9 @@ def heading(same: SameObjective) -> str:
     rest = {key: x for key, x in same.objective.items() if x != _USUAL.get(key)}
     words = [f"Objective {rest.pop('objective')}"]
     if channel := rest.pop("channel", None):
-        point = channel_of(channel).axis.point.format(rest.pop("at"))
+        point = (
+            f"a FER of {rest.pop('fer'):g}" if "fer" in rest else _point(channel, rest.pop("at"))
+        )
         words[0] += f" on {channel_of(channel).title} at {point}"
     if "decoder.name" in rest:
         words[0] += f" with {rest.pop('decoder.name')}"
@@ -42,10 +45,15 @@ def explanation(same: SameObjective) -> Iterator[str]:
     if len(same.groups) < len(same.runs):
         yield "The runs of a group differ only in their seed."
     if any(run.check for run in same.runs):
-        yield "FER is the best code's estimated frame error rate; ? marks one that is in doubt."
+        if same.measured is required:
+            yield "The point that a code needs for that rate is an estimate, as is its gain."
+        else:
+            yield "FER is the best code's estimated frame error rate."
+    if any(run.check and run.check.doubts for run in same.runs):
+        yield "? marks an estimate that is in doubt; `anneal show` on that run says why."
     if not same.values_compare:
-        yield "These runs listed sets up to different sizes, so their values do not compare."
-        yield "Their estimated rates do, as do runs with the same --sizes and --no-widen."
+        yield "These runs ended with different lists or points, so their values do not compare."
+        yield "Their estimates do, and so do runs with the same --at, --sizes and --no-widen."
     if any(run.unmet for run in same.runs):
         yield "* marks a code that lacks the girth or the rank that was asked for."
     if any(run.settings["command"] == "study" for run in same.runs):
@@ -72,6 +80,7 @@ def group_table(same: SameObjective) -> list[Cells]:
         if same.values_compare:
             row |= _spread_cells(group, value, "value", _value)
         row |= _spread_cells(group, estimate, "FER", _estimate)
+        row |= _spread_cells(group, required, "need", _estimate)
         rows.append(row | {"median seconds to best": _seconds(group.seconds_to_best)})
     return rows
 
@@ -86,7 +95,11 @@ def run_table(same: SameObjective) -> list[Cells]:
                 row["listed to sizes"] = ",".join(map(str, run.sizes))
             elif run.improvements and run.objective["objective"] != "ss":
                 row["smallest sets"] = run.smallest_sets
-            if run.check:
+            if run.check and run.check.fer:
+                row["needs"] = _estimate(run)
+                if run.check.gain is not None and (ends := run.check.gain_interval):
+                    row["gain in dB"] = "{:.2f} ({:.2f} to {:.2f})".format(run.check.gain, *ends)
+            elif run.check:
                 row["start's FER"] = f"{run.check.start:.1e}" if run.check.start else "-"
                 row["FER"] = _estimate(run)
             row["seconds to best"] = _seconds(run.seconds_to_best)
@@ -105,7 +118,7 @@ def as_table(rows: Sequence[Cells]) -> tuple[list[str], list[list[str]]]:
 def run_rows(campaign: Sequence[SameObjective], runs: Sequence[RunResult]) -> list[dict[str, Any]]:
     """A row of plain data for each run, in the order given."""
     numbers = {run: g.number for same in campaign for g in same.groups for run in g.runs}
-    scales = partition(runs, lambda run: (run.objective, run.sizes))
+    scales = partition(runs, lambda run: (run.objective, run.sizes, run.point))
     scale_numbers = {run: number for number, each in enumerate(scales, 1) for run in each}
     rows = []
     for run, settings in differences(runs).items():
@@ -116,9 +129,14 @@ def run_rows(campaign: Sequence[SameObjective], runs: Sequence[RunResult]) -> li
         row |= {"seed": run.seed, "value": run.value, "unmet": "; ".join(run.unmet)}
         row["seconds_to_best"] = run.seconds_to_best and round(run.seconds_to_best, 3)
         row["seconds"] = round(run.seconds, 3)
-        if check := run.check:
+        if (check := run.check) and (found := needed(check)):
+            row |= dict(zip(("required", "required_low", "required_high"), found, strict=True))
+            row["gain_low"], row["gain_high"] = check.gain_interval or (None, None)
+            row |= {"gain": check.gain, "loss": check.loss}
+        elif check:
             row |= {"start_fer": check.start or None, "fer": check.best}
             row["fer_low"], row["fer_high"] = check.best_interval
+        if check:
             row["doubts"] = " ".join(check.doubts)
         rows.append(row | run.facts)
     return rows
@@ -133,6 +151,7 @@ def group_rows(campaign: Sequence[SameObjective]) -> list[dict[str, Any]]:
         for key, measure, runs in (
             ("value", value, values),
             ("fer", estimate, group.spread(estimate)),
+            ("required", _required_point, group.spread(required)),
         ):
             row[key] = runs and dict(zip(Spread._fields, map(measure, runs), strict=True))
         rows.append(row | {"seconds_to_best": group.seconds_to_best})
@@ -163,7 +182,17 @@ def _value(run: RunResult) -> str:
 
 def _estimate(run: RunResult) -> str:
     assert run.check
-    return f"{run.check.best:.1e}" + "?" * bool(run.check.doubts) + "*" * bool(run.unmet)
+    at = _required_point(run)
+    text = f"{run.check.best:.1e}" if at is None else _point(run.objective["channel"], at)
+    return text + "?" * bool(run.check.doubts) + "*" * bool(run.unmet)
+
+
+def _required_point(run: RunResult) -> float | None:
+    return found[0] if run.check and (found := needed(run.check)) else None
+
+
+def _point(channel: str, at: float) -> str:
+    return channel_of(channel).axis.point.format(float(f"{at:.4g}"))
 
 
 def _seconds(seconds: float | None) -> str:

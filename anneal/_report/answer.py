@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from anneal._annealer.check import FloorCheck, in_words, stored_check
+from anneal._annealer.verdict import FloorCheck, in_words, stored_check
 from anneal._archive import Archive
+from anneal._doubts import doubts_in_words
+from anneal._link_words import channel_words
 from anneal._report.code_sections import smallest
 from anneal._report.decoding import Decoding
+from anneal._settings.record import own_decoder_in
 from objectives import Decoder, SetList
 from objectives.internal import channel_of
 
@@ -32,13 +35,17 @@ def on_decoder(archive: Archive, found: dict[str, Decoding]) -> Iterator[str]:
     """The run's own check had more time than the report's estimates, so it comes first."""
     floor, check = found["best"].floor, stored_check(archive) or _of_report(found)
     channel, unit = channel_of(floor.channel).title, channel_of(floor.channel).axis.point
-    decoder = Decoder(**archive.settings.get("decoder") or {}).name
+    if details := channel_words(floor):
+        channel += f" ({', '.join(details)})"
+    settings = archive.settings
+    decoder = own_decoder_in(settings) or Decoder(**settings.get("decoder") or {}).name
     if check:
-        at = unit.format(archive.settings.get("at") or floor.points[0].at)
+        at = unit.format(check.at or settings.get("at") or floor.points[0].at)
         yield f"On {channel} with {decoder}, {check.verdict}."
         between = "between {:.1e} and {:.1e}".format
         rates = f"{between(*check.best_interval)}, and the start's {between(*check.start_interval)}"
-        yield f"At {at} it is estimated to lie {rates}."
+        yield f"At {at} its frame error rate is estimated to lie {rates}, with 95% confidence."
+        yield from doubts_in_words(check.doubts, "--check" if stored_check(archive) else "--time")
     else:
         yield f"On {channel} with {decoder}, no floor was estimated in time."
     if check and (fall := check.waterfall):
@@ -55,6 +62,5 @@ def _of_report(found: dict[str, Decoding]) -> FloorCheck | None:
     if not (start and best and start[0].at == best[0].at):
         return None
     intervals = start[0].fer_interval, best[0].fer_interval
-    return FloorCheck(
-        start[0].fer, best[0].fer, *intervals, (), None, found["best"].candidate.index
-    )
+    doubts, index = start[0].doubts + best[0].doubts, found["best"].candidate.index
+    return FloorCheck(start[0].fer, best[0].fer, *intervals, doubts, None, index)

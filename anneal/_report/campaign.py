@@ -11,7 +11,7 @@ import numpy as np
 
 from anneal._campaign import tables
 from anneal._campaign.groups import SameObjective, by_objective, partition
-from anneal._campaign.results import RunResult
+from anneal._campaign.results import RunResult, needed
 from anneal._plots.scale import has_levels, label_values, least_value, value_name, value_text
 from anneal._plots.style import legend, literal, prepared, series_colors
 from anneal._report.markup import Html, definitions, figure, table, tag
@@ -53,7 +53,9 @@ def _figures(same: SameObjective) -> Iterator[Html]:
         caption = "Each run's best code, with the 95% interval of its estimate."
         drawn = figure(partial(_draw_estimates, same), "Estimated rates", caption, _SIZE)
         yield tag("div", drawn, kind="wide")
-    panels = partition((run for run in same.runs if run.improvements), lambda run: run.sizes)
+    panels = partition(
+        (run for run in same.runs if run.improvements), lambda run: (run.sizes, run.point)
+    )
     caption = (
         "The best value so far; lower on the plot is better. A dot marks each run's best code,"
         " and a thick line the median of a group of three runs or more."
@@ -127,10 +129,14 @@ def _median(curves: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
 
 
 def _draw_estimates(same: SameObjective, axes: Axes) -> None:
-    prepared(axes, None, "seconds to the best code", "estimated frame error rate").set_yscale("log")
+    fer = same.objective.get("fer")
+    what = f"estimated point for a FER of {fer:g}" if fer else "estimated frame error rate"
+    prepared(axes, None, "seconds to the best code", what).set_yscale("linear" if fer else "log")
     for runs, name, style in _styles(same):
         points = [
-            (r.seconds_to_best, r.check.best, *r.check.best_interval) for r in runs if r.check
+            (run.seconds_to_best, *(needed(check) or (check.best, *check.best_interval)))
+            for run in runs
+            if (check := run.check)
         ]
         if points:
             seconds, rates, *ends = np.array(points, float).T

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from anneal import plots
-from anneal._annealer.check import stored_check, suspects_of
+from anneal._annealer.check import suspects_of
+from anneal._annealer.verdict import blamed_classes, stored_check
 from anneal._archive import Archive, Candidate
 from anneal._archive.records import class_level
-from anneal._curve import as_for, simulated_above
+from anneal._curve import simulated_above
+from anneal._link_words import described
 from anneal._plots.style import BLUE, ORANGE
 from anneal._report.code_sections import KEY, drawing
 from anneal._report.markup import Html, figure, table, tag
+from anneal._settings.record import own_decoder_in
+from anneal._settings.settings import channel_in
 from objectives import Decoder, ErrorFloor, Simulation, error_floor
 from objectives.internal import (
     Clock,
@@ -22,6 +26,7 @@ from objectives.internal import (
     code_of,
     derived_seed,
     exhaust,
+    limits,
     pass_on_interrupt,
 )
 
@@ -29,53 +34,65 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _COLORS = {"start": ORANGE, "best": BLUE}
-_MOST_CLASSES, _MOST_DRAWINGS = 14, 3
-_TELLING = 0.02  # a class with such a share is shown though no list reaches it
+_MOST_CLASSES, _MOST_BLAMED, _MOST_DRAWINGS = 12, 4, 3  # the last two for each code
+_LEAST_SHARE = 0.005
 _STEP = 0.75  # dB between the floor's points
 
 
 @dataclass(frozen=True)
 class Decoding:
-    """Of one code. `reach` gives, for each b, the size up to which `classes` is whole."""
+    """Of one code. `reach` gives, for each b, the size up to which `classes` is whole. It is the
+    same for the start and the best code."""
 
     candidate: Candidate
-    classes: dict[tuple[int, int], int]
-    reach: dict[int, int]
     curve: Simulation
     floor: ErrorFloor
+    classes: dict[tuple[int, int], int] = field(default_factory=dict)
+    reach: dict[int, int] = field(default_factory=dict)
+
+    @property
+    def shares(self) -> dict[tuple[int, int], float]:
+        return self.floor.points[0].shares if self.floor.points else {}
+
+    @property
+    def pictured(self) -> list[tuple[int, tuple[int, ...], float]]:
+        """The worst orbits, each by its odd checks, one set's bits and its share."""
+        worst = self.floor.points[0].culprits[:_MOST_DRAWINGS] if self.floor.points else ()
+        return [culprit for culprit in worst if culprit[2] >= _LEAST_SHARE]
 
 
 def investigate_decoding(
     archive: Archive, codes: dict[str, Candidate], clock: Clock, **options: Any
 ) -> dict[str, Decoding]:
-    """Without a channel of the run's own, it takes AWGN and sum-product."""
-    settings, threads = archive.settings, options["threads"]
-    how = {
-        "channel": settings.get("channel") or "awgn",
-        "decoder": Decoder(**settings.get("decoder") or {}),
+    """Without a channel of the run's own, it takes AWGN. It takes sum-product too in place of a
+    user's decoder, which an archive only names."""
+    settings, threads, check = archive.settings, options["threads"], stored_check(archive)
+    own_decoder, at = own_decoder_in(settings), (check and check.at) or settings.get("at")
+    how: dict[str, Any] = {
+        "channel": channel_in(settings) if settings.get("channel") else channel_of("awgn"),
+        "decoder": Decoder(**(not own_decoder and settings.get("decoder")) or {}),
         "count": settings.get("count", "all"),
         "seed": derived_seed([int(settings.get("seed", 0))]),
         "threads": threads,
     }
     found: dict[str, Decoding] = {}
     points: list[float] = []
-    check = stored_check(archive)
-    for (name, candidate), share in zip(codes.items(), (0.5, 1), strict=True):
+    for (name, candidate), share in zip(codes.items(), (0.4, 0.65), strict=True):
         own = Clock(clock.limit(share))
-        classes, reach = _classes(candidate, codes["best"], Clock(own.limit(0.15)), options)
         curve = simulated_above(candidate.code, time_limit=own.limit(0.25) or 1, **how)
         pass_on_interrupt(curve.points[-1].ended_by)
-        points = points or _points(how["channel"], settings.get("at"), curve.points[-1].at)
+        points = points or _points(how["channel"].name, at, curve.points[-1].at)
         suspects = suspects_of(candidate) if settings.get("channel") else ()
-        known = (check.point(name, points[0]),) if check else ()  # it had more time
+        # The run's own check had more time.
+        known = (check.point(name, points[0]),) if check and not own_decoder else ()
         fresh = points[len(known) :] or points
         floor = error_floor(
             candidate.code, at=fresh, time_limit=own.limit() or 1, suspects=suspects, **how
         )
         pass_on_interrupt(floor.stopped)
         floor = replace(floor, points=known + floor.points)
-        found[name] = Decoding(candidate, classes, reach, curve, floor)
-    return found
+        found[name] = Decoding(candidate, curve, floor)
+    return _with_classes(found, clock, options)
 
 
 def _points(channel: str, at: float | None, last_simulated: float) -> list[float]:
@@ -89,21 +106,45 @@ def _points(channel: str, at: float | None, last_simulated: float) -> list[float
     return list(dict.fromkeys([at, quieter(at, -1), quieter(at, 1)]))
 
 
-def _classes(
-    candidate: Candidate, best: Candidate, clock: Clock, options: dict[str, Any]
-) -> tuple[dict[tuple[int, int], int], dict[int, int]]:
-    """As far as the best code's lists go."""
-    classes, reach = candidate.classes(), {}
-    for family in (family for family in candidate._lists if family.by_class):
-        odd, reach[family.least_open] = family.least_open, candidate.exhausted_to(family)
-        if reach[odd] < best.exhausted_to(family):
-            question = Question(code_of(candidate._searched), family)
-            limited: Any = options | {"time_limit": clock.limit(0.5)}
-            more = exhaust(question, best.exhausted_to(family), limited)
-            pass_on_interrupt(more.stopped)
-            classes |= more.counts
-            reach[odd] = max(reach[odd], more.exhausted_to)
-    return classes, reach
+def _blamed(found: dict[str, Decoding]) -> list[tuple[int, int]]:
+    """The classes with the greatest shares, and those of the pictured sets."""
+    points = [point for each in found.values() for point in each.floor.points[:1]]
+    pictured = [(len(bits), odd) for each in found.values() for odd, bits, _ in each.pictured]
+    return list(dict.fromkeys([*blamed_classes(points, _MOST_BLAMED), *pictured]))
+
+
+def _with_classes(
+    found: dict[str, Decoding], clock: Clock, options: dict[str, Any]
+) -> dict[str, Decoding]:
+    """Both codes are listed as far as either was, and one size further if that is blamed."""
+    candidates = {name: each.candidate for name, each in found.items()}
+    classes, reach = {name: each.classes() for name, each in candidates.items()}, {}
+    families = [family for family in candidates["best"]._lists if family.by_class]
+    for number, family in enumerate(families):
+        odd = family.least_open
+        sizes = {name: each.exhausted_to(family) for name, each in candidates.items()}
+        affordable = min(max(sizes.values()) + 1, limits.MAX_SET_SIZE)
+        blamed = (min(a, affordable) for a, b in _blamed(found) if b == odd)
+        wanted, own = (
+            max(*sizes.values(), *blamed),
+            Clock(clock.limit(2 / (len(families) - number + 1))),
+        )
+        for (name, candidate), share in zip(candidates.items(), (0.5, 1), strict=True):
+            if sizes[name] < wanted:
+                limited: Any = options | {"time_limit": own.limit(share)}
+                more = exhaust(Question(code_of(candidate._searched), family), wanted, limited)
+                pass_on_interrupt(more.stopped)
+                classes[name] |= more.counts
+                wanted = min(wanted, max(sizes[name], more.exhausted_to))
+        reach[odd] = wanted
+    return {
+        name: replace(
+            each,
+            classes={(a, b): count for (a, b), count in classes[name].items() if a <= reach[b]},
+            reach=reach,
+        )
+        for name, each in found.items()
+    }
 
 
 def curves(found: dict[str, Decoding]) -> Iterator[Html]:
@@ -112,50 +153,58 @@ def curves(found: dict[str, Decoding]) -> Iterator[Html]:
             rates: dict[str, Any] = {"simulation": each.curve, "floor": each.floor}
             plots.plot_error_rates(axes, **rates, label=name, color=_COLORS[name])
 
-    how = as_for(found["best"].floor)
+    floor = found["best"].floor
     caption = (
-        f"Frame error rates with {how['decoder']!r}. Dots are simulated, and the curve with its"
-        " 95% band is estimated. A cross has a stated doubt, and a triangle is an upper limit."
+        f"Frame error rates ({described(floor, floor.decoder)}). Dots are simulated, and the curve"
+        " with its 95% band is estimated. A cross marks an estimate in doubt, and a triangle an"
+        " upper limit."
     )
     yield tag("h2", "Error rates, and the classes before and after")
     yield tag("div", figure(draw, "Error rates", caption, (5.6, 4.4)), _table(found), kind="two")
 
 
 def _table(found: dict[str, Decoding]) -> Html:
-    shares = {name: e.floor.points[0].shares if e.floor.points else {} for name, e in found.items()}
+    def cells(each: Decoding, size: int, odd: int) -> tuple[str, str]:
+        share, is_listed = each.shares.get((size, odd), 0), size <= each.reach.get(odd, 0)
+        count = f"{each.classes.get((size, odd), 0):,}" if is_listed else "–"
+        return count, f"{share:.0%}" if share >= _LEAST_SHARE else ""
 
-    def cell(name: str, size: int, odd: int) -> str:
-        each, share = found[name], shares[name].get((size, odd), 0)
-        count = f"{each.classes.get((size, odd), 0):,}" if size <= each.reach.get(odd, 0) else "?"
-        return count + f" ({share:.0%})" * (share >= 0.005)
+    def level(pair: tuple[int, int]) -> int:
+        return class_level(*pair)
 
-    def order(pair: tuple[int, int]) -> tuple[float, int]:
-        return -round(max(each.get(pair, 0) for each in shares.values()), 2), class_level(*pair)
-
-    blamed = {pair for each in shares.values() for pair, part in each.items() if part >= _TELLING}
-    listed = sorted(blamed.union(*(each.classes for each in found.values())), key=order)
-    shown = sorted(listed[:_MOST_CLASSES], key=lambda pair: class_level(*pair))
-    rows = [[f"({a},{b})", *(cell(name, a, b) for name in found)] for a, b in shown]
-    at = "".join(f" at {point.at:g}" for point in found["best"].floor.points[:1])
+    best, shown = found["best"], _blamed(found)
+    # Counts that changed tell more than those of the frozen columns, which both codes share.
+    changed = {pair for pair, _ in found["start"].classes.items() ^ best.classes.items()}
+    others = sorted((changed or best.classes.keys()) - {*shown}, key=level)
+    shown += others[: max(_MOST_CLASSES - len(shown), 0)]
+    rows = [
+        [f"({a},{b})", *(cell for each in found.values() for cell in cells(each, a, b))]
+        for a, b in sorted(shown, key=level)
+    ]
+    header = ["class (a,b)", *(f"{name}: {what}" for name in found for what in ("sets", "share"))]
+    unit = channel_of(best.floor.channel).axis.point
+    at = "".join(f" at {unit.format(point.at)}" for point in best.floor.points[:1])
+    kind = list(best.candidate._lists)[-1].kind
+    sizes = ", ".join(f"{a} for b = {b}" for b, a in best.reach.items() if a > 0)
     note = (
-        f"Exact counts of {len(shown)} of the {len(listed)} classes met, with their estimated"
-        f" shares of the floor{at}. ? was not searched."
+        f"The counts are exact, and are of {kind} sets and codewords. Both codes were listed up to"
+        f" the size {sizes or 0}; a dash marks a larger class. A share is the estimated part of the"
+        f" failures{at} that were caught in any set of the class."
     )
-    return tag("div", table(["class (a,b)", *found], rows), tag("p", note, kind="aside"))
+    return tag("div", table(header, rows), tag("p", note, kind="aside"))
 
 
 def culprits(found: dict[str, Decoding]) -> Iterator[Html]:
     yield tag("h2", "The sets to blame")
-    yield tag("p", "Each stands for all its symmetric images.", KEY, kind="aside")
+    meaning = (
+        "Of the listed sets, noise on these leads to the most failures, though the decoder may end"
+        " in a larger set. The worst comes first, and each stands for all its symmetric images."
+    )
+    yield tag("p", meaning, KEY, kind="aside")
     for name, each in found.items():
         drawings = [
-            drawing(
-                each.candidate.code,
-                bits,
-                f"{name}: a ({len(bits)},{odd}) set, {share:.0%} of the floor",
-            )
-            for point in each.floor.points[:1]
-            for odd, bits, share in point.culprits[:_MOST_DRAWINGS]
+            drawing(each.candidate.code, bits, f"{name}: a ({len(bits)},{odd}) set")
+            for odd, bits, _ in each.pictured
         ]
-        nothing = tag("p", f"No failure of the {name} code was sampled.", kind="aside")
+        nothing = tag("p", f"No single set of the {name} code stands out.", kind="aside")
         yield tag("div", *drawings, kind="three") if drawings else nothing

@@ -41,6 +41,10 @@ dl { columns: 230px; column-gap: 28px; font-size: 14px; margin: 0; }
 dl div { display: flex; justify-content: space-between; gap: 12px; break-inside: avoid;
          padding: 2px 0; border-bottom: 1px solid #eaeef2; }
 dt { color: #57606a; }
+@media (max-width: 600px) {
+  th, td { padding-right: 10px; }
+  .scroll td:not(:last-child) { white-space: normal; }
+}
 dd { margin: 0; text-align: right; overflow-wrap: anywhere; }
 """
 

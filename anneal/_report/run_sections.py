@@ -20,7 +20,8 @@ def course(archive: Archive) -> Iterator[Html]:
         partial(plots.plot_objective, archive),
         "The objective over time",
         "The objective, with the time taken along the top; lower is better."
-        + " It steps up where the ranges widen." * bool(archive.settings.get("channel")),
+        + " It steps up where larger sets are listed, or the point moves."
+        * bool(archive.settings.get("channel")),
     )
     acceptance = figure(
         partial(plots.plot_acceptance, archive),

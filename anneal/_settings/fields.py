@@ -12,19 +12,30 @@ from functools import partial
 from typing import Any, Generic, TypeVar, cast, get_args
 
 from anneal._settings import values
-from anneal._settings.values import Distribution, Protograph, number, whole
-from objectives import Code, Decoder, InputError, Objective
+from objectives import Code, InputError, Objective
 from objectives.internal import (
+    CHANNEL_CHOICES,
     CHANNELS,
     COUNTS,
+    RATES,
+    AnyDecoder,
     ClassKind,
+    Distribution,
+    Protograph,
+    bits,
     checked_code,
+    degree_pair,
+    distribution,
     limits,
+    number,
     one_of,
     scoring_of,
+    whole,
 )
+from objectives.internal import protograph as read_protograph
 
 DEFAULT_SECONDS = 60.0
+USUAL_LOSS = 0.05
 MAX_MOVES = 2**53
 OBJECTIVES = ("ss", "ts+ss", "floor", "classes")
 
@@ -68,74 +79,99 @@ def _objective(value: Any, name: str) -> str | Objective:
     )
 
 
+def _channel_choice(name: str) -> Callable[[Any, str], str]:
+    """The flag and its help are those of `simulate`."""
+    return partial(one_of, choices=CHANNEL_CHOICES[name])
+
+
 # fmt: off
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Fields:
     regular: Setting[tuple[int, int] | None] = Setting(
-        None, values.degree_pair, "J,K", "Every variable has degree J and every check degree K.")
+        None, degree_pair, "J,K", "Every variable has degree J and every check degree K.")
     lambda_: Setting[Distribution | None] = Setting(
-        None, values.distribution, "D:F,...",
+        None, distribution, "D:F,...",
         "Variable degrees, with their shares of the edges.", key="lambda")
     rho: Setting[Distribution | None] = Setting(
-        None, values.distribution, "D:F,...", "Check degrees, with their shares of the edges.")
+        None, distribution, "D:F,...", "Check degrees, with their shares of the edges.")
     code: Setting[Code | None] = Setting(
         None, lambda code, _: checked_code(code), "CODE",
         "Start from this code, and keep its degrees.", key="from")
     protograph: Setting[Protograph | None] = Setting(
-        None, values.protograph, "FILE", "Lift this table, which counts the edges between nodes.")
+        None, read_protograph, "FILE", "Lift this table, which counts the edges between nodes.")
     punctured: Setting[tuple[int, ...]] = Setting(
-        (), values.bits, "COLUMNS", "The protograph's columns that are never sent.")
+        (), bits, "COLUMNS", "The protograph's columns that are never sent.")
     length: Setting[int | None] = Setting(
         None, whole(1, limits.MAX_NODES), "N", "The number of variables, punctured ones too.")
+    rate: Setting[float | None] = Setting(
+        None, number(0, 1, strict=True), "R", "With --length: design a code of this rate.")
     lift: Setting[int | None] = Setting(
         None, whole(1, limits.MAX_NODES), "L",
         "Keep the code quasi-cyclic, with blocks of this size.")
 
     objective: Setting[str | Objective] = Setting(
-        "ss", _objective, "NAME", "ss, ts+ss, floor, classes, or your own as FILE.py:NAME.")
+        "ss", _objective, "NAME",
+        "floor lowers the error floor, ss raises the stopping distance, ts+ss also removes 1-out"
+        " sets, and classes removes (a,b) sets. FILE.py:NAME is your own.")
     eps: Setting[float | None] = Setting(
-        None, number(0, 1, strict=True), "P", "floor: the erasure probability.")
+        None, number(0, 1, strict=True), "P", "Lower the floor on the BEC, at this probability.")
     channel: Setting[str | None] = Setting(
-        None, partial(one_of, choices=CHANNELS), "NAME", "floor: a channel, as in `simulate`.")
+        None, partial(one_of, choices=CHANNELS), "NAME",
+        f"Lower a decoder's floor on this channel: {', '.join(CHANNELS)}.")
     at: Setting[float | None] = Setting(
-        None, number(-math.inf, math.inf), "X", "floor: Eb/N0 in dB, or the crossover probability.")
-    decoder: Setting[Decoder | None] = Setting(
+        None, number(-math.inf, math.inf), "X",
+        "In place of --fer, lower the rate at this Eb/N0 or crossover probability.")
+    fer: Setting[float | None] = Setting(
+        None, number(*RATES), "P", "Lower the Eb/N0 that this frame error rate needs.")
+    max_loss: Setting[float | None] = Setting(
+        None, number(0, 100), "DB",
+        "The most that the code may lose at a frame error rate of 0.01."
+        f" With --fer the default is {USUAL_LOSS}.")
+    modulation: Setting[str | None] = Setting(None, _channel_choice("modulation"), "", "")
+    demapper: Setting[str | None] = Setting(None, _channel_choice("demapper"), "", "")
+    interleaver: Setting[str | None] = Setting(None, _channel_choice("interleaver"), "", "")
+    reads: Setting[tuple[float, ...] | None] = Setting(None, values.reads, "V1,V2", "")
+    decoder: Setting[AnyDecoder | None] = Setting(
         None, values.decoder, "NAME", "floor: the decoder; sum-product by default.")
     count: Setting[str] = Setting(
         "all", partial(one_of, choices=COUNTS), "all|information", "The bits that count.")
     check: Setting[float | None] = Setting(
         None, number(0, math.inf), "SECONDS",
-        "floor: for sampling the start and the best at the end; a third of the run's time.")
+        "The time for measuring the gain at the end. Default: a third of the run's time.")
     kind: Setting[ClassKind | None] = Setting(
         None, partial(one_of, choices=get_args(ClassKind)), "KIND",
-        f"classes: {', '.join(get_args(ClassKind))}.")
+        f"The kind of set that classes removes: {', '.join(get_args(ClassKind))}.")
     max_size: Setting[int | None] = Setting(
-        None, whole(1, limits.MAX_SET_SIZE), "A", "classes: remove the sets of up to A bits")
+        None, whole(1, limits.MAX_SET_SIZE), "A", "The most bits of a set to remove.")
     max_odd: Setting[int | None] = Setting(
-        None, whole(0, limits.MAX_ODD), "B", "and up to B odd checks.")
+        None, whole(0, limits.MAX_ODD), "B", "The most odd checks of a set to remove.")
 
     moves: Setting[int | None] = Setting(
         None, whole(0, MAX_MOVES), "M", "Stop after this many moves in all.")
     time_limit: Setting[float | None] = Setting(
         None, number(0, math.inf, strict=True), "SECONDS",
-        f"Stop after this long; {DEFAULT_SECONDS:g} if there is no limit on moves.", key="time")
+        f"Stop after this long. Default: {DEFAULT_SECONDS:g}, unless --moves is given.", key="time")
     target: Setting[tuple[int, ...] | None] = Setting(
         None, values.target, "D[,M]", "Stop at this distance, with at most this multiplicity.")
     seed: Setting[int | None] = Setting(
-        None, whole(0, 2**64 - 1), "S", "Makes the run repeatable; otherwise one is drawn.")
+        None, whole(0, 2**64 - 1), "S", "By default one is drawn, and printed.")
 
     keep_base: Setting[bool] = Setting(
         False, values.switch, "", "Keep a lifted code's base graph, and change only shifts.")
     frozen: Setting[tuple[int, ...] | str] = Setting(
         (), values.frozen, "BITS", "Columns that never change: 288-575, or parity for the last m.")
     girth: Setting[int] = Setting(
-        Unset(4), whole(4, 64), "G", "The least girth: 6 if the given code has it, or else 4.")
+        Unset(4), whole(4, 64), "G",
+        "The least girth. Default: 6 if the given code has no 4-cycle, and otherwise 4.")
+    max_ones: Setting[int | None] = Setting(
+        None, whole(1, limits.MAX_EDGES), "N",
+        "For a decoder's floor, add and remove edges too, while H has at most N ones.")
     full_rank: Setting[bool] = Setting(
-        False, values.switch, "", "Want the checks independent.")
+        False, values.switch, "", "Require the checks to be independent.")
 
     start: Setting[str | None] = Setting(
         None, partial(one_of, choices=("ace", "plain")), "ace|plain",
-        "ace first thins out short cycles; the default for an ensemble, not for a given code.")
+        "ace first thins out short cycles. It is the default for an ensemble.")
     temperature: Setting[float] = Setting(
         0.5, number(0, 1e9), "T", "A move that adds one smallest set passes with chance exp(-1/T).")
     cooling: Setting[float] = Setting(
@@ -146,7 +182,7 @@ class Fields:
         0, whole(0, 8), "N", "How many sizes past the distance also count in the energy.")
     ratio: Setting[float | None] = Setting(
         None, number(1, 1e9), "R",
-        "How many sets weigh as much as one that is a size smaller; 4, or 1/eps for floor.")
+        "So many sets weigh as much as one that is a bit smaller. Default: 4, or 1/eps.")
     focus: Setting[int] = Setting(
         1, whole(1, 64), "N", "Of N variables of a bad set, move the one in most bad sets.")
     choices: Setting[int] = Setting(
@@ -157,11 +193,18 @@ class Fields:
         0.3, number(0, 1), "P", "The share of a lifted code's moves that change its base graph.")
     product: Setting[int] = Setting(
         0, whole(0, limits.MAX_NODES), "A",
-        "Each column's shifts are a multiple of 0, 1, A, A², ...")
+        "Make each column's shifts a multiple of 0, 1, A, A², and so on.")
     sizes: Setting[tuple[int, ...]] = Setting(
-        (), values.sizes, "A0,A1,...", "floor: begin with these sizes for b = 0, 1, ...")
+        (), values.sizes, "A0,A1,...",
+        "For a decoder's floor, first list the sets with b = 0, 1, ... up to these sizes.")
     widen: Setting[bool] = Setting(
-        True, values.switch, "", "floor: widen the ranges as the run goes on, as is the default.")
+        True, values.switch, "", "List larger sets as the run goes on, which is the default.")
+    balance: Setting[float | None] = Setting(
+        None, number(0, 1), "B",
+        "With --max-ones, 0 designs for the waterfall and 1 for the floor. By default it is found.")
+    waterfall_at: Setting[float | None] = Setting(
+        None, number(-math.inf, math.inf), "X",
+        "The point where the rate may be at most 0.01. By default it follows from --max-loss.")
     light_first: Setting[bool] = Setting(
         False, values.switch, "",
         "Gain each unit of distance first among the variables of degree 3 or less.")

@@ -9,7 +9,7 @@ from dataclasses import asdict
 from typing import Any
 
 from anneal._settings.fields import OBJECTIVES, SETTINGS
-from anneal._settings.settings import Settings
+from anneal._settings.settings import Settings, channel_in
 from objectives import (
     ClassesObjective,
     Code,
@@ -21,18 +21,24 @@ from objectives import (
     StoppingObjective,
     TrappingObjective,
 )
-from objectives.internal import fingerprint, scoring_of
+from objectives.internal import AnyDecoder, decoder_name, fingerprint, scoring_of
+
+OWN_DECODER = "own"
 
 
 def recorded(name: str, value: Any) -> Any:
-    """A setting as JSON. A code and a user's objective are only named, never stored."""
+    """A setting as JSON. A code, and a user's objective or decoder, are only named."""
     if value is None:
         return None
+    if name == "decoder" and isinstance(value, Mapping) and OWN_DECODER in value:
+        return value
     value = SETTINGS[name].read(value, SETTINGS[name].key)
     if isinstance(value, Code):
         return fingerprint(value)
     if isinstance(value, Decoder):
         return json.loads(json.dumps(asdict(value)))
+    if name == "decoder":
+        return {OWN_DECODER: decoder_name(value)}
     if isinstance(value, Objective):
         return repr(value) if scoring_of(value).built_in else type(value).__qualname__
     if isinstance(value, tuple):
@@ -45,9 +51,13 @@ def to_json(settings: Settings) -> dict[str, Any]:
 
 
 def from_json(
-    record: Mapping[str, Any], *, code: Code | None = None, objective: str | Objective | None = None
+    record: Mapping[str, Any],
+    *,
+    code: Code | None = None,
+    objective: str | Objective | None = None,
+    decoder: AnyDecoder | None = None,
 ) -> Settings:
-    """Undo `to_json`, given the code and the objective that the record may only name."""
+    """Undo `to_json`, given the code, objective and decoder that the record may only name."""
     values = {name: record[about.key] for name, about in SETTINGS.items() if about.key in record}
     if values.get("code") is not None:
         if code is None:
@@ -57,7 +67,19 @@ def from_json(
         if objective is None:
             raise InputError(f"the run's objective is {values['objective']}; give it again")
         values["objective"] = objective
+    if own := own_decoder_in(record):
+        if decoder is None:
+            raise InputError(f"the run's decoder is {own}; give it again")
+        values["decoder"] = decoder
     return Settings(**values)
+
+
+def own_decoder_in(record: Mapping[str, Any]) -> str | None:
+    """The name of the run's decoder, if that is a user's. No archive makes a file run."""
+    decoder = record.get("decoder")
+    if isinstance(decoder, str):
+        return decoder if ".py:" in decoder else None
+    return str(decoder[OWN_DECODER]) if decoder and OWN_DECODER in decoder else None
 
 
 def objective_parameters(objective: Objective) -> dict[str, Any]:
@@ -80,7 +102,7 @@ def built_in_objective(record: Mapping[str, Any]) -> Objective | None:
         return ClassesObjective(record["kind"], record["max_size"], record["max_odd"] or 0)
     if name == "floor" and record.get("channel"):
         sets = {key: record[key] for key in ("kind", "max_odd")}
-        return DecoderFloorObjective(record["channel"], record["at"], **sets)
+        return DecoderFloorObjective(channel_in(record), record["at"], **sets)
     if name == "floor":
         return FloorObjective(record["eps"])
     if given := re.fullmatch(

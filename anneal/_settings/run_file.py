@@ -9,9 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from anneal._settings.objective_file import load_objective
-from anneal._settings.values import bits, whole
 from objectives import Code, Decoder, InputError
-from objectives.internal import LOOKALIKES, blaming, checked_decoder, is_name, read_text
+from objectives.internal import (
+    LOOKALIKES,
+    bits,
+    blaming,
+    checked_decoder,
+    is_name,
+    read_text,
+    whole,
+)
 
 # For each key, the name of its setting and what reads its value.
 Readers = Mapping[str, tuple[str, Callable[[Any, str], Any]]]
@@ -79,7 +86,7 @@ def _checked(key: str, value: Any, folder: Path, readers: Readers) -> Any:
     if key == "from":
         file = folder / Path(value).expanduser()
         return str(file) if file.exists() or (file.suffix and not is_name(value)) else value
-    return str(folder / value) if key == "objective" and ".py:" in value else value
+    return str(folder / value) if key in ("objective", "decoder") and ".py:" in value else value
 
 
 def resolved(values: Mapping[str, Any], readers: Readers) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -20,11 +21,23 @@ from objectives import (
     TrappingObjective,
     find_lift,
 )
-from objectives.internal import STOPPING, channel_of, code_of, graph_of, limits, scoring_of
+from objectives.internal import (
+    CHANNELS,
+    STOPPING,
+    Channel,
+    channel_of,
+    code_of,
+    graph_of,
+    limits,
+    parameters_of,
+    scoring_of,
+)
 
 # What may change when a run is resumed.
 BUDGET = ("moves", "time_limit", "target", "check")
-SOURCES = ({"regular"}, {"lambda_", "rho"}, {"code"}, {"protograph"})
+SOURCES = ({"regular"}, {"lambda_", "rho"}, {"code"}, {"protograph"}, {"rate"})
+CHANNEL_SETTINGS = ("modulation", "demapper", "interleaver", "reads")
+LEAST_ROWS, USUAL_ROWS, USUAL_COLUMNS = 4, 6, 16  # of a base graph for a rate
 
 
 class Settings(Fields):
@@ -45,6 +58,8 @@ class Settings(Fields):
             raise InputError("augment builds a base graph, so it cannot start from a given code")
         if self.augment and self.protograph:
             raise InputError("augment builds a base graph, so it cannot keep a protograph")
+        if self.max_ones and (kept := chosen(self).keys() & {"keep_base", "product", "augment"}):
+            raise InputError(f"max_ones changes the base graph, so it does not go with {min(kept)}")
         if self.product and (self.code or self.augment or self.block_size == 1):
             raise InputError("product draws new shifts: it needs a lift, and no --from or augment")
 
@@ -56,10 +71,10 @@ class Settings(Fields):
             fields = {"objective": "classes", "max_size": given.max_size}
         elif type(given) is DecoderFloorObjective:
             channel = channel_of(given.channel)
-            if channel != channel_of(channel.name):
+            if type(channel) is not CHANNELS.get(channel.name):
                 raise InputError(f"a run takes its channel by name, so it cannot use {channel!r}")
             fields = {"objective": "floor", "channel": channel.name, "at": given.at}
-            fields |= {"count": given.count, "sizes": given.sizes}
+            fields |= {"count": given.count, "sizes": given.sizes} | parameters_of(channel)
             fields["decoder"] = None if given.decoder == Decoder() else given.decoder
             fields["max_size"] = None if given.max_size == limits.MAX_SET_SIZE else given.max_size
         else:
@@ -74,22 +89,36 @@ class Settings(Fields):
         self._expand_objective()
         name = self.objective if isinstance(self.objective, str) else "your own"
         if self.channel and channel_of(self.channel).erases:  # another spelling of eps
+            if self.fer:
+                raise InputError("on the BEC, the floor is for one point: give --eps, not --fer")
             if self.eps is not None or self.at is None or not 0 < self.at < 1:
                 raise InputError("on the BEC, give the erasure probability once: as --eps or --at")
             for field, value in (("eps", self.at), ("channel", None), ("at", None)):
                 object.__setattr__(self, field, value)
         if name == "floor" and (self.eps is None) == (self.channel is None):
-            raise InputError("the objective floor needs eps, or else --channel with --at")
+            raise InputError("the objective floor needs eps, or else --channel with --fer or --at")
         of_sets = ("kind", "max_size", "max_odd")
-        of_decoder = ("channel", "at", "decoder", "count", "check", "sizes", "widen", *of_sets)
+        of_decoder: tuple[str, ...] = (
+            "channel",
+            "at",
+            "decoder",
+            "count",
+            "check",
+            "sizes",
+            "widen",
+            *of_sets,
+        )
+        of_decoder += ("fer", "max_loss", "max_ones", "balance", "waterfall_at", *CHANNEL_SETTINGS)
         taken = {"floor": of_decoder if self.channel else ("eps",), "classes": of_sets}
         for field in chosen(self).keys() & {"eps", *of_decoder} - {*taken.get(name, ())}:
             owner = "floor" if field == "eps" else "floor with --channel"
             owner = "classes" if field in of_sets else owner
             raise InputError(f"{field} is for the objective {owner}, not for {name}")
         if self.channel:
-            if self.at is None:
-                raise InputError("--channel needs the point to lower the floor at, as --at")
+            if self.at is None and self.fer is None:
+                raise InputError(
+                    "--channel needs a frame error rate, as --fer, or a point, as --at"
+                )
             objective_of(self)  # which checks the point
         if name == "classes" and not (self.max_size and self.kind):
             raise InputError(
@@ -106,7 +135,8 @@ class Settings(Fields):
     def _check_source(self) -> None:
         if sum(any(getattr(self, name) for name in source) for source in SOURCES) != 1:
             raise InputError(
-                "give exactly one of --regular, --lambda with --rho, --protograph and --from"
+                "give exactly one of --regular, --lambda with --rho, --protograph, --rate and"
+                " --from"
             )
         if (self.lambda_ is None) != (self.rho is None):
             raise InputError("--lambda and --rho go together")
@@ -116,10 +146,22 @@ class Settings(Fields):
             raise InputError("a protograph needs its --length, its --lift, or both")
         if not (self.code or self.protograph or self.length):
             raise InputError("an ensemble needs its --length")
+        if self.rate:
+            self._check_rate()
         if self.code and self.length not in (None, self.code.n):
             raise InputError(f"the length is {self.length}, but the code has n = {self.code.n}")
         if self.code:
             object.__setattr__(self, "code", lifted(self.code, self.lift, self.keep_base))
+
+    def _check_rate(self) -> None:
+        n, m, lift = self.length or 0, checks_for(self.length or 0, self.rate or 0), self.block_size
+        if n % lift or m % lift:
+            raise InputError(f"the lift {lift} must divide both n = {n} and the {m} checks")
+        if m < LEAST_ROWS * lift:
+            raise InputError(
+                f"a base graph needs {LEAST_ROWS} rows or more, and {m} checks with the lift {lift}"
+                f" give {m // lift}; take a smaller lift, or a longer code"
+            )
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Settings:
@@ -143,6 +185,8 @@ class Settings(Fields):
         """The lift, whether it is given here or is the code's own."""
         if self.protograph and self.length and not self.lift:
             return max(self.length // len(self.protograph[0]), 1)
+        if self.rate and self.length and not self.lift:
+            return lifts_for(self.length, self.rate)[0]
         return self.code.lift if self.code else self.lift or 1
 
     def __repr__(self) -> str:
@@ -162,12 +206,38 @@ def lifted(code: Code, lift: int | None, keep_base: bool) -> Code:
     return code_of(replace(graph_of(code), lift=lift))
 
 
+def checks_for(n: int, rate: float) -> int:
+    if not 0 < (m := round(n * (1 - rate))) < n:
+        raise InputError(f"no code of length {n} has the rate {rate:g}")
+    return m
+
+
+def lifts_for(n: int, rate: float) -> list[int]:
+    """Those that leave a base graph room for a good design, the largest first."""
+    m = checks_for(n, rate)
+    most = max(min(m // USUAL_ROWS, n // USUAL_COLUMNS), 1)
+    return [lift for lift in range(most, 0, -1) if not n % lift and not m % lift]
+
+
+def channel_in(record: Mapping[str, Any]) -> Channel:
+    """Of settings by name, as `Settings` or an archive holds them."""
+    return channel_of(record["channel"], **{name: record.get(name) for name in CHANNEL_SETTINGS})
+
+
+def is_measured(settings: Settings) -> bool:
+    """Whether the run's result is chosen by its error rates, and not by the objective alone."""
+    return bool(settings.fer or settings.max_ones or settings.max_loss is not None)
+
+
 def objective_of(settings: Settings) -> Objective:
     if isinstance(settings.objective, Objective):
         return settings.objective
     size, odd = settings.max_size or limits.MAX_SET_SIZE, settings.max_odd
-    if settings.channel and settings.at is not None:
-        link = settings.channel, settings.at, settings.decoder or Decoder()
+    if settings.channel:
+        channel = channel_in(vars(settings))
+        # Until a run with `fer` has found its point, any serves to check the rest.
+        at = channel.axis.at(0) if settings.at is None else settings.at
+        link = channel, at, settings.decoder or Decoder()
         sets: dict[str, Any] = {"kind": settings.kind, "max_size": size, "max_odd": odd}
         return DecoderFloorObjective(*link, count=settings.count, sizes=settings.sizes, **sets)
     if settings.kind:

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from anneal._annealer.ensemble import Degrees, base_degrees, least_multiplicity
 from anneal._settings.settings import Settings
-from anneal._settings.values import Distribution
 from anneal._study.threshold import bec_threshold
 from objectives import InputError, InputWarning
+from objectives.internal import Distribution
 
 Shares = NDArray[np.float64]
 

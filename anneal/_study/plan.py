@@ -9,9 +9,9 @@ from functools import partial
 from typing import Any
 
 from anneal._settings.fields import SETTINGS
-from anneal._settings.values import number, switch, whole
+from anneal._settings.values import switch
 from objectives import InputError
-from objectives.internal import limits, one_of
+from objectives.internal import limits, number, one_of, whole
 
 MAX_TRIALS = 100_000
 
@@ -22,6 +22,7 @@ RANGES: dict[str, list[Any]] = {
     "temperature": [0.25, 1.0],
     "form": list(FORMS),
     "widen": [True, False],
+    "balance": [0.05, 0.7],
 }
 # What is tuned only where the user gives a range, or the lift is open.
 OTHER_RANGES = (

@@ -13,11 +13,13 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from anneal._annealer.check import FloorCheck, check_floor
+from anneal._annealer.check import check_floor
 from anneal._annealer.opening import goes_on, open_writer, resumed_settings
 from anneal._annealer.run import Outcome, RunProgress, outcome
+from anneal._annealer.settling import settled
 from anneal._annealer.signals import deferred_interrupt
-from anneal._annealer.stages import first_graph, settled
+from anneal._annealer.stages import first_graph
+from anneal._annealer.verdict import FloorCheck
 from anneal._archive import Archive, Trial
 from anneal._archive.hdf5 import reading
 from anneal._settings.settings import Settings, chosen, objective_of
@@ -112,14 +114,15 @@ def conduct(
         settings, plan, name, storage = _resumed(given, read_plan(table), path, storage)
     else:
         plan = StudyPlan(**read_plan(table))
-        settings = settled(Settings(**with_ensemble(given, plan)))
+        settings = settled(Settings(**with_ensemble(given, plan)), None)
         plan = with_usual_ranges(plan, settings, given)
         name = f"{path.stem}-{secrets.token_hex(4)}"
     space = Space(settings, plan)
     if not resume:
         first = replace(settings, **space.changes(space.first_draw()))
         graph = first_graph(first)
-        if isinstance(objective := objective_of(first), DecoderFloorObjective):
+        objective = objective_of(first)
+        if isinstance(objective, DecoderFloorObjective) and not settings.max_ones:
             # The values of the trials compare only if all list the same sizes.
             settings = replace(settings, sizes=objective.planned_for(code_of(graph)).sizes)
             space = Space(settings, plan)

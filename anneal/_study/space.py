@@ -13,23 +13,22 @@ import numpy as np
 
 from anneal._annealer.ensemble import Degrees, least_multiplicity
 from anneal._annealer.protograph import copies_of
-from anneal._settings.settings import SOURCES, Settings
-from anneal._settings.values import degree_pair, whole
+from anneal._settings.settings import SOURCES, Settings, checks_for, lifts_for
 from anneal._study.ensembles import DegreeSpace, distribution_of, own_degrees, threshold_of
 from anneal._study.forms import factors
 from anneal._study.plan import RANGES, StudyPlan, is_range
 from anneal._study.trial import TrialRecord
 from objectives import InputError
-from objectives.internal import Scoring, limits
+from objectives.internal import Scoring, degree_pair, limits, whole
 
 if TYPE_CHECKING:
     from optuna.distributions import BaseDistribution
 
 # These shape a trial's start, so a trial that goes on from a code draws none of them.
-OF_THE_START = ("lift", "start", "augment", "base_moves", "form")
+OF_THE_START = ("lift", "start", "augment", "base_moves", "form", "balance")
 OF_GOING_ON = ("widen",)
 ENSEMBLE = ("lift", "regular", "lambda_", "rho")
-INHERITED = (*ENSEMBLE, "product")
+INHERITED = (*ENSEMBLE, "product", "rate")
 # Below the least free lift, free shifts try the next few lifts, and products those within a share.
 NEAREST, NEAR = 3, 0.15
 LOGARITHMIC = ("temperature", "cooling", "period", "ratio", "choices", "base_moves")
@@ -49,7 +48,7 @@ def with_ensemble(given: Mapping[str, Any], plan: StudyPlan) -> dict[str, Any]:
     if plan.rate is None or "length" not in given:
         raise InputError("ranges for lambda need a length, and a rate or an ensemble that has it")
     n = whole(2, 2**62)(given["length"], "length")
-    degrees = _degree_space(replace(plan, threshold=None), n, _checks(n, plan.rate))
+    degrees = _degree_space(replace(plan, threshold=None), n, checks_for(n, plan.rate))
     return dict(given) | degrees.ensemble(np.mean(_ends(plan), axis=1), 1)
 
 
@@ -58,7 +57,11 @@ def with_usual_ranges(plan: StudyPlan, settings: Settings, fixed: Collection[str
     usual, lifted = {}, settings.block_size > 1 or "lift" in plan.ranges
     if not lifted and len(lifts := _harmless_lifts(plan, settings)) > 1:
         usual["lift"] = lifts if len(lifts) > 2 else [1, *lifts]  # two would be a range
+    if settings.rate and not (settings.lift or "lift" in plan.ranges):
+        largest = lifts_for(settings.length or 0, settings.rate)
+        usual["lift"] = (largest * 3)[:3]  # two would be a range
     idle = {
+        "balance": not settings.max_ones,
         "form": settings.objective != "classes" or "product" in fixed or not _is_full(settings),
         "widen": not settings.channel,
     }
@@ -86,6 +89,7 @@ def _harmless_lifts(plan: StudyPlan, settings: Settings) -> list[int]:
     if (
         settings.lift
         or settings.code
+        or settings.rate
         or settings.protograph
         or constrained
         or plan.degrees
@@ -152,7 +156,11 @@ class Space:
         """The settings' own values, as nearly as the ranges allow."""
         settings = self._settings
         draw: dict[str, Any] = {}
-        unset = {"start": "plain" if settings.code else "ace", "lift": 1}
+        unset = {
+            "start": "plain" if settings.code else "ace",
+            "lift": settings.block_size,
+            "balance": 0.3,
+        }
         for name, values in self._plan.ranges.items():
             own = getattr(settings, name, None)
             own = unset.get(name) if own is None else own
@@ -196,7 +204,7 @@ class Space:
         if self._degrees:
             wish = np.array([draw[f"lambda_{degree}"] for degree in self._degrees.degrees])
             changes |= self._degrees.ensemble(wish, lift)
-            changes |= {"regular": None} if settings.regular else {}
+            changes |= {name: None for name in ("regular", "rate") if getattr(settings, name)}
         if changes.get("augment", settings.augment) and not settings.code:
             ensemble = {name: value for name, value in changes.items() if name in ENSEMBLE[1:]}
             degrees = own_degrees(replace(settings, **ensemble), lift)
@@ -225,7 +233,7 @@ class Space:
             raise InputError("a given code has its own lift, degrees, rate and threshold")
         n, least = settings.length, plan.threshold or 0
         if plan.rate:
-            m = _checks(n, plan.rate)
+            m = checks_for(n, plan.rate)
         else:
             m = len(own_degrees(settings, settings.block_size)[1]) * settings.block_size
         if least > m / n:
@@ -257,12 +265,6 @@ class Space:
         except InputError:
             return -1
         return threshold_of(*degrees) if len(degrees[1]) * lift == m else -1
-
-
-def _checks(n: int, rate: float) -> int:
-    if not 0 < (m := round(n * (1 - rate))) < n:
-        raise InputError(f"no code of length {n} has the rate {rate:g}")
-    return m
 
 
 def _ends(plan: StudyPlan) -> list[list[float]]:

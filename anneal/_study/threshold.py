@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anneal._settings.values import Distribution
+from objectives.internal import Distribution
 
 _ERASURES = np.concatenate((np.geomspace(1e-9, 1e-3, 30), np.linspace(1e-3, 1, 2000)))
 

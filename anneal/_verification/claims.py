@@ -34,24 +34,33 @@ class Constraints:
         if candidate.auxiliary:
             return
         (start, was_met), graph = self._start(candidate.trial), candidate._graph
-        if _shape(graph) != _shape(start):
+        most_ones = self._settings.get("max_ones")
+        if most_ones and len(graph.checks) > most_ones:
+            yield f"it has {len(graph.checks):,} ones, and max_ones is {most_ones:,}"
+        if _shape(graph, degrees=not most_ones) != _shape(start, degrees=not most_ones):
             yield "its degrees, lift, or punctured or shortened bits are not those of its start"
             return
         frozen = frozen_columns(self._settings.get("frozen", ()), graph.n, graph.m) // graph.lift
-        if np.isin(graph.owners[graph.checks != start.checks] // graph.lift, frozen).any():
+        changed = abs(graph.matrix.astype(int) - start.matrix).sum(axis=0)
+        if np.isin(np.flatnonzero(changed) // graph.lift, frozen).any():
             yield "a frozen column has changed"
         if (
             self._settings.get("keep_base")
             and (graph.checks // graph.lift != start.checks // graph.lift).any()
         ):
             yield "its base graph has changed"
-        if (counts := self._settings.get("protograph")) and not _is_lift_of(graph, counts):
+        if (
+            (counts := self._settings.get("protograph"))
+            and not most_ones
+            and not _is_lift_of(graph, counts)
+        ):
             yield "it is no lift of the protograph"
-        if was_met and unmet_constraints(candidate.code, self._settings):
+        # A new base graph gets its girth and its rank only as its shifts are annealed.
+        if was_met and not most_ones and unmet_constraints(candidate.code, self._settings):
             yield "it lacks the girth or the rank that was asked for, and that its start had"
 
     def best_faults(self) -> Iterator[str]:
-        if not (best := self._archive.best):
+        if not (best := self._archive.best) or self._archive._head.chosen is not None:
             return
         bests = [chain.best for chain in self._archive._head.chains.values() if chain.best]
         unmet, value, *_ = min(bests, key=lambda each: each.rank).key
@@ -81,9 +90,10 @@ def _is_lift_of(graph: Graph, counts: list[list[int]]) -> bool:
     return np.array_equal(met, np.transpose(counts).repeat(size, axis=0))
 
 
-def _shape(graph: Graph) -> tuple[object, ...]:
+def _shape(graph: Graph, *, degrees: bool) -> tuple[object, ...]:
     rows = np.bincount(graph.checks, minlength=graph.m)
-    return graph.degrees.tolist(), rows.tolist(), graph.lift, graph.punctured, graph.shortened
+    sizes = (graph.degrees.tolist(), rows.tolist()) if degrees else (graph.n, graph.m)
+    return sizes, graph.lift, graph.punctured, graph.shortened
 
 
 def whole_faults(archive: Archive) -> Iterator[str]:

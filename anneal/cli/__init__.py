@@ -28,10 +28,17 @@ class _Commands(click.Group):
         return command
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="For example: anneal floor wifi:648,5/6 --channel awgn --fer 1e-8",
+)
 @click.version_option(package_name="ldpc-anneal")
 def group() -> None:
-    """List the small stopping and trapping sets of LDPC codes, and anneal them away."""
+    """Estimate the error floor of LDPC codes, list the sets that cause it, and lower it.
+
+    A CODE is a matrix file, a run's archive, or a built-in name such as wifi:648,1/2.
+    """
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

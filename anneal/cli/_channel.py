@@ -7,7 +7,7 @@ from objectives.internal import CHANNEL_CHOICES
 
 CHANNEL_FLAGS = (*CHANNEL_CHOICES, "reads")
 _HELP = {
-    "modulation": "Gray mapping, as in 5G. Default: bpsk.",
+    "modulation": "The symbols, with 5G's Gray mapping. Default: bpsk.",
     "demapper": "How a symbol gives its bits' LLRs. Default: exact.",
     "interleaver": "The order of the bits in the symbols. Default: none.",
 }
@@ -24,7 +24,7 @@ channel_options = stacked(
         "--reads",
         metavar="V1,V2",
         callback=lambda _context, _flag, text: None if text is None else numbers(text, "--reads"),
-        help="Flash memory: the receiver learns only between which of these voltages a cell lies.",
+        help="The read voltages of a flash memory, for cells of ±1 on awgn.",
     ),
 )
 

@@ -34,19 +34,46 @@ code_options = stacked(
         "--format",
         type=click.Choice(FORMATS, case_sensitive=False),
         metavar="NAME",
-        help=f"Where the content does not tell: {', '.join(FORMATS)}.",
+        help=f"The file's format: {', '.join(FORMATS)}.",
     ),
-    click.option("--matrix", metavar="NAME", help="Which of several: a name, or a number from 1."),
+    click.option(
+        "--matrix",
+        metavar="NAME",
+        help="Which of the file's matrices to read: its name, or its number from 1.",
+    ),
     click.option("--lift", type=int, metavar="L", help="The size of the circulant blocks."),
     click.option("--punctured", type=BITS, help="Bits that are never sent, as in 0,3,10-19."),
     click.option("--shortened", type=BITS, help="Bits that are always known."),
-    click.option("--empty", type=int, metavar="X", help="Among shifts: marks an empty block."),
-    click.option("--first-shift", type=int, metavar="0|1", help="Among shifts: the identity."),
-    click.option("--scaled-from", type=int, metavar="L", help="Scale shifts written for lift L."),
     click.option(
-        "--columns", type=int, metavar="N", help="The length n, where lists leave it open."
+        "--empty",
+        type=int,
+        metavar="X",
+        help="The number that marks an empty block in a table of shifts.",
     ),
-    click.option("--group", type=int, metavar="G", help="Bits for each line of a DVB table (360)."),
+    click.option(
+        "--first-shift",
+        type=int,
+        metavar="0|1",
+        help="The shift that stands for the identity matrix.",
+    ),
+    click.option(
+        "--scaled-from",
+        type=int,
+        metavar="L",
+        help="Scale shifts that were written for the lift L.",
+    ),
+    click.option(
+        "--columns",
+        type=int,
+        metavar="N",
+        help="The code's length n, if the file does not state it.",
+    ),
+    click.option(
+        "--group",
+        type=int,
+        metavar="G",
+        help="The number of bits for each line of a DVB table. Default: 360.",
+    ),
 )
 
 

@@ -1,22 +1,18 @@
 """The flags that say which decoder is meant, and which bits count."""
 
 import functools
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
+from anneal._link_words import DECODER_FLAGS, decoder_facts
 from anneal.cli._channel import CHANNEL_FLAGS
 from anneal.cli._options import Command, stacked
 from anneal.cli._printing import note
 from objectives import Decoder
 from objectives.internal import COUNTS, DECODERS, SCHEDULES, any_decoder, channel_of
-
-# Decoder's fields, as the flags and the JSON keys name them.
-_NAMES = {
-    "decoder" if field.name == "name" else field.name: field.name for field in fields(Decoder)
-}
 
 _flags = stacked(
     click.option(
@@ -25,25 +21,43 @@ _flags = stacked(
         metavar="NAME",
         help=f"{', '.join(DECODERS)}, or your own function as FILE.py:NAME.",
     ),
-    click.option("--iterations", default=50, metavar="I", help="At most this many for each frame."),
-    click.option("--schedule", type=click.Choice(SCHEDULES), default="flooding"),
+    click.option("--iterations", default=50, metavar="I", help="The most iterations for a frame."),
+    click.option(
+        "--schedule",
+        type=click.Choice(SCHEDULES),
+        default="flooding",
+        help="The order of the updates.",
+    ),
     click.option(
         "--order",
         metavar="ORDER",
-        help="Of the layers: forward, reverse, or the rows or block rows, as in 2,0,1.",
+        help="The order of the layers: forward, reverse, or block rows by number, as in 2,0,1.",
     ),
     click.option(
         "--scale",
         type=float,
         help="The factor on min-sum's check messages. Default: 0.75, or 1 with an offset.",
     ),
-    click.option("--offset", type=float, metavar="LLR", help="Taken off min-sum's check messages."),
-    click.option("--clip", type=float, metavar="LLR", help="Where messages saturate."),
     click.option(
-        "--bits", type=int, metavar="B", help="Fixed point: bits a message, with its sign."
+        "--offset",
+        type=float,
+        metavar="LLR",
+        help="The offset that min-sum subtracts from its check messages.",
     ),
-    click.option("--step", type=float, metavar="LLR", help="Fixed point: the LLR of one unit."),
-    click.option("--posterior-bits", type=int, metavar="P", help="Of a total. Default: B + 2."),
+    click.option("--clip", type=float, metavar="LLR", help="The LLR at which messages saturate."),
+    click.option(
+        "--bits",
+        type=int,
+        metavar="B",
+        help="Decode in fixed point, with B bits for a message and its sign.",
+    ),
+    click.option("--step", type=float, metavar="LLR", help="The LLR of one unit in fixed point."),
+    click.option(
+        "--posterior-bits",
+        type=int,
+        metavar="P",
+        help="The width of a bit's total LLR. Default: B + 2.",
+    ),
     click.option(
         "--count",
         type=click.Choice(COUNTS),
@@ -58,7 +72,7 @@ def decoder_options(function: Command) -> Command:
 
     @functools.wraps(function)
     def decoding(**arguments: Any) -> Any:
-        given = {field: arguments.pop(flag) for flag, field in _NAMES.items()}
+        given = {field: arguments.pop(flag) for flag, field in DECODER_FLAGS.items()}
         decoder = any_decoder(given["name"]) if ".py:" in given["name"] else Decoder(**given)
         return function(decoder=decoder, **arguments)
 
@@ -71,33 +85,12 @@ def given_decoder_options(function: Command) -> Command:
     @functools.wraps(function)
     def sorting(**arguments: Any) -> Any:
         source = click.get_current_context().get_parameter_source
-        unset = [flag for flag in (*_NAMES, "count") if source(flag) is ParameterSource.DEFAULT]
+        unset = [
+            flag for flag in (*DECODER_FLAGS, "count") if source(flag) is ParameterSource.DEFAULT
+        ]
         return function(**arguments | dict.fromkeys(unset))
 
     return _flags(sorting)
-
-
-def decoder_facts(decoder: Any) -> dict[str, Any]:
-    """By the flags' names, with None for what does not apply. Any other than a Decoder has only a
-    name, or is one."""
-    name = getattr(decoder, "name", decoder)
-    values = asdict(decoder) if isinstance(decoder, Decoder) else {"name": name}
-    return {flag: values.get(field) for flag, field in _NAMES.items()}
-
-
-def described(result: Any, decoder: object, **others: float | None) -> str:
-    """The line above the table of a simulation or an estimate. It leaves out the defaults."""
-    facts: dict[str, Any] = decoder_facts(decoder)
-    words = [result.channel, *(_worded(*pair) for pair in result.channel_settings.items())]
-    words += [facts.pop("decoder"), *["layered"] * (facts.pop("schedule") == "layered")]
-    words += [_worded(name, value) for name, value in (facts | others).items() if value is not None]
-    return ", ".join(words + ["information bits only"] * (result.count == "information"))
-
-
-def _worded(name: str, value: object) -> str:
-    values = value if isinstance(value, tuple) else (value,)
-    shown = " ".join(f"{each:.7g}" if isinstance(each, float) else str(each) for each in values)
-    return f"{name.replace('_', ' ')} {shown}"
 
 
 def link_facts(result: Any, decoder: object) -> dict[str, Any]:

@@ -5,25 +5,14 @@ from contextlib import contextmanager
 
 import click
 
+from anneal._doubts import DOUBTS
 from anneal.cli._channel import channel_options
 from anneal.cli._options import numbers, stacked
 from anneal.cli._printing import note, progress_bar
 from objectives import ErrorFloor, FloorPoint
-from objectives.internal import CHANNELS, FLOOR_SECONDS, channel_of
+from objectives.internal import CHANNELS, FLOOR_SECONDS, Axis, channel_of
 
 LEAST_SHOWN_SHARE = 0.005
-_DOUBTS = {
-    "ranges": (
-        "the estimate rests on sets that no list covers in full, and splitting does not confirm it,"
-        " so it may be too low. A longer --time finds more such sets."
-    ),
-    "weights": "a few samples carry the estimate, so it may be too low. A longer --time adds more.",
-    "waterfall": (
-        "splitting did not get so far down, so failures that no small set explains are missing, and"
-        " only the upper end of the interval allows for them. Give a longer --time."
-    ),
-}
-
 _CHANNELS = [name for name, channel in CHANNELS.items() if not channel.erases]
 
 points_options = stacked(
@@ -31,6 +20,7 @@ points_options = stacked(
         "--channel",
         required=True,
         metavar=f"[{'|'.join(_CHANNELS)}]",
+        help="The channel.",
     ),
     click.option(
         "--at",
@@ -39,22 +29,22 @@ points_options = stacked(
         callback=lambda _context, _parameter, given: (
             numbers(",".join(given), "--at") if given else None
         ),
-        help="Eb/N0 in dB, or crossover probabilities.",
+        help="Estimate at these points: Eb/N0 in dB, or crossover probabilities.",
     ),
     click.option(
         "--fer",
         type=float,
         metavar="P",
-        help="In place of --at: follow the curve down to this frame error rate.",
+        help="Follow the curve down to this frame error rate, and find the Eb/N0 that it needs.",
     ),
     channel_options,
     click.option(
         "--samples",
         type=int,
         metavar="N",
-        help="In place of --time: decode about so many frames, so that a seed repeats.",
+        help="Decode about N frames, in place of --time. A seed then repeats the result.",
     ),
-    click.option("--seed", type=int, metavar="S", help="Default: a fresh one, which is shown."),
+    click.option("--seed", type=int, metavar="S", help="By default one is drawn, and printed."),
 )
 
 
@@ -94,16 +84,19 @@ def blamed(point: FloorPoint, most: int) -> str:
 def required_text(result: ErrorFloor) -> str:
     if not (found := result.required):
         return "not reached"
-    axis = channel_of(result.channel).axis
+    return point_text(channel_of(result.channel).axis, found.at, *found.interval)
+
+
+def point_text(axis: Axis, at: float, low: float, high: float) -> str:
     digits = ".2f" if axis.in_decibels else ".3g"
-    at, low, high = (format(value, digits) for value in (found.at, *found.interval))
-    return f"{axis.point.replace(':g', '').format(at)} ({low} to {high})"
+    middle = axis.point.replace(":g", "").format(format(at, digits))
+    return f"{middle} ({low:{digits}} to {high:{digits}})"
 
 
 def note_doubts(result: ErrorFloor, fer: float | None, prefix: str = "") -> None:
-    for doubt, words in _DOUBTS.items():
+    for doubt, words in DOUBTS.items():
         if doubted := [f"{point.at:g}" for point in result.points if doubt in point.doubts]:
-            note(f"{prefix}at {', '.join(doubted)}, {words}")
+            note(f"{prefix}at {', '.join(doubted)}, {words}. Give a longer --time.")
     if fer and not result.required and not result.stopped:
         advice = "If it is still falling, give a longer --time."
         note(f"{prefix}the estimated curve does not come down to {fer:g}. {advice}")

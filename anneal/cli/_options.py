@@ -38,7 +38,9 @@ force_option = click.option("--force", is_flag=True, help="Replace an existing f
 time_option = click.option(
     "--time", "time_limit", type=float, metavar="SECONDS", help="Stop after this long."
 )
-threads_option = click.option("--threads", type=int, metavar="N", help="Default: all cores.")
+threads_option = click.option(
+    "--threads", type=int, metavar="N", help="Use so many threads. Default: all cores."
+)
 symmetry_option = click.option(
     "--no-symmetry",
     "symmetry",

@@ -17,7 +17,11 @@ from objectives import SearchProgress
 from objectives.internal import SearchOptions, Stopped
 
 k_option = click.option(
-    "-k", type=int, default=0, metavar="K", help="Checks of degree one. Default: 0, stopping sets."
+    "-k",
+    type=int,
+    default=0,
+    metavar="K",
+    help="The number of checks with one neighbour in the set. Default: 0, for stopping sets.",
 )
 bit_option = click.option(
     "--bit",
@@ -26,7 +30,7 @@ bit_option = click.option(
     multiple=True,
     metavar="I",
     callback=lambda _context, _parameter, given: [bit for bits in given for bit in bits],
-    help="Only sets that hold this bit. May be repeated.",
+    help="Keep only sets that hold this bit. It may be given several times.",
 )
 min_size_option = click.option(
     "--min-size", type=int, default=0, metavar="S", help="Leave out smaller sets."
@@ -106,7 +110,9 @@ def conclude(stopped: Stopped | None, exhausted_to: int) -> int:
     """Say why a search was cut short, if it was, and return the exit status."""
     if stopped:
         proved = (
-            f"exhaustive to size {exhausted_to} only" if exhausted_to >= 0 else "no size is whole"
+            f"exhaustive to size {exhausted_to} only"
+            if exhausted_to >= 0
+            else "no size was searched in full"
         )
         note(f"{_REASONS[stopped]}: {proved}")
     return exit_status(stopped)

@@ -9,18 +9,18 @@ from anneal._settings.fields import READERS, SETTINGS, Setting
 from anneal._settings.run_file import CODE_KEYS, DECODER_KEYS, read_run_file, resolved
 from anneal._settings.settings import SOURCES
 from anneal._settings.values import switch
-from anneal.cli._channel import CHANNEL_FLAGS
+from anneal.cli._channel import CHANNEL_FLAGS, channel_options
 from anneal.cli._code import code_options
 from anneal.cli._decoder import given_decoder_options
 from anneal.cli._options import Command, stacked
 from anneal.cli._printing import note
-from objectives import Code, InputError
-from objectives.internal import channel_of
+from objectives import Code
 
 MAX_RANKED_CHECKS = 50_000
-_OWN_FLAGS = ("lift", "punctured", "decoder", "count")  # shared with other commands
+_OWN_FLAGS = ("lift", "punctured", "decoder", "count", *CHANNEL_FLAGS)  # shared with other commands
 _OF_OBJECTIVE = {
-    "floor": {"eps", "channel", "at", "decoder", "count", "check", "sizes", "widen", *DECODER_KEYS},
+    "floor": {"eps", "channel", "at", "decoder", "count", "check", "sizes", "widen", *DECODER_KEYS}
+    | {"fer", "max_loss", "max_ones", "balance", "waterfall_at", *CHANNEL_FLAGS},
     "classes": {"kind", "max_size", "max_odd"},
 }
 
@@ -34,15 +34,6 @@ def settings_options(function: Command) -> Command:
 
     @functools.wraps(function)
     def gathering(run_file: str | None, **arguments: Any) -> Any:
-        for name in CHANNEL_FLAGS:
-            if arguments.pop(name) not in (None, getattr(channel_of("awgn"), name)):
-                raise InputError(
-                    f"a run cannot yet anneal for --{name}; `floor` can judge its result"
-                )
-        if ".py:" in (arguments["decoder"] or ""):
-            raise InputError(
-                "a run cannot yet anneal for your own decoder; `floor` can judge its result"
-            )
         values, tables = read_run_file(run_file, READERS) if run_file else ({}, {})
         flags = {name: arguments.pop(name) for name in {*SETTINGS, *CODE_KEYS, *DECODER_KEYS}}
         flags = {name: value for name, value in flags.items() if value is not None}
@@ -52,8 +43,9 @@ def settings_options(function: Command) -> Command:
 
     run_file = click.argument("run_file", metavar="[RUN.toml]", required=False)
     options = (_option(setting) for setting in SETTINGS.values() if setting.name not in _OWN_FLAGS)
-    refused = (click.option(f"--{name}", hidden=True) for name in CHANNEL_FLAGS)
-    return stacked(run_file, *options, *refused, given_decoder_options, code_options)(gathering)
+    return stacked(run_file, *options, channel_options, given_decoder_options, code_options)(
+        gathering
+    )
 
 
 def _replaced(flags: dict[str, Any], values: dict[str, Any]) -> set[str]:
@@ -65,6 +57,8 @@ def _replaced(flags: dict[str, Any], values: dict[str, Any]) -> set[str]:
     objective = str(values.get("objective")).lower()
     if flags.get("objective", objective).lower() != objective:
         replaced |= _OF_OBJECTIVE.get(objective, set())
+    if "fer" in flags or "at" in flags:
+        replaced |= {"fer", "at"}
     return replaced
 
 

@@ -1,19 +1,24 @@
 """How `run`, `study` and `show` describe an archive."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from anneal._annealer.check import FloorCheck, stored_check
+import click
+
 from anneal._annealer.run import RunProgress
+from anneal._annealer.verdict import FloorCheck, blamed_classes, rate_name, stored_check
 from anneal._archive import Archive, Candidate
 from anneal._archive.records import class_level
-from anneal.cli._floor import blamed
-from anneal.cli._printing import print_facts, print_json
+from anneal._doubts import doubts_in_words, sentence
+from anneal.cli._floor import point_text
+from anneal.cli._printing import print_facts, print_json, print_table
 from objectives import Family
 from objectives.internal import channel_of
 
-CLASSES_SHOWN = 4
+CLASSES_SHOWN, MOST_BLAMED = 4, 3
 
 
 def run_watcher(
@@ -27,23 +32,24 @@ def run_watcher(
 
 
 def print_summary(archive: Archive, as_json: bool, **extra: object) -> None:
-    """Print the number of candidates and the best of them, and then the `extra` facts."""
+    """Print how the best code compares with the start, and then the `extra` facts."""
     check = stored_check(archive)
     if as_json:
         print_json(archive.summary() | floor_facts(check) | extra)
         return
-    facts: dict[str, object] = {"candidates": f"{len(archive):,}"}
+    if check:
+        _print_check(archive, check)
+    facts: dict[str, object] = {}
+    for name, candidate in (("start", archive.start), ("best", archive.best)):
+        if candidate:
+            facts[name] = f"candidate {candidate.index}" if check else describe(candidate)
+    if archive.unmet:
+        facts["unmet"] = "; ".join(archive.unmet)
+    facts["candidates"] = f"{len(archive):,}"
     if archive.trials:
         facts["trials"] = len(archive.trials)
     if not archive.finished:
-        facts["state"] = "still running, or killed (--resume goes on)"
-    for name, candidate in (("start", archive.start), ("best", archive.best)):
-        if candidate:
-            facts[name] = describe(candidate)
-    if archive.unmet:
-        facts["unmet"] = "; ".join(archive.unmet)
-    if check:
-        facts |= _floor_lines(check, archive.settings)
+        facts["state"] = "still running, or killed (continue with --resume)"
     print_facts(facts | {k: f"{v:.4g}" if isinstance(v, float) else v for k, v in extra.items()})
 
 
@@ -51,34 +57,60 @@ def floor_facts(check: FloorCheck | None) -> dict[str, object]:
     return {"floor": asdict(check) | {"better": check.better}} if check else {}
 
 
-def _floor_lines(check: FloorCheck, settings: Mapping[str, Any]) -> dict[str, object]:
-    point = f"at {channel_of(settings['channel']).axis.point}".format
-    lines: dict[str, object] = {}
-    for name in ("start", "best"):
-        found = check.point(name, settings["at"])
-        rate, (low, high) = found.fer, found.fer_interval
-        said = f"{rate:.1e} ({low:.1e} to {high:.1e}) {point(found.at)}, estimated"
-        lines[f"{name}'s floor"] = (
-            "; ".join(filter(None, [said, blamed(found, 3)]))
-            if rate
-            else "not estimated in the time; --resume with --check SECONDS gives it more"
-        )
+def _print_check(archive: Archive, check: FloorCheck) -> None:
+    """The answer, and then the figures behind it, in a column for each code."""
+    click.echo("\n".join([sentence(check.verdict), *doubts_in_words(check.doubts, "--check"), ""]))
+    assert archive.start and archive.best
+    codes = {"start": archive.start, "best": archive.best}
+    axis = channel_of(archive.settings["channel"]).axis
+    at = archive.settings["at"] if check.at is None else check.at
+    points = {name: check.point(name, at) for name in codes}
+    rows: dict[str, list[str]] = {}
+    if check.fer and (required := check.required):
+        rows[f"needed for FER {rate_name(check.fer)}"] = [
+            point_text(axis, *required[name]) if name in required else "not reached"
+            for name in codes
+        ]
     if fall := check.waterfall:
-        rates = f"start {fall['start']:.2g}, best {fall['best']:.2g}"
-        lines["waterfall"] = f"{rates} {point(fall['at'])}, simulated"
-    doubts = f" (in doubt: {', '.join(check.doubts)}; see `anneal floor`)" * bool(check.doubts)
-    return lines | {"verdict": check.verdict + doubts}
+        label = f"simulated FER at {axis.point.format(fall['at'])}"
+        rows[label] = [f"{fall[name]:.2g}" for name in codes]
+    rows[f"estimated FER at {axis.point.format(at)}"] = [
+        "{:.1e} ({:.1e} to {:.1e})".format(point.fer, *point.fer_interval)
+        if point.fer
+        else "not estimated in the time"
+        for point in points.values()
+    ]
+    for a, b in blamed_classes(points.values(), MOST_BLAMED):
+        rows[f"  caught in ({a},{b}) sets"] = [
+            f"{point.shares.get((a, b), 0):.0%}" for point in points.values()
+        ]
+    if any(point.unexplained for point in points.values()):
+        rows["  caught in no small set"] = [f"{each.unexplained:.0%}" for each in points.values()]
+    width = max(map(len, rows))
+    print_table(["", *codes], ([label.ljust(width), *cells] for label, cells in rows.items()))
+    click.echo()
 
 
 def describe(candidate: Candidate) -> str:
     lists = [describe_list(candidate, f) for f in candidate._lists if not f.by_class]
     if reaches := {f.least_open: candidate.exhausted_to(f) for f in candidate._lists if f.by_class}:
-        classes = sorted(candidate.classes().items(), key=lambda item: class_level(*item[0]))
-        shown = [f"{count:,} of ({a},{b})" for (a, b), count in classes[:CLASSES_SHOWN]]
+        counts, chances = candidate.classes(), _class_chances(candidate)
+        classes = sorted(counts, key=lambda pair: (-chances[pair], class_level(*pair)))
+        shown = [f"{counts[a, b]:,} of ({a},{b})" for a, b in classes[:CLASSES_SHOWN]]
         more = ", ..." * (len(classes) > CLASSES_SHOWN)
-        within = " ".join(f"({a},{b})" for b, a in reaches.items() if a > 0)
-        lists.append(f"{', '.join(shown) or 'no set'}{more}, searched to {within or 'no size'}")
+        sizes = ", ".join(f"{a} for b = {b}" for b, a in reaches.items() if a > 0)
+        within = f"listed up to the size {sizes}" if sizes else "nothing was listed"
+        lists.append(f"{', '.join(shown) or 'no set'}{more} ({within})")
     return f"candidate {candidate.index}: {'; '.join(lists)}"
+
+
+def _class_chances(candidate: Candidate) -> dict[tuple[int, int], float]:
+    """The sum of the failure chances in each class; all 0 unless the run is for a decoder."""
+    chances: dict[tuple[int, int], float] = defaultdict(float)
+    for family, stored in candidate._lists.items():
+        for size, chance in zip(stored.sets.sizes, stored.sets.chances, strict=False):
+            chances[int(size), family.least_open] += 0 if math.isnan(chance) else chance
+    return chances
 
 
 def describe_list(candidate: Candidate, family: Family) -> str:

@@ -8,6 +8,7 @@ from typing import Any, get_args, get_type_hints
 import click
 
 from anneal.cli._code import code_argument
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._lists import print_sets
 from anneal.cli._options import (
     default_of,
@@ -34,28 +35,32 @@ _LIMITS = {
 }
 
 
-@click.command("bound", epilog=f"Without --time, it ends within about {DEFAULT_SECONDS:g} seconds.")
+@click.command(
+    "bound", cls=HelpfulCommand, examples=["anneal bound tanner155 --frame --eps 0.01,0.05"]
+)
 @code_argument
-@click.option("--bit", "bits", type=int, multiple=True, metavar="I", help="This bit's error rate.")
-@click.option("--frame", is_flag=True, help="The frame error rate.")
+@click.option(
+    "--bit", "bits", type=int, multiple=True, metavar="I", help="Bound the error rate of this bit."
+)
+@click.option("--frame", is_flag=True, help="Bound the frame error rate.")
 @click.option("--eps", multiple=True, metavar="X,Y", help="Erasure probabilities.")
 @click.option(
     "--eps-file",
     metavar="FILE",
-    help="Or a text file with n probabilities, one for each bit; a line of n for each point.",
+    help="In place of --eps, a file whose lines each have a probability for every bit.",
 )
 @click.option(
     "--method",
     type=click.Choice(METHODS, case_sensitive=False),
     default=METHODS[0],
-    show_default=True,
+    help=f"tree uses the decoding tree alone. Default: {METHODS[0]}.",
 )
 @click.option(
     "--memory",
     "memory_limit",
     default=MEGABYTES,
     metavar="MB",
-    help=f"For the decoding tree. Default: {MEGABYTES:g}.",
+    help=f"The memory for the decoding tree. Default: {MEGABYTES:g}.",
 )
 @click.option("--list", "listed", is_flag=True, help="Also give the smallest stopping sets.")
 @time_option
@@ -76,7 +81,10 @@ def command(
     as_json: bool,
     **settings: Any,
 ) -> int:
-    """Prove lower and upper bounds on the error rate over the erasure channel."""
+    """Prove bounds on the error rate over the erasure channel.
+
+    Without --time, it ends within about ten seconds.
+    """
     if len(bits) + frame != 1:
         raise InputError("give either one --bit I or --frame")
     if bool(eps) == (eps_file is not None):

@@ -4,6 +4,7 @@ import click
 
 from anneal.cli._check import check_again, check_facts, check_status, print_check
 from anneal.cli._code import code_argument
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._lists import check_list_file, list_options, print_sets, write_lists
 from anneal.cli._options import json_option
 from anneal.cli._printing import print_json, print_table
@@ -12,10 +13,19 @@ from objectives import Code, trapping_classes
 from objectives.internal import ClassKind, SearchOptions
 
 
-@click.command()
-@click.option("--max-size", type=int, required=True, metavar="A", help="The largest size.")
+@click.command(
+    "classes",
+    cls=HelpfulCommand,
+    examples=["anneal classes tanner155 --kind absorbing --max-size 8 --max-odd 3"],
+)
+@click.option("--max-size", type=int, required=True, metavar="A", help="The most bits in a set.")
 @click.option("--max-odd", type=int, metavar="B", help="The most checks of odd degree.")
-@click.option("--kind", type=click.Choice(get_args(ClassKind)), default="all", show_default=True)
+@click.option(
+    "--kind",
+    type=click.Choice(get_args(ClassKind)),
+    default="all",
+    help="Which sets count. Default: all.",
+)
 @list_options
 @code_argument
 @search_options
@@ -30,7 +40,10 @@ def command(
     as_json: bool,
     **asked: Any,
 ) -> int:
-    """Count or list the (a,b) trapping sets of one kind, or the light codewords."""
+    """Count or list (a,b) trapping sets, or light codewords.
+
+    An (a,b) set has a bits, and b checks that meet it an odd number of times.
+    """
     kind, max_odd = asked["kind"], asked.pop("max_odd")
     if max_odd is None and kind != "codeword":
         raise click.UsageError(f"--kind {kind} needs --max-odd")

@@ -1,5 +1,6 @@
 import click
 
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import json_option
 from anneal.cli._printing import print_json
 from objectives.internal import CATALOGUE
@@ -7,12 +8,13 @@ from objectives.internal import CATALOGUE
 _KEYS = ("form", "source", "choices", "names", "complete")
 
 
-@click.command()
+@click.command("codes", cls=HelpfulCommand, examples=["anneal codes"])
 @json_option
 def command(as_json: bool) -> None:
-    """List the built-in codes, whose names go wherever a CODE does.
+    """List the built-in codes.
 
-    Each comes with its lift and its punctured and shortened bits.
+    Their names serve wherever a command takes a CODE. Each comes with its lift and its punctured
+    and shortened bits.
     """
     if as_json:
         print_json(

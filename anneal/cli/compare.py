@@ -10,10 +10,11 @@ import click
 
 from anneal._comparison import Judged, judged
 from anneal._curve import WATERFALL_RATE
+from anneal._link_words import decoder_facts, described
 from anneal._plots.error_rates import plot_error_rates
 from anneal.cli._channel import CHANNEL_FLAGS
 from anneal.cli._code import FLAGS, code_options
-from anneal.cli._decoder import decoder_facts, decoder_options, described, note_unused
+from anneal.cli._decoder import decoder_options, note_unused
 from anneal.cli._floor import (
     blamed,
     note_doubts,
@@ -23,6 +24,7 @@ from anneal.cli._floor import (
     required_text,
     staged_bar,
 )
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import force_option, json_option, threads_option
 from anneal.cli._plot import PICTURES, write_figure
 from anneal.cli._printing import INTERRUPTED, note, print_json, print_table
@@ -47,7 +49,15 @@ LEGEND = (
 )
 
 
-@click.command("compare", context_settings={"show_default": True})
+@click.command(
+    "compare",
+    cls=HelpfulCommand,
+    examples=[
+        "anneal compare wifi:648,1/2 wimax:672,1/2 --channel awgn --fer 1e-8\n"
+        "--decoder min-sum -o codes.html"
+    ],
+    context_settings={"show_default": True},
+)
 @click.argument("names", metavar="CODE CODE...", nargs=-1, required=True)
 @code_options
 @points_options
@@ -57,14 +67,14 @@ LEGEND = (
     "seconds",
     type=float,
     metavar="SECONDS",
-    help=f"For each code. Default: {FLOOR_SECONDS:g}.",
+    help=f"The time for each code. Default: {FLOOR_SECONDS:g}.",
 )
 @click.option(
     "-o",
     "--output",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help=f"A plot ({', '.join(PICTURES)}), or one page (.html).",
+    help=f"Write a plot ({', '.join(PICTURES)}), or one page (.html).",
 )
 @threads_option
 @scheduler_option
@@ -78,7 +88,10 @@ def command(
     as_json: bool,
     **settings: Any,
 ) -> int:
-    """Set codes side by side: distances, waterfall and floor under one decoder."""
+    """Compare the distances, waterfalls and floors of several codes.
+
+    With --fer, it gives each code's gain in dB over the first.
+    """
     flags = {name: settings.pop(name) for name in FLAGS}
     fer, parameters = settings["fer"], {name: settings[name] for name in CHANNEL_FLAGS}
     channel, at = floor_points(settings["channel"], settings["at"], fer, **parameters)
@@ -202,7 +215,8 @@ def _write_page(
 
     title, (header, *rows) = "Codes compared", cells
     caption = "Dots are simulated, and curves estimated. Bands and bars are 95% intervals."
-    curves = figure(partial(_draw, results), "Frame error rates", caption, (9, 5.5))
+    drawn = figure(partial(_draw, results), "Frame error rates", caption, (6.4, 4.2))
+    curves = tag("div", drawn, kind="wide")
     body = [tag("h1", title), tag("p", heading), table(header, rows), tag("p", LEGEND), curves]
     with new_file(path, force) as scratch:
         scratch.write_text(page(title, body), encoding="utf-8")

@@ -5,6 +5,7 @@ import click
 import numpy as np
 
 from anneal.cli._code import code_options
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import note, print_facts, print_json
 from objectives import Code, find_lift
@@ -18,7 +19,9 @@ from objectives.internal import (
 )
 
 
-@click.command()
+@click.command(
+    "convert", cls=HelpfulCommand, examples=["anneal convert wifi:648,1/2 -o wifi.alist"]
+)
 @click.argument("code")
 @code_options
 @click.option("-o", "--output", required=True, metavar="FILE", help="The file to write.")

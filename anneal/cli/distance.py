@@ -5,6 +5,7 @@ from typing import Any, get_args
 import click
 
 from anneal.cli._code import code_argument
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._lists import print_sets
 from anneal.cli._options import json_option
 from anneal.cli._printing import print_facts, print_json, print_table
@@ -20,7 +21,9 @@ from objectives import Code, Distance, bit_distances, stopping_distance, uniform
 from objectives.internal import DistanceKind, SearchOptions, limits
 
 
-@click.command()
+@click.command(
+    "distance", cls=HelpfulCommand, examples=["anneal distance tanner155 --kind codeword"]
+)
 @click.option(
     "--kind",
     type=click.Choice(get_args(DistanceKind), case_sensitive=False),
@@ -33,8 +36,10 @@ from objectives.internal import DistanceKind, SearchOptions, limits
 @click.option(
     "--max-size", default=limits.MAX_SET_SIZE, metavar="T", help="Give up past this size."
 )
-@click.option("--each-bit", is_flag=True, help="Every bit's own distance and multiplicity.")
-@click.option("--uniform", type=int, metavar="C", help="With any C checks or fewer removed.")
+@click.option("--each-bit", is_flag=True, help="Give each bit's own distance.")
+@click.option(
+    "--uniform", type=int, metavar="C", help="Let any C checks or fewer be removed first."
+)
 @click.option("--list", "listing", is_flag=True, help="Print the smallest sets too.")
 @code_argument
 @search_options
@@ -51,7 +56,11 @@ def command(
     as_json: bool,
     **sizes: Any,
 ) -> int:
-    """Find the least size of a stopping set, k-out set or codeword, and how many have it."""
+    """Find the stopping distance or the minimum distance.
+
+    It also counts the sets of that size. A search that is cut short gives a lower and an upper
+    bound.
+    """
     if kind == "codeword" and (k or each_bit or uniform is not None):
         raise click.UsageError("--kind codeword takes no -k, --each-bit or --uniform")
     if each_bit:

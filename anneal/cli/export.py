@@ -2,19 +2,22 @@ import click
 
 from anneal._archive import Archive
 from anneal.cli._candidate import archive_argument, candidate_option, chosen_candidate
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import note, print_facts, print_json
 from objectives.internal import check_writable
 
 
-@click.command("export")
+@click.command("export", cls=HelpfulCommand, examples=["anneal export run.h5 -o best.qc"])
 @archive_argument
 @candidate_option
-@click.option("-o", "--output", required=True, metavar="FILE", help="Its extension is its format.")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help="The extension gives the format."
+)
 @force_option
 @json_option
 def command(path: str, candidate: str | None, output: str, force: bool, as_json: bool) -> None:
-    """Write the best code of a run, or any other candidate, as a matrix file."""
+    """Write a run's best code, or another candidate, to a file."""
     check_writable(output, force)
     with Archive(path) as archive:
         chosen = chosen_candidate(archive, "best" if candidate is None else candidate)

@@ -5,9 +5,11 @@ from typing import Any
 
 import click
 
+from anneal._annealer.verdict import rate_name
+from anneal._link_words import described
 from anneal.cli._channel import failures_option
 from anneal.cli._code import code_argument
-from anneal.cli._decoder import decoder_options, described, link_facts, note_unused
+from anneal.cli._decoder import decoder_options, link_facts, note_unused
 from anneal.cli._floor import (
     blamed,
     note_doubts,
@@ -17,6 +19,7 @@ from anneal.cli._floor import (
     required_text,
     staged_bar,
 )
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import force_option, json_option, threads_option
 from anneal.cli._plot import check_plot, plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table
@@ -25,7 +28,12 @@ from objectives import Code, ErrorFloor, error_floor
 from objectives.internal import FLOOR_SECONDS
 
 
-@click.command("floor", context_settings={"show_default": True})
+@click.command(
+    "floor",
+    cls=HelpfulCommand,
+    examples=["anneal floor wifi:648,5/6 --channel awgn --fer 1e-8 --decoder min-sum"],
+    context_settings={"show_default": True},
+)
 @code_argument
 @points_options
 @decoder_options
@@ -34,9 +42,9 @@ from objectives.internal import FLOOR_SECONDS
     "time_limit",
     type=float,
     metavar="SECONDS",
-    help=f"For all points. Default: {FLOOR_SECONDS:g}.",
+    help=f"The time for all points together. Default: {FLOOR_SECONDS:g}.",
 )
-@click.option("--confidence", default=0.95, help="The level of the intervals.")
+@click.option("--confidence", default=0.95, help="The confidence level of the intervals.")
 @threads_option
 @scheduler_option
 @failures_option
@@ -44,7 +52,10 @@ from objectives.internal import FLOOR_SECONDS
 @force_option
 @json_option
 def command(code: Code, plot: Path | None, force: bool, as_json: bool, **settings: Any) -> int:
-    """Estimate error rates too low to simulate, and the sets that cause them."""
+    """Estimate error rates that are too low to simulate.
+
+    Give a frame error rate as --fer, or points as --at. It also names the sets to blame.
+    """
     check_plot(plot, force)
     with staged_bar(settings["time_limit"], settings["samples"]) as show:
         result = error_floor(code, progress=show, force=force, **settings)
@@ -65,6 +76,11 @@ def command(code: Code, plot: Path | None, force: bool, as_json: bool, **setting
 
 
 def _print_points(result: ErrorFloor) -> None:
+    if result.required:
+        rate = rate_name(result.required.fer)
+        click.echo(
+            f"A frame error rate of {rate} needs {required_text(result)}, by this estimate.\n"
+        )
     facts = {"rate": result.rate, "seed": result.seed}
     click.echo(described(result, result.decoder, **facts))
     print_table(
@@ -74,7 +90,7 @@ def _print_points(result: ErrorFloor) -> None:
             f"{100 * result.confidence:g}% interval",
             "BER",
             "samples",
-            "shares (a,b)",
+            "caught in (a,b) sets",
         ],
         (
             [
@@ -88,8 +104,6 @@ def _print_points(result: ErrorFloor) -> None:
             for point in result.points
         ),
     )
-    if result.required:
-        click.echo(f"a frame error rate of {result.required.fer:g} needs {required_text(result)}")
     ranges = ", ".join(f"a ≤ {a} for b = {b}" for b, a in result.exhausted_to.items() if b)
     lists = f"codewords to weight {result.exhausted_to[0]}"
     click.echo(f"listed in full: {lists}" + f"; {result.kind} sets of {ranges}" * bool(ranges))

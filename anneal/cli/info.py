@@ -2,19 +2,20 @@ import click
 import numpy as np
 
 from anneal.cli._code import code_argument
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import json_option
 from anneal.cli._printing import note, print_facts, print_json
 from objectives import Code, find_lift
 from objectives.internal import bit_ranges, graph_of
 
 
-@click.command()
+@click.command("info", cls=HelpfulCommand, examples=["anneal info 5g:k=500,n=1000"])
 @code_argument
 @json_option
 def command(code: Code, as_json: bool) -> None:
-    """Show a code's size, rank, rate, girth, lift, transmitted bits and degrees.
+    """Show a code's size, rank, rate, girth, lift and degrees.
 
-    The lift is found in a plain matrix too.
+    It finds the lift of a plain matrix too.
     """
     variables, checks = (
         {str(degree): int(count) for degree, count in enumerate(np.bincount(degrees)) if count}

@@ -4,6 +4,7 @@ import click
 
 from anneal.cli._check import check_again, check_facts, check_status, print_check
 from anneal.cli._code import code_argument
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._lists import check_list_file, list_options, print_sets, write_lists
 from anneal.cli._options import json_option
 from anneal.cli._printing import print_json, print_table
@@ -19,8 +20,10 @@ from objectives import Code, trapping_sets
 from objectives.internal import SearchOptions
 
 
-@click.command()
-@click.option("--max-size", type=int, required=True, metavar="T", help="The largest size.")
+@click.command(
+    "sets", cls=HelpfulCommand, examples=["anneal sets tanner155 --max-size 20 -o sets.csv"]
+)
+@click.option("--max-size", type=int, required=True, metavar="T", help="The most bits in a set.")
 @min_size_option
 @k_option
 @bit_option
@@ -39,7 +42,7 @@ def command(
     as_json: bool,
     **asked: Any,
 ) -> int:
-    """Count or list every small stopping set or k-out trapping set."""
+    """Count or list all small stopping sets or k-out sets."""
     check_list_file(output, force)
     with watched() as options["progress"]:
         found = trapping_sets(code, count_only=not listing and output is None, **asked, **options)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from anneal._annealer.check import stored_check
+from anneal._annealer.verdict import stored_check
 from anneal._archive import Archive, Candidate
 from anneal._archive.candidate import brief
 from anneal._archive.history_csv import write_history, write_rows
@@ -14,6 +14,7 @@ from anneal._campaign import tables
 from anneal._campaign.groups import by_objective
 from anneal._campaign.results import read_results
 from anneal.cli._candidate import archives_argument, candidate_option, chosen_candidate
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._lists import print_sets
 from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import encodable, note, print_facts, print_json, print_table
@@ -24,7 +25,11 @@ from objectives.internal import STOPPING
 SETS_SHOWN = 20
 
 
-@click.command("show")
+@click.command(
+    "show",
+    cls=HelpfulCommand,
+    examples=["anneal show run.h5 --candidate best", "anneal show seed1.h5 seed2.h5 seed3.h5"],
+)
 @archives_argument
 @candidate_option
 @click.option("--list", "list_all", is_flag=True, help="Print all of the candidate's sets.")
@@ -46,7 +51,7 @@ def command(
     force: bool,
     as_json: bool,
 ) -> None:
-    """Describe a run or a study, or one of its candidates; or compare several runs."""
+    """Describe a run or a candidate, or compare several runs."""
     if output is not None and Path(output).suffix.lower() != ".csv":
         raise InputError(f"{output}: the table is written as CSV, so the name must end in .csv")
     if trials and (candidate or list_all):

@@ -10,9 +10,11 @@ from typing import Any
 
 import click
 
+from anneal._link_words import described
 from anneal.cli._channel import channel_options, failures_option
 from anneal.cli._code import code_argument
-from anneal.cli._decoder import decoder_options, described, link_facts, note_unused
+from anneal.cli._decoder import decoder_options, link_facts, note_unused
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import force_option, json_option, numbers, threads_option, time_option
 from anneal.cli._plot import check_plot, plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table, progress_bar
@@ -23,9 +25,14 @@ from objectives.internal import CHANNELS
 SHOWN_CLASSES = 4
 
 
-@click.command("simulate", context_settings={"show_default": True})
+@click.command(
+    "simulate",
+    cls=HelpfulCommand,
+    examples=["anneal simulate wifi:648,1/2 --channel awgn --at 1.5,2,2.5 --plot wifi.png"],
+    context_settings={"show_default": True},
+)
 @code_argument
-@click.option("--channel", metavar=f"[{'|'.join(CHANNELS)}]", required=True)
+@click.option("--channel", metavar=f"[{'|'.join(CHANNELS)}]", required=True, help="The channel.")
 @click.option(
     "--at",
     required=True,
@@ -35,13 +42,16 @@ SHOWN_CLASSES = 4
 )
 @click.option("--errors", default=100, metavar="N", help="End a point at this many frame errors.")
 @click.option(
-    "--frames", type=int, metavar="N", help="Or at this many frames. Default: by the code's size."
+    "--frames",
+    type=int,
+    metavar="N",
+    help="End it at this many frames. The default depends on the code's size.",
 )
 @channel_options
 @decoder_options
-@click.option("--bit", type=int, metavar="I", help="Judge this bit alone.")
-@click.option("--seed", type=int, metavar="S", help="Default: a fresh one, which is shown.")
-@click.option("--confidence", default=0.95, help="The level of the intervals.")
+@click.option("--bit", type=int, metavar="I", help="Count the errors of this bit alone.")
+@click.option("--seed", type=int, metavar="S", help="By default one is drawn, and printed.")
+@click.option("--confidence", default=0.95, help="The confidence level of the intervals.")
 @click.option("--list", "listed", is_flag=True, help="Also give the sets where decoding ended.")
 @time_option
 @threads_option

@@ -11,30 +11,49 @@ from anneal._archive import Archive
 from anneal._archive.reader import lists_of
 from anneal._study.ensembles import threshold_of
 from anneal._study.session import Study, conduct
-from anneal.cli._grouped import GroupedCommand
+from anneal.cli._help import RUN_HEADINGS, HelpfulCommand
 from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import exit_status, note, progress_bar
 from anneal.cli._settings import code_facts, settings_options
 from anneal.cli._summary import describe, print_summary, run_watcher
 
 
-@click.command("study", cls=GroupedCommand)
+@click.command(
+    "study",
+    cls=HelpfulCommand,
+    examples=[
+        "anneal study --regular 3,6 --length 128 --time 120 -o study.h5",
+        "anneal study --regular 3,5 --lifts 20-40 --objective classes\n"
+        "--kind leafless --max-size 8 --max-odd 3 -o study.h5",
+    ],
+    headings=RUN_HEADINGS,
+)
 @click.option("-o", "--output", required=True, metavar="RUN.h5", help="The archive to write.")
 @click.option(
-    "--trials", metavar="N", help="How many in all. Default: 10, or more on many workers."
+    "--trials", metavar="N", help="The number of trials. Default: 10, or more on many workers."
 )
 @click.option(
-    "--lifts", "lift_range", metavar="A-B", help="Try these. With no length: find the smallest."
+    "--lifts",
+    "lift_range",
+    metavar="A-B",
+    help="Try these lifts. Without --length, find the smallest that works.",
 )
-@click.option("--workers", metavar="W", help="Trials at once. Default: one for each core.")
+@click.option(
+    "--workers", metavar="W", help="Run so many trials at once. Default: one for each core."
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run the trials on this dask cluster.")
 @click.option("--storage", metavar="URL", help="Optuna's database. Default: RUN.optuna.db.")
-@click.option("--pareto", is_flag=True, default=None, help="Make ts+ss two objectives.")
+@click.option(
+    "--pareto",
+    is_flag=True,
+    default=None,
+    help="With ts+ss, rank stopping sets and 1-out sets separately.",
+)
 @click.option("--prune/--no-prune", default=None, help="End weak trials early, as is the default.")
 @settings_options
 @click.option("--resume", is_flag=True, help="Go on with the study in the archive.")
 @force_option
-@click.option("--threads", type=int, metavar="N", help="For each trial. Default: 1.")
+@click.option("--threads", type=int, metavar="N", help="The threads of each trial. Default: 1.")
 @json_option
 def command(
     given: dict[str, Any],
@@ -48,15 +67,9 @@ def command(
     as_json: bool,
     **flags: Any,
 ) -> int:
-    """Anneal many times while Optuna makes the choices that one run cannot.
+    """Anneal many times, while Optuna chooses the settings.
 
     --time is for the whole study, and --moves for each trial.
-
-    \b
-    anneal study --regular 3,6 --length 128 --time 120 -o study.h5
-    anneal study --regular 3,5 --lifts 20-40 --objective classes --kind leafless \\
-        --max-size 8 --max-odd 3 -o study.h5
-    anneal study ranges.toml --trials 200 --scheduler tcp://head:8786 -o study.h5
     """
     flags["lift"] = flags.pop("lift_range")
     table = tables.get("study", {}) | {name: on for name, on in flags.items() if on is not None}
@@ -90,15 +103,15 @@ def command(
 def _remark(result: Study, archive: Archive) -> None:
     wanted = archive.settings["study"]["trials"]
     if result.stopped == "interrupt":
-        note("interrupted; --resume goes on")
+        note("interrupted; continue with --resume")
     elif not archive.best or archive.best.objective == math.inf:
-        note("the time ran out before any start was searched; --resume goes on")
+        note("the time ran out before any start was searched; continue with --resume")
     elif result.stopped == "time" and result.trials < (wanted or 0):
-        note(f"the time ran out after {result.trials} of {wanted} trials; --resume goes on")
+        note(f"the time ran out after {result.trials} of {wanted} trials; continue with --resume")
     elif archive.settings["objective"] == "classes" and archive.best.objective > -math.inf:
-        note("no code was free of the sets; --resume goes on")
+        note("no code was free of the sets; continue with --resume")
     elif archive.settings["target"] and result.stopped != "target":
-        note("the target was not reached; --resume with more --trials goes on")
+        note("the target was not reached; continue with --resume and more --trials")
 
 
 def _front(result: Study, archive: Archive, as_json: bool) -> dict[str, object]:

@@ -7,13 +7,14 @@ from anneal._archive import Archive
 from anneal._settings.objective_file import load_objective
 from anneal._verification.verify import verify
 from anneal.cli._candidate import archive_argument
+from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import json_option, symmetry_option, threads_option, time_option
 from anneal.cli._printing import INTERRUPTED, print_json, progress_bar
 
 _WHY = {"time": "time ran out", "interrupt": "interrupted", "faults": "stopped at these faults"}
 
 
-@click.command("verify")
+@click.command("verify", cls=HelpfulCommand, examples=["anneal verify run.h5 --sample 100"])
 @archive_argument
 @click.option(
     "--sample",
@@ -21,16 +22,23 @@ _WHY = {"time": "time ran out", "interrupt": "interrupted", "faults": "stopped a
     metavar="N",
     help="Check N candidates: the best, the start and others at random. Default: all.",
 )
-@click.option("--seed", type=int, metavar="S", help="Of the sample. Default: a new one each time.")
 @click.option(
-    "--objective", metavar="FILE.py:NAME", help="Your own, so that its values are checked."
+    "--seed", type=int, metavar="S", help="The seed of the sample. By default one is drawn."
+)
+@click.option(
+    "--objective",
+    metavar="FILE.py:NAME",
+    help="Your own objective, so that its values are checked too.",
 )
 @time_option
 @threads_option
 @symmetry_option
 @json_option
 def command(path: str, objective: str | None, as_json: bool, **options: Any) -> int:
-    """Search candidates afresh, and exit 1 if a list, a value or a constraint is wrong."""
+    """Check an archive by searching its candidates again.
+
+    The exit status is 1 if a list, a value or a constraint is wrong.
+    """
     own = None if objective is None else load_objective(objective)
     with Archive(path) as archive, progress_bar(unit=" candidates") as bar:
 

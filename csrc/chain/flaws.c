@@ -11,20 +11,41 @@ bool la_inspector_init(la_inspector *inspector, const la_graph *graph, const la_
         .graph = graph,
         .stop = stop,
         .culprits = calloc((size_t)graph->n, sizeof(int32_t)),
+        .scratch = calloc((size_t)graph->n + 1 + (size_t)graph->variable_start[graph->n], sizeof(int32_t)),
     };
-    return la_cycle_finder_init(&inspector->cycles, graph) && inspector->culprits;
+    return la_cycle_finder_init(&inspector->cycles, graph) && inspector->culprits &&
+           inspector->scratch;
 }
 
 void la_inspector_free(la_inspector *inspector) {
     la_cycle_finder_free(&inspector->cycles);
     free(inspector->culprits);
+    free(inspector->scratch);
 }
 
 static int32_t dependent_checks(la_inspector *inspector) {
-    int32_t rank = inspector->graph->m;
-    if (inspector->rules->full_rank)
-        inspector->failed |= la_rank(inspector->graph, inspector->stop, &rank) == LA_NO_MEMORY;
-    return inspector->graph->m - rank;
+    const la_graph *graph = inspector->graph;
+    if (!inspector->rules->full_rank) return 0;
+    const int32_t from = inspector->rules->rank_from, first = graph->variable_start[from];
+    int32_t rank = graph->m, *starts = inspector->scratch;
+    for (int32_t v = from; v <= graph->n; v++) starts[v - from] = graph->variable_start[v] - first;
+    la_graph *part = la_graph_new(graph->n - from, graph->m, starts, graph->checks + first);
+    inspector->failed |= !part || la_rank(part, inspector->stop, &rank) == LA_NO_MEMORY;
+    la_graph_free(part);
+    return graph->m - rank;
+}
+
+static bool keeps_waterfall(const la_inspector *inspector, const la_move *move) {
+    const la_rules *rules = inspector->rules;
+    const la_graph *graph = inspector->graph;
+    const int32_t lift = rules->lift, columns = graph->n / lift;
+    if (!rules->waterfall || move->edits->from / lift == move->edits->to / lift) return true;
+    int32_t *starts = inspector->scratch, *rows = starts + columns + 1, count = starts[0] = 0;
+    for (int32_t b = 0; b < columns; starts[++b] = count)
+        for (int32_t i = 0; i < la_variable_degree(graph, b * lift); i++)
+            rows[count++] = la_checks_of(graph, b * lift)[i] / lift;
+    const la_protograph base = {columns, graph->m / lift, starts, rows};
+    return la_succeeds(rules->waterfall, &base, rules->decibels);
 }
 
 static la_flaws inspect_cycles(la_inspector *inspector, bool name_culprits) {
@@ -58,7 +79,7 @@ bool la_inspect_move(la_inspector *inspector, const la_move *move, la_flaws befo
         if (la_shortest_cycles(&inspector->cycles, inspector->graph, move->edits[i].variable, girth).count)
             return false;
     *after = before.girth ? inspect_cycles(inspector, false) : (la_flaws){0};
-    if (la_flaws_fewer(before, *after)) return false;
+    if (la_flaws_fewer(before, *after) || !keeps_waterfall(inspector, move)) return false;
     after->rank = dependent_checks(inspector);
     return !la_flaws_fewer(before, *after);
 }

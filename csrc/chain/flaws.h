@@ -16,6 +16,7 @@ typedef struct {
     const la_graph *graph;
     const la_stop *stop; /* once it is raised, results mean nothing */
     la_cycle_finder cycles;
+    int32_t *scratch;
     bool failed; /* memory ran out */
     int32_t *culprits, culprit_count; /* the movable blocks that lie on shortest cycles */
 } la_inspector;

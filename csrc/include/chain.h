@@ -5,6 +5,7 @@
 #pragma once
 
 #include "evaluate.h"
+#include "threshold.h"
 
 /* Which moves are allowed. A base edge is an edge of a block's first variable. */
 typedef struct {
@@ -14,6 +15,9 @@ typedef struct {
     double swaps;          /* the share of moves that swap base edges */
     int32_t girth;         /* the least girth wanted; 4 asks for nothing */
     bool full_rank;
+    int32_t rank_from;     /* the columns from this one on must have that rank alone */
+    const la_evolution *waterfall; /* borrowed; unless NULL, a new base graph must decode */
+    double decibels;               /* at this value */
     bool parallel; /* whether a swap may join two blocks that are joined already */
     int32_t copies; /* unless 0, swaps keep the protograph that has so many blocks for each node */
     int32_t product; /* unless 0, a block's shifts stay a multiple of 0, 1, product, product^2 .. */

@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from anneal import Settings, run
-from anneal._annealer.check import waterfall_rates
+from anneal import Archive, Settings, run
+from anneal._annealer.gauge import Gauge
 from anneal._annealer.stages import first_graph
+from anneal._curve import gain_of
 from anneal._settings.fields import READERS
 from anneal._settings.run_file import read_run_file, resolved
 from anneal._settings.values import frozen_columns
 from experiments import _corpus
-from objectives import Code, error_floor, stopping_distance, trapping_classes
-from objectives._clock import Clock
+from objectives import Code, error_floor, simulate, stopping_distance, trapping_classes
 from objectives._code import code_of
 from objectives._stops import pass_on_interrupt
 
@@ -49,7 +49,9 @@ def ensemble_faults(code: Code, settings: Settings) -> list[str]:
     frozen = frozen_columns(settings.frozen, code.n, code.m)
     blocks = (code.m // lift, lift, code.n // lift, lift)
     kept = {
-        "degrees": all(np.array_equal(H.sum(axis), wanted.sum(axis)) for axis in (0, 1)),
+        "ones": code.edges <= (settings.max_ones or code.edges),
+        "degrees": bool(settings.max_ones or settings.rate)
+        or all(np.array_equal(H.sum(axis), wanted.sum(axis)) for axis in (0, 1)),
         "frozen columns": np.array_equal(H[:, frozen], wanted[:, frozen]),
         "base graph": not settings.keep_base
         or np.array_equal(H.reshape(blocks).sum((1, 3)), wanted.reshape(blocks).sum((1, 3))),
@@ -78,48 +80,44 @@ def verify(name: str) -> list[str]:
 
 def floor_gain(name: str, seconds: float) -> tuple[str, list[str]]:
     """Fresh estimates for the code and for its reference: the figures, and the faults."""
-    row, settings = ROWS[name], settings_of(name)
-    assert settings and settings.channel and settings.at is not None and settings.decoder
+    row, settings, code = ROWS[name], settings_of(name), stored(name)
+    assert settings
+    gauge = Gauge(replace(settings, seed=0), None, 0)
+    if "most_fer" in row:
+        (point,) = simulate(
+            at=settings.at or 0, errors=400, frames=10**9, **gauge.arguments(code)
+        ).points
+        figures = "{:.2e} ({:.2e} to {:.2e}), simulated".format(point.fer, *point.fer_interval)
+        return figures, ["too high a rate"] * (point.fer > row["most_fer"])
     if not _corpus.is_available(row["reference"]):
         return "reference not at hand", []
-    codes = _corpus.load(row["reference"]), stored(name)
-    floors = [
-        error_floor(
-            code,
-            settings.channel,
-            settings.at,
-            decoder=settings.decoder,
-            time_limit=seconds,
-            seed=2,
-        )
-        for code in codes
-    ]
-    theirs, ours = (floor.points[0] for floor in floors)
-    fall = waterfall_rates(floors[0], codes[0], codes[1], Clock(seconds), None)
-    assert fall
-    gain, loss = theirs.fer / ours.fer, fall["best"] / fall["start"] - 1
-    said = [
-        "{:.2e} ({:.2e} to {:.2e})".format(point.fer, *point.fer_interval)
-        + f" {point.doubts} {floor.exhausted_to}"
-        for point, floor in zip((theirs, ours), floors, strict=True)
-    ]
-    figures = f"{said[0]} against {said[1]}: {gain:.3g} times lower"
-    figures += f"; waterfall {loss:+.0%} at {fall['at']}"
-    return figures, ["too small a gain"] * (gain < row["least_gain"]) + ["a worse waterfall"] * (
-        loss > 0.15
+    reference = _corpus.load(row["reference"])
+    theirs, ours = (
+        error_floor(fer=settings.fer, time_limit=seconds, **gauge.arguments(each))
+        for each in (reference, code)
     )
+    if not (gain := gain_of(ours, code, theirs, reference)):
+        return "no gain was found in the time", ["no estimate"]
+    loss = gauge.waterfall(code) - gauge.waterfall(reference)
+    figures = "gain {:.2f} dB ({:.2f} to {:.2f}), loss {:.3f} dB".format(*gain, loss)
+    faults = {
+        "too small a gain": gain[0] < row["least_gain"],
+        "too great a loss": loss > row["most_loss"],
+    }
+    return figures, [fault for fault, found in faults.items() if found]
 
 
 def find_again(name: str) -> list[str]:
+    """A run that chooses its result by timed estimates may choose another candidate this time."""
+    settings = settings_of(name)
+    assert settings
     with tempfile.TemporaryDirectory() as folder:
-        settings = settings_of(name)
-        assert settings
-        result = run(
-            replace(settings, check=0) if settings.channel else settings, Path(folder, "run.h5")
-        )
-    if result.stopped == "interrupt":
-        raise KeyboardInterrupt
-    same = result.code and Code(result.code.H) == Code(stored(name).H)
+        path = Path(folder, "run.h5")
+        result = run(replace(settings, check=0) if settings.channel else settings, path)
+        pass_on_interrupt(result.stopped)
+        with Archive(path) as archive:
+            found = archive[ROWS[name]["candidate"]] if "candidate" in ROWS[name] else archive.best
+    same = found and Code(found.code.H) == Code(stored(name).H)
     return [] if same else ["another code"]
 
 
@@ -139,7 +137,7 @@ def main() -> int:
             continue
         faults = find_again(name) if options.rerun else verify(name)
         claim = ", 1-out ".join(str(tuple(pair)) for pair in ROWS[name].get("found", ()))
-        if "reference" in ROWS[name] and not options.rerun:
+        if {"reference", "most_fer"} & ROWS[name].keys() and not options.rerun:
             claim, more = floor_gain(name, options.time)
             faults += more
         failed |= bool(faults)

@@ -55,6 +55,7 @@ CASES = {
     "punctured block": {"code": small_lifted(punctured=range(4))},
     "shortened block": {"code": small_lifted(shortened=range(4))},
     "shortened bit": {"code": small_lifted(shortened=[5])},
+    "punctured bit": {"code": small_lifted(punctured=[2], shortened=[5, 6])},
 }
 
 

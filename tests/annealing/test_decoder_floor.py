@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from anneal import Archive, FloorCheck, Settings, run
-from objectives import Decoder, ErrorFloor, FloorPoint
+from objectives import Code, Decoder, DecoderFloorObjective, ErrorFloor, FloorPoint
 
 SMALL = Settings(
     protograph=[[1, 2, 0, 1, 1], [2, 1, 1, 1, 1]],
@@ -66,7 +66,8 @@ def test_a_run_ends_by_sampling_both_codes(channel, cli, tmp_path):
     floor, (low, high) = ended["floor"], ended["floor"]["start_interval"]
     assert low <= floor["start"] <= high and floor["candidate"] == ended["best"]["candidate"] > 0
     assert floor["better"] and "times lower" in cli("show", path).out
-    assert "best's floor" in cli("show", path).out
+    answer, _, _, *rows = cli("show", path).out.splitlines()
+    assert answer.startswith("The best code's floor is") and any("caught in (" in x for x in rows)
     unmoved = cli("run", *start, *flags, *decoder, "--moves", 0, "-o", path, "--force", "--json")
     assert not unmoved.json["floor"]["better"] and "no better" in cli("show", path).out
 
@@ -75,7 +76,7 @@ def test_a_run_ends_by_sampling_both_codes(channel, cli, tmp_path):
 def test_the_summary_and_the_report_show_what_the_check_blamed(cli, monkeypatch, tmp_path):
     def estimate(code, channel, at, decoder, count, seed, **_):
         point = FloorPoint(
-            at, 1e-9, (9e-10, 2e-9), {(3, 7): 1.0}, 9, 9, 9, (), ((7, (0, 1, 9), 1),)
+            at, 1e-9, (9e-10, 2e-9), {(3, 7): 1.0}, 9, 9, 9, ("weights",), ((7, (0, 1, 9), 1),)
         )
         return ErrorFloor(
             channel, decoder, count, 0.5, seed, 0.95, "leafless", {}, (point,), 0, None
@@ -84,12 +85,15 @@ def test_the_summary_and_the_report_show_what_the_check_blamed(cli, monkeypatch,
     monkeypatch.setattr("anneal._annealer.check.error_floor", estimate)
     flags = ("--objective", "floor", "--channel", "awgn", "--at", 8, "--check", 0.1, "--moves", 0)
     path, page = tmp_path / "run.h5", tmp_path / "run.html"
-    assert (
-        "estimated; (3,7) 100%"
-        in cli("run", "--regular", "3,6", "--length", 48, *flags, "-o", path).out
-    )
+    summary = cli("run", "--regular", "3,6", "--length", 48, *flags, "-o", path).out
+    assert "caught in (3,7) sets 100% 100%" in " ".join(summary.split())
     cli("report", path, "-o", page, "--time", 0.1)
-    assert "start: a (3,7) set, 100% of the floor" in page.read_text()
+    headline, rest = page.read_text().split("<table>", 1)
+    doubt = "The true rate may be higher, since the estimate rests on a few samples."
+    assert doubt in summary and doubt in headline and "between 9.0e-10 and 2.0e-09" in headline
+    assert "start: a (3,7) set" in rest and "best: a (3,7) set" in rest
+    row = rest.split("<td>(3,7)</td>")[1].split("</tr>")[0]
+    assert row.count("<td>100%</td>") == 2
 
 
 def test_no_gain_is_said_plainly():
@@ -121,3 +125,10 @@ def test_flags_that_do_not_fit(flags, cause, cli, tmp_path):
         "run", "--regular", "3,6", "--length", 24, *flags.split(), "-o", tmp_path / "r.h5"
     )
     assert outcome.refused(cause) and not list(tmp_path.iterdir())
+
+
+def test_sizes_that_are_due_may_hold_more_sets_than_a_size_that_is_chosen(monkeypatch):
+    objective = DecoderFloorObjective("awgn", 6, "min-sum", max_odd=4, sizes=(4, 4, 4, 4, 4))
+    value = objective.evaluate(code := Code.load("tanner155"))
+    monkeypatch.setattr("objectives._failure.planner.MOST_ORBITS", 15)  # of its 465 (4,4) sets
+    assert objective.evaluate(code) == value

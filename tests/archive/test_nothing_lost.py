@@ -96,7 +96,7 @@ def test_force_replaces_a_file_only_with_a_run_that_began(path):
     assert not list(path.parent.iterdir())
     with create(path) as live:
         live.append(old.batch(3))
-    with pytest.raises(InputError, match="--resume goes on with it and --force"):
+    with pytest.raises(InputError, match="--resume continues it and --force"):
         create(path)
     with pytest.raises(InputError, match="no such graph"), create(path, force=True):
         raise InputError("no such graph")

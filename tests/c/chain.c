@@ -52,7 +52,7 @@ static void check_list(const la_report *report, la_family family, const uint8_t 
             checks[v * DEGREE + i] =
                 la_rotated(report->base_checks[v / lift * DEGREE + i], v % lift, lift);
     la_graph *graph = la_graph_new(N, M, starts, checks);
-    la_search *search = la_search_new(graph, roles, false);
+    la_search *search = la_search_new(graph, roles, 1, false);
     int64_t orbits = report->lists[0].count;
     la_query query = {.family = family, .max_size = report->position.standing.exhausted_to[0], .lift = lift,
                       .visit = count_down, .context = &orbits};

@@ -149,3 +149,19 @@ def test_refusals(seeds, cli, tmp_path):
     for nothing in ([], [3], None):
         with pytest.raises(InputError, match="path of an archive"):
             write_report(nothing, tmp_path / "page.html")
+
+
+def test_runs_for_a_frame_error_rate_compare_by_the_point_that_they_need(cli, tmp_path):
+    paths = []
+    for seed, (at, needed) in enumerate([(7, 6.5), (7.1, 6.3), (6.9, 6.4)]):
+        measured = {"fer": 1e-5, "at": at, "waterfall_at": at - 1, "seed": seed, "moves": 0}
+        paths.append(made(tmp_path / f"{seed}.h5", **FLOOR | measured))
+        found = FloorCheck(1e-4, 1e-5, (1e-5, 1e-3), (1e-6, 1e-4), (), None, 0, fer=1e-5, gain=0.5)
+        required = {"best": [needed, needed - 0.1, needed + 0.1]}
+        found = replace(found, gain_interval=(0.4, 0.6), required=required)
+        with Writer.resume(paths[-1]) as writer:
+            writer.update_settings({"floor_check": asdict(found)})
+    (group,) = cli("show", *paths, "--json").json["groups"]
+    assert list(group["required"].values()) == [6.3, 6.4, 6.5] and group["fer"] is None
+    assert "0.50 (0.40 to 0.60)" in cli("show", *paths).out
+    assert cli("report", *paths, "-o", tmp_path / "all.html").status == 0

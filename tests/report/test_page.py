@@ -94,18 +94,32 @@ def test_the_figures_are_those_of_a_fresh_search(run, cli, tmp_path):
 @pytest.mark.parametrize("objective", ["floor", "classes"])
 def test_a_run_for_a_decoder_opens_with_its_answer(objective, cli, tmp_path):
     flags = {
-        "floor": ("--channel", "awgn", "--at", 7, "--decoder", "min-sum", "--check", 1),
+        "floor": (
+            "--channel",
+            "awgn",
+            "--reads=-0.3,0.3",
+            "--at",
+            7,
+            "--decoder",
+            "min-sum",
+            "--check",
+            1,
+        ),
         "classes": ("--kind", "leafless", "--max-size", 5, "--max-odd", 3),
     }[objective]
     start = ("--from", "tanner155", "--frozen", "124-154", "--moves", 60, "--seed", 1)
     assert not cli("run", *start, "--objective", objective, *flags, "-o", tmp_path / "r.h5").status
     write_report(tmp_path / "r.h5", tmp_path / "r.html", time_limit=1)
     page = Page((tmp_path / "r.html").read_text(encoding="utf-8"))
-    assert page.text.split("r.h5")[2].lstrip().startswith("On AWGN with")
+    channel = "AWGN (reads -0.3 0.3)" if objective == "floor" else "AWGN"
+    assert page.text.split("r.h5")[2].lstrip().startswith(f"On {channel} with")
+    assert "Decoder(" not in page.text
     assert "Error rates" in page.images
-    assert any("set of bits" in name for name in page.images) or "No failure of the" in page.text
+    assert any("set of bits" in name for name in page.images) or "No single set of" in page.text
     assert all(words in page.text for words in ("(5,3)", "tanner155", "124-154", "Its shifts"))
-    assert "sha256" not in page.text
+    assert "sha256" not in page.text and "?" not in page.text
+    pictured = re.findall(r"a (\(\d+,\d+\)) set", page.text)
+    assert all(f"\n{pair}\n" in page.text for pair in pictured)
 
 
 def test_bit_distances_read_off_a_list():

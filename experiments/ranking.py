@@ -1,0 +1,47 @@
+"""How well a run's objective ranks its candidates by their real error rates.
+
+Run as `python -m experiments.ranking RUN.h5`, on a run for a decoder's floor.
+"""
+
+import warnings
+from dataclasses import replace
+
+import click
+import numpy as np
+from scipy.stats import spearmanr
+
+from anneal import Archive, Settings
+from anneal._annealer.check import last_point
+from anneal._annealer.gauge import Gauge
+from anneal._settings.settings import objective_of
+from objectives import InputWarning, error_floor
+
+
+@click.command(help=__doc__)
+@click.argument("path")
+@click.option("--candidates", default=30, help="So many are taken, evenly over the whole run.")
+@click.option("--time", "seconds", default=10.0, help="For each estimate.")
+def main(path: str, candidates: int, seconds: float) -> None:
+    warnings.simplefilter("ignore", InputWarning)
+    settings = Settings.from_archive(path)
+    with Archive(path) as archive:
+        last = archive[len(archive) - 1]
+        at = last_point(archive.settings, last)
+        sizes = tuple(map(archive[last.parent or last.index].exhausted_to, archive.families))
+        numbers = np.linspace(0, last.index, candidates).astype(int).tolist()
+        codes = {number: archive[number].code for number in numbers}
+    objective, pairs = objective_of(replace(settings, at=at, sizes=sizes)), []
+    for (number, code), value in zip(
+        codes.items(), objective.evaluate_many(codes.values()), strict=True
+    ):
+        how = Gauge(settings, None, purpose=number).arguments(code)
+        (point,) = error_floor(at=at, time_limit=seconds, **how).points
+        pairs.append((value, point.fer or point.fer_interval[1]))
+        click.echo(f"candidate {number} | objective {value:.2f} | rate {pairs[-1][1]:.1e}")
+    click.echo(
+        f"The rank correlation at {at:g} is {spearmanr(*np.array(pairs, float).T).statistic:.2f}."
+    )
+
+
+if __name__ == "__main__":
+    main()
