@@ -9,15 +9,14 @@ DRIVERS := $(basename $(notdir $(wildcard tests/c/*.c)))
 # The tests start many processes, which should not each compile the libraries.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-slow lint sanitize packages least clean
+.PHONY: install demo docs test test-slow lint sanitize packages least clean
 .SECONDARY:
 
 install: .venv/product
 
 demo: .venv/product
-	$(BIN)/anneal floor wifi:648,5/6 --channel awgn --at 6 --decoder min-sum --time 5
-	$(BIN)/anneal run --from wifi:648,5/6 --keep-base --frozen parity --objective floor \
-		--channel awgn --at 6 --decoder min-sum --time 10 --check 30 --seed 1 -o demo.h5 --force
+	$(BIN)/anneal run --from 5g:2,16,12 --keep-base --frozen parity --count information \
+		--objective floor --channel awgn --fer 1e-7 --decoder min-sum --time 20 -o demo.h5 --force
 
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
@@ -32,6 +31,9 @@ lint: .venv/extra-test .venv/extra-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/extra-docs
+	$(BIN)/mkdocs build
 
 sanitize: $(DRIVERS:%=build/address/%.passed) $(DRIVERS:%=build/thread/%.passed)
 

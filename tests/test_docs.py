@@ -1,15 +1,20 @@
 """Runs each page's examples in order, in an empty folder.
 
 A `pycon` block is a doctest, a `python` block a script, and an `sh` block holds `anneal` commands.
+A `console` block holds slow commands, perhaps after a `$` and with their output. They run with
+short budgets in the README and the tutorial, and are only parsed elsewhere.
 A block whose first line is a comment with a file name (`# run.toml`) is saved under that name.
 """
 
 import doctest
 import re
 import shlex
+import textwrap
 from pathlib import Path
 
 import pytest
+
+from anneal.cli import group
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -24,10 +29,42 @@ def name(page):
     return str(page.relative_to(ROOT))
 
 
+def commands(text):
+    lines = [line.removeprefix("$ ") for line in text.replace("\\\n", " ").splitlines()]
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("anneal ")]
+
+
+def shortened(words):
+    """A flag that is given again replaces the first."""
+    short = {"run": ["--time", 2, "--check", 3], "floor": ["--time", 2], "report": ["--time", 1]}
+    short["compare"] = short["floor"]
+    return words + short.get(words[0], []) + ["--fer", 1e-4] * ("--fer" in words)
+
+
+def parsed(words):
+    """Raises if a flag is unknown, is missing or has a bad value."""
+    return group.get_command(None, words[0]).make_context(words[0], words[1:]).params
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_slow_commands_are_well_formed(page):
+    for text in (text for kind, text in blocks(page) if kind == "console"):
+        assert commands(text) and all(parsed(words) for words in commands(text))
+
+
+@pytest.mark.parametrize("command", group.list_commands(None))
+def test_help_ends_with_an_example(command, cli):
+    flags, examples = re.split(r"\nExamples?:\n", cli(command, "--help").out)
+    examples = commands(textwrap.dedent(examples))
+    assert examples and all(words[0] == command and parsed(words) for words in examples)
+    assert max(section.count("\n  -") for section in flags.split("\n\n")) <= 18
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if {"pycon", "python", "sh"} & {kind for kind, _ in blocks(page)}],
+    [page for page in PAGES if {"pycon", "python", "sh"} & dict(blocks(page)).keys()]
+    + [ROOT / "docs/tutorial.md"],
     ids=name,
 )
 def test_examples_work_as_written(page, cli, capsys, tmp_path, monkeypatch):
@@ -45,12 +82,11 @@ def test_examples_work_as_written(page, cli, capsys, tmp_path, monkeypatch):
             )
             assert not runner.run(test, clear_globs=False).failed, capsys.readouterr().out
             names = test.globs
-        elif kind == "sh":
-            for line in text.replace("\\\n", " ").splitlines():
-                if words := shlex.split(line, comments=True):
-                    assert words[0] == "anneal", f"not an anneal command: {line}"
-                    outcome = cli(*words[1:])
-                    assert outcome.status == 0, (line, outcome.err)
+        elif kind == "sh" or (kind == "console" and page.stem in ("README", "tutorial")):
+            assert commands(text)
+            for words in commands(text):
+                outcome = cli(*(words if kind == "sh" else shortened(words)))
+                assert outcome.status == 0, (words, outcome.err)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
