@@ -1,7 +1,8 @@
 """The cost of short calls from Python, beside that in another installation.
 
-Run as `python -m experiments.calls OTHER_PYTHON`. The two installations take turns, and each time
-is the least of all turns, so that other work on the machine changes the ratios little.
+Run as `python -m experiments.calls [OTHER_PYTHON]`, by default beside this same installation. The
+two take turns, and each time is the least of all turns, so that other work on the machine changes
+the ratios little.
 """
 
 import subprocess
@@ -82,7 +83,9 @@ def many_codes_ratio(turns: int) -> float:
 
 
 @click.command(help=__doc__)
-@click.argument("other", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument(
+    "other", default=sys.executable, type=click.Path(exists=True, dir_okay=False, path_type=Path)
+)
 @click.option("--turns", default=10, type=click.IntRange(1), help="For each case.")
 def main(other: Path, turns: int) -> None:
     program = f"import runpy; runpy.run_path({str(Path(__file__).resolve())!r})['serve']()"

@@ -14,7 +14,7 @@ from anneal import Archive, Settings
 from anneal._annealer.check import last_point
 from anneal._annealer.gauge import Gauge
 from anneal._settings.settings import objective_of
-from objectives import InputWarning, error_floor
+from objectives import InputError, InputWarning, error_floor
 
 
 @click.command(help=__doc__)
@@ -31,9 +31,12 @@ def main(path: str, candidates: int, seconds: float) -> None:
         numbers = np.linspace(0, last.index, candidates).astype(int).tolist()
         codes = {number: archive[number].code for number in numbers}
     objective, pairs = objective_of(replace(settings, at=at, sizes=sizes)), []
-    for (number, code), value in zip(
-        codes.items(), objective.evaluate_many(codes.values()), strict=True
-    ):
+    for number, code in codes.items():
+        try:
+            value = objective.evaluate(code)
+        except InputError as error:  # an early code may have far more sets of the final sizes
+            click.echo(f"candidate {number} is left out, since {error}")
+            continue
         how = Gauge(settings, None, purpose=number).arguments(code)
         (point,) = error_floor(at=at, time_limit=seconds, **how).points
         pairs.append((value, point.fer or point.fer_interval[1]))
