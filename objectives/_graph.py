@@ -45,6 +45,12 @@ class Graph:
         starts, checks = (array.astype(np.int32) for array in (matrix.indptr, matrix.indices))
         return cls(int(matrix.shape[0]), starts, checks, lift)
 
+    @classmethod
+    def of_counts(cls, counts: Integers) -> Graph:
+        """A base graph, from the number of edges between each row and each column."""
+        rows = np.tile(np.arange(len(counts)), counts.shape[1]).repeat(counts.T.ravel())
+        return cls(len(counts), np.append(0, np.cumsum(counts.sum(axis=0))), rows)
+
     @property
     def n(self) -> int:
         return len(self.starts) - 1

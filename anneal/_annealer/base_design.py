@@ -125,8 +125,7 @@ class BaseDesign:
         return bool(columns.all() and rows.all() and within)
 
     def _cost(self, counts: Counts, balance: float) -> float:
-        rows = np.tile(np.arange(len(counts)), counts.shape[1]).repeat(counts.T.ravel())
-        base = Graph(len(counts), np.append(0, np.cumsum(counts.sum(axis=0))), rows)
+        base = Graph.of_counts(counts)
         cost = (1 - balance) * min(self._waterfall.needed(base), 100)
         cost += balance and balance * min(self._floor.needed(base), 100)
         degrees, m = counts.sum(axis=0), self._graph.m

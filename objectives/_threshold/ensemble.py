@@ -89,9 +89,7 @@ def _of_counts(counts: np.ndarray, sendings: Sequence[Sendings]) -> Ensemble:
         ]
         for sides in ((counts.T, numbers.T), (counts, numbers))
     )
-    rows = np.tile(np.arange(len(counts)), counts.shape[1]).repeat(counts.T.ravel())
-    base = Graph(len(counts), np.append(0, np.cumsum(counts.sum(axis=0))), rows)
-    return Ensemble(variables, checks, sendings, 0, base)
+    return Ensemble(variables, checks, sendings, 0, Graph.of_counts(counts))
 
 
 def _with_design_rate(ensemble: Ensemble) -> Ensemble:
