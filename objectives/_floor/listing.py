@@ -13,9 +13,9 @@ from objectives._failure.model import FailureModel
 from objectives._failure.planner import Planner, trapping_families, usual_sets
 from objectives._floor import constants
 from objectives._floor.budget import Budget
-from objectives._floor.staircase import closed_staircase
 from objectives._floor.suspects import as_tables
 from objectives._graph import Integers, rotated
+from objectives._lifted import closed_staircase
 from objectives._limits import MAX_SET_SIZE
 from objectives._native.calls import Stop
 from objectives._simulation.decoder import Decoder

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from objectives._code import graph_of
 from objectives._exhaustion.symmetry import generators, orbit_labels
 from objectives._floor.constants import MOST_IMAGES
-from objectives._floor.staircase import closed_staircase
 from objectives._graph import Integers
+from objectives._lifted import closed_staircase
 from objectives._simulation.link import Link
 
 

@@ -18,9 +18,9 @@ from objectives._floor.mixture import Mixture
 from objectives._floor.noise import Noise
 from objectives._floor.orbits import Orbit, Orbits
 from objectives._floor.splitting import Descent, Population, descend
-from objectives._floor.staircase import closed_staircase
 from objectives._floor.suspects import Suspects
 from objectives._floor.weights import Weights
+from objectives._lifted import closed_staircase
 from objectives._native.calls import Stop
 from objectives._simulation.failures import FAILURE
 from objectives._simulation.link import Link

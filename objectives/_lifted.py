@@ -8,9 +8,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from objectives._exhaustion.question import Numbers
 from objectives._graph import Graph, is_lifted, rotated
 
 LEAST_LIFT = 4
@@ -19,11 +19,11 @@ LEAST_LIFT = 4
 @dataclass(frozen=True)
 class Ring:
     graph: Graph
-    bits: Numbers
+    bits: NDArray[np.int32]
     """The bit of the code for each bit of `graph`."""
 
     @property
-    def rotation(self) -> Numbers:
+    def rotation(self) -> NDArray[np.int32]:
         """Where one shift takes each bit of the code."""
         image = np.empty_like(self.bits)
         image[self.bits] = self.bits[rotated(np.arange(self.graph.n), 1, self.graph.lift)]
