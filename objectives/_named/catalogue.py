@@ -3,12 +3,13 @@
 import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from objectives._errors import InputError
 from objectives._graph import Graph
 from objectives._named import algebraic, nr, standards
-from objectives._named.tables import ccsds, dvb, ieee
+from objectives._named.blocks import tables
 
 
 class Series(NamedTuple):
@@ -55,6 +56,11 @@ def _listed(
     return Series(form, source, choices or every, names, True, checked)
 
 
+def _tabled(standard: str) -> list[list[str]]:
+    """The arguments of each code that has a table of its own."""
+    return [name.split(",") for name in tables(standard)]
+
+
 def _by_prime(
     form: str, source: str, make: Callable[[int], Graph], choices: str, prime: int
 ) -> Series:
@@ -74,8 +80,8 @@ def _wimax() -> Series:
         "wimax:LENGTH,RATE",
         "IEEE 802.16e; at rate 5/6 the last row begins with 50, or after `,entry=68` with 68",
         standards.wimax,
-        itertools.product(map(str, range(576, 2305, 96)), ieee.WIMAX),
-        f"LENGTH 576, 672, ..., 2304; RATE {', '.join(ieee.WIMAX)}",
+        itertools.product(map(str, range(576, 2305, 96)), tables("wimax")),
+        f"LENGTH 576, 672, ..., 2304; RATE {', '.join(tables('wimax'))}",
     )
 
     def checked(text: str, notes: list[str]) -> Graph:
@@ -97,7 +103,8 @@ def _wimax() -> Series:
 
 
 CATALOGUE = (
-    _listed("wifi:LENGTH,RATE", "IEEE 802.11n", standards.wifi, ieee.WIFI),
+    _listed("wifi:LENGTH,RATE", "IEEE 802.11n", standards.wifi, _tabled("wifi")),
+    _listed("wigig:LENGTH,RATE", "IEEE 802.11ad", standards.wigig, _tabled("wigig")),
     _wimax(),
     Series(
         "5g:GRAPH,LIFT[,ROWS]",
@@ -119,7 +126,7 @@ CATALOGUE = (
         "ccsds-tc:LENGTH",
         "CCSDS 231.0-B; length 256 is only in CCSDS 231.1-O-1",
         standards.telecommand,
-        zip(ccsds.TELECOMMAND),
+        _tabled("ccsds-tc"),
     ),
     _listed("ccsds-c2", "CCSDS 131.0-B, the (8176,7154) code", standards.c2),
     _listed(
@@ -131,9 +138,16 @@ CATALOGUE = (
     _listed(
         "dvbs2:LENGTH,RATE",
         "ETSI EN 302 307-1, by nominal rate; 9/10 only at length 64800",
-        standards.dvbs2,
-        dvb.ADDRESSES,
+        partial(standards.dvb, "dvbs2"),
+        _tabled("dvbs2"),
     ),
+    _listed(
+        "dvbs2x:LENGTH,RATE",
+        "ETSI EN 302 307-2, by the rate that names the table; each length has its own rates",
+        partial(standards.dvb, "dvbs2x"),
+        _tabled("dvbs2x"),
+    ),
+    _listed("pon", "IEEE 802.3ca and 50G-PON, the (17664,14592) mother code", standards.pon),
     _listed("golay", "the (23,12) Golay code", algebraic.golay),
     _listed("tanner155", "Tanner's (155,64) code", algebraic.tanner155),
     _by_prime("margulis:P", "Margulis's (3,6) codes", algebraic.margulis, "P a prime from 5", 7),

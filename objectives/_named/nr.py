@@ -10,8 +10,7 @@ from objectives._errors import InputError
 from objectives._formats.nr import LIFTS, lifting_set
 from objectives._graph import Graph
 from objectives._limits import MAX_NODES
-from objectives._named.blocks import Block, blocks_of, lifted
-from objectives._named.tables.nr import BASE_GRAPHS
+from objectives._named.blocks import Block, blocks_of, lifted, tables
 
 # By base graph, in blocks.
 _INFORMATION = {1: 22, 2: 10}
@@ -39,21 +38,15 @@ def from_arguments(text: str, notes: list[str]) -> Graph:
     k, n = given["k"], given["n"]
     if not 0 < k < n:
         raise InputError(f"k must be at least 1 and less than n, not {k} with n = {n}")
-    base = whole_number(given.get("bg", _base_graph(k, k, n)), "the base graph", 1, 2)
+    base = whole_number(given.get("bg", _base_graph(k, n)), "the base graph", 1, 2)
     whole_number(n, "n", 1, MAX_NODES)
     version = whole_number(given.get("rv", 0), "the redundancy version", 0, 3)
-    payload = k - _CRC_BITS
-    if "bg" not in given and (by_payload := _base_graph(payload, k, n)) != base:
-        notes.append(
-            f"this is base graph {base}, chosen by k; if k includes a transport block's CRC, the"
-            f" standard chooses by the {payload} bits without it, and takes base graph"
-            f" {by_payload}; add ,bg={by_payload} or ,bg={base} to the name to say which"
-        )
     return _as_sent(k, n, base, version)
 
 
-def _base_graph(payload: int, k: int, n: int) -> int:
-    """Section 7.2.2, at the rate k/n."""
+def _base_graph(k: int, n: int) -> int:
+    """Section 7.2.2, at the rate k/n. It goes by the payload, which is k without the CRC."""
+    payload = k - _CRC_BITS
     is_short = payload <= 292 or (payload <= 3824 and 100 * k <= 67 * n)
     return 2 if is_short or 4 * k <= n else 1
 
@@ -72,7 +65,7 @@ def resembled_lift(graph: Graph) -> int | None:
 
 
 def _blocks(base: int, lift: int, rows: int) -> list[Block]:
-    chosen = blocks_of(BASE_GRAPHS[base])[lifting_set(lift) :: 8]
+    chosen = blocks_of(tables("5g")[str(base)])[lifting_set(lift) :: 8]
     return [block for block in chosen if block[0] < rows]
 
 

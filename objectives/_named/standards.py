@@ -1,11 +1,10 @@
-"""The Wi-Fi, WiMAX, CCSDS and DVB-S2 codes. Each argument is one that the catalogue lists."""
+"""The codes of IEEE, CCSDS and DVB. Each argument is one that the catalogue lists."""
 
 from dataclasses import replace
 
 from objectives._formats.building import from_addresses
 from objectives._graph import Graph
-from objectives._named.blocks import blocks_of, lifted, rows_of
-from objectives._named.tables import ccsds, dvb, ieee
+from objectives._named.blocks import blocks_of, lifted, rows_of, tables
 
 # The blocks of information bits at each rate.
 AR4JA_WIDTHS = {"1/2": 2, "2/3": 4, "4/5": 8}
@@ -14,7 +13,15 @@ WIMAX_LAST_WITH_GIRTH_4 = 1440
 
 
 def wifi(length: str, rate: str) -> Graph:
-    return lifted(blocks_of(ieee.WIFI[length, rate]), int(length) // 24)
+    return lifted(blocks_of(tables("wifi")[f"{length},{rate}"]), int(length) // 24)
+
+
+def wigig(length: str, rate: str) -> Graph:
+    return lifted(blocks_of(tables("wigig")[f"{length},{rate}"]), 42)
+
+
+def pon() -> Graph:
+    return lifted(blocks_of(tables("pon")["17664"]), 256)
 
 
 def wimax(length: str, rate: str, entry: int | None = None) -> Graph:
@@ -22,7 +29,7 @@ def wimax(length: str, rate: str, entry: int | None = None) -> Graph:
 
     `entry` replaces the first shift of the last row at rate 5/6, on which sources differ.
     """
-    lift, blocks = int(length) // 24, blocks_of(ieee.WIMAX[rate])
+    lift, blocks = int(length) // 24, blocks_of(tables("wimax")[rate])
     if entry is not None:
         blocks = [(3, 0, entry) if block[:2] == (3, 0) else block for block in blocks]
     if rate != "2/3A":
@@ -31,12 +38,12 @@ def wimax(length: str, rate: str, entry: int | None = None) -> Graph:
 
 
 def telecommand(length: str) -> Graph:
-    return lifted(blocks_of(ccsds.TELECOMMAND[length]), int(length) // 8)
+    return lifted(blocks_of(tables("ccsds-tc")[length]), int(length) // 8)
 
 
 def c2() -> Graph:
     """Two checks are redundant, but the standard encodes only n − m = 7154 bits."""
-    return lifted(blocks_of(ccsds.C2), 511)
+    return lifted(blocks_of(tables("ccsds-c2")["8176"]), 511)
 
 
 def ar4ja(information: str, rate: str) -> Graph:
@@ -46,10 +53,10 @@ def ar4ja(information: str, rate: str) -> Graph:
     which = (size // 128).bit_length() - 1
     permutations = [(0, [0, 0, 0, 0])] + [
         (int(theta), [int(quarter.split(",")[which]) for quarter in phi])
-        for theta, *phi in rows_of(ccsds.PERMUTATIONS)
+        for theta, *phi in rows_of(tables("ar4ja")["permutations"])
     ]
     circulants = []
-    for row, column, number in blocks_of(ccsds.AR4JA):
+    for row, column, number in blocks_of(tables("ar4ja")["blocks"]):
         if column >= first:
             theta, phi = permutations[number]
             left = 4 * (column - first)
@@ -58,6 +65,6 @@ def ar4ja(information: str, rate: str) -> Graph:
     return replace(graph, punctured=tuple(range(graph.n - size, graph.n)))
 
 
-def dvbs2(length: str, rate: str) -> Graph:
-    addresses = [[int(word) for word in row] for row in rows_of(dvb.ADDRESSES[length, rate])]
-    return from_addresses(addresses, 360, int(length))
+def dvb(standard: str, length: str, rate: str) -> Graph:
+    rows = rows_of(tables(standard)[f"{length},{rate}"])
+    return from_addresses([[int(word) for word in row] for row in rows], 360, int(length))

@@ -12,9 +12,7 @@ import scipy.io
 from scipy import sparse
 
 from objectives import Code, InputError
-from objectives._named.blocks import blocks_of, rows_of
-from objectives._named.tables.dvb import ADDRESSES
-from objectives._named.tables.nr import BASE_GRAPHS
+from objectives._named.blocks import blocks_of, rows_of, tables
 
 P = np.array([[0, 6, -1, 3, 2, -1, 4], [2, -1, 0, 4, -1, 1, 3], [-1, 3, 1, 0, 5, 2, -1]])
 Q = np.where(P < 0, 1, P)[:, ::-1]
@@ -184,7 +182,7 @@ def test_a_sparse_array_of_shifts(load):
 
 
 def test_a_5g_table_in_any_file(load):
-    blocks = np.array(blocks_of(BASE_GRAPHS[2])).reshape(-1, 8, 3)
+    blocks = np.array(blocks_of(tables("5g")["2"])).reshape(-1, 8, 3)
     table = np.c_[blocks[:, 0, :2], blocks[:, :, 2]]
     unlabelled = table.astype(float)
     unlabelled[1:, 0][np.diff(table[:, 0]) == 0] = np.nan
@@ -214,7 +212,7 @@ def test_rising_lists_are_not_taken_for_numbered_ones(load):
 
 def test_dvb_addresses(load):
     for rate in ("1/4", "8/9"):
-        rows = [list(map(int, row)) for row in rows_of(ADDRESSES["16200", rate])]
+        rows = [list(map(int, row)) for row in rows_of(tables("dvbs2")[f"16200,{rate}"])]
         counted = np.array([[len(row), *row, *[0] * (12 - len(row))] for row in rows])
         with pytest.raises(InputError, match=r"DVB address table.*--columns"):
             load(text(rows))

@@ -46,12 +46,21 @@ def test_every_lifted_code_equals_its_table(stem, tables, monkeypatch):
         assert Code.load(name) == Code(H, lift=lift, punctured=bits), name
 
 
-def test_every_dvb_code_equals_its_table(tables):
-    files = sorted(tables.glob("dvbs2_*.txt"))
-    assert len(files) == len(NAMES["dvbs2"])
+def test_pon_and_wigig_equal_their_tables(tables):
+    files = {"pon": ("pon_n17664", 256)}
+    for name in NAMES["wigig"]:
+        files[name] = f"wigig_11ad_n672_r{name[10:].replace('/', '-')}", 42
+    for name, (file, lift) in files.items():
+        assert Code.load(name) == Code.from_shifts(np.loadtxt(tables / f"{file}.txt"), lift)
+
+
+@pytest.mark.parametrize("stem", ["dvbs2", pytest.param("dvbs2x", marks=pytest.mark.slow)])
+def test_every_dvb_code_equals_its_table(tables, stem):
+    files = sorted(tables.glob(f"{stem}_*.txt"))
+    assert len(files) == len(NAMES[stem])
     for file in files:
         _, length, rate = file.stem.split("_")
-        code = Code.load(f"dvbs2:{length[1:]},{rate[1:].replace('-', '/')}")
+        code = Code.load(f"{stem}:{length[1:]},{rate[1:].replace('-', '/')}")
         rows, H = file.read_text().splitlines(), code.H.tocsc()
         k, m = 360 * len(rows), code.m
         assert (code.n, code.n - m, graph_of(code).information) == (int(length[1:]), k, k)
@@ -72,6 +81,9 @@ def test_every_dvb_code_equals_its_table(tables):
         ("ccsds-c2", 1, "474e9cd34a4a"),
         ("ar4ja", 9, "2b5030a133ce"),
         ("dvbs2", 21, "295588d53ffa"),
+        pytest.param("dvbs2x", 34, "67be588d90d8", marks=pytest.mark.slow),
+        ("wigig", 4, "4193d8523b49"),
+        ("pon", 1, "b0a267df720a"),
     ],
 )
 def test_the_codes_stay_as_they_were_checked(stem, count, digest):
@@ -95,6 +107,9 @@ def test_known_stopping_distances(name, distance, multiplicity):
     [
         ("WiFi:648,5/6", 540, 5 / 6),
         ("wimax:576, 2/3a", 384, 2 / 3),
+        ("wigig:672,13/16", 546, 13 / 16),
+        ("pon", 14592, 14592 / 17664),
+        ("dvbs2x:16200,11/45", 3960, 11 / 45),
         ("5g:2,16", 160, 1 / 5),
         ("ccsds-tc:128", 64, 1 / 2),
         ("ccsds-c2", 7154, 7156 / 8176),
@@ -118,7 +133,8 @@ def test_a_named_code_knows_its_information_bits(name, information, rate):
         (192, 400, 2, 32, 9),
         (193, 400, 2, 26, 10),
         (292, 320, 2, 40, 4),
-        (293, 320, 1, 14, 4),
+        (308, 320, 2, 40, 4),
+        (309, 320, 1, 15, 4),
         (560, 1200, 2, 72, 11),
         (561, 1200, 2, 64, 12),
         (640, 1200, 2, 72, 10),
@@ -126,7 +142,8 @@ def test_a_named_code_knows_its_information_bits(name, information, rate):
         (670, 1000, 2, 72, 7),
         (671, 1000, 1, 32, 13),
         (3824, 7000, 2, 384, 11),
-        (3825, 7000, 1, 176, 21),
+        (3840, 7680, 2, 384, 12),
+        (3841, 7000, 1, 176, 20),
         (3840, 19200, 2, 384, 42),
         (8448, 25344, 1, 384, 46),
     ],
@@ -174,26 +191,18 @@ def test_a_bad_name_gets_the_valid_choices(cli, name, cause):
 
 
 @pytest.mark.parametrize(
-    ("k", "n", "differs"),
-    [
-        (292, 320, False),
-        (293, 320, True),
-        (308, 320, True),
-        (309, 320, False),
-        (3824, 7680, False),
-        (3840, 7680, True),
-        (3840, 5000, False),
-        (3841, 7680, False),
-    ],
+    ("k", "n", "base"),
+    [(304, 400, 2), (309, 400, 1), (3840, 7680, 2), (3840, 5000, 1), (3841, 7680, 1)],
 )
-def test_5g_notes_where_the_crc_decides_the_base_graph(cli, k, n, differs):
-    assert ("add ,bg=2" in cli("info", f"5g:k={k},n={n}").err) == differs
+def test_5g_chooses_its_base_graph_by_the_payload_without_its_crc(k, n, base):
+    with warnings.catch_warnings(action="error"):
+        assert Code.load(f"5g:k={k},n={n}") == Code.load(f"5g:k={k},n={n},bg={base}")
 
 
 def test_5g_takes_its_base_graph():
     with warnings.catch_warnings(action="error"):
         first, second = (Code.load(f"5g:k=3840,n=7680,bg={base}") for base in (1, 2))
-    assert first == Code.load("5g:k=3840,n=7680") and first.lift == 176
+    assert first.lift == 176
     assert (second.lift, second.n - second.m, second.rate()) == (384, 3840, 0.5)
 
 
@@ -220,7 +229,7 @@ def test_info_says_why_a_rate_is_below_k_over_n(cli):
 
 def test_the_list_gives_names_that_load(cli):
     listed, text = cli("codes", "--json").json["codes"], cli("codes").out
-    assert len(listed) == 12
+    assert len(listed) == 15
     for series in listed:
         assert series["form"] in text and Code.load(series["names"][0]).n
 

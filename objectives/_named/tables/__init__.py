@@ -1,1 +1,0 @@
-"""The standards' numbers. A row ends with `;`, and a block is written `column:number,number`."""
