@@ -15,6 +15,7 @@ from typing import IO, cast
 
 from objectives._errors import InputError
 from objectives._limits import MAX_FILE_BYTES, MAX_NODES
+from objectives._output import check_input
 
 CHUNK = 2**20
 # What word processors and web pages put in place of ASCII, for `str.translate`.
@@ -63,6 +64,7 @@ def check_size(size: int, what: str = "the file") -> None:
 @contextmanager
 def opened(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     """A file or pipe as a seekable stream, unpacked if gzipped, and known to be within limits."""
+    check_input(path)
     with ExitStack() as stack:
         try:
             stream: IO[bytes] = stack.enter_context(Path(path).open("rb"))

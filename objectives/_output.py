@@ -1,15 +1,72 @@
-"""Writing a file so that it appears whole or not at all, and replaces another only when asked."""
+"""Writing a file so that it appears whole or not at all, and replaces another only when asked.
+
+A command also guards its outputs: none of them may be one of its inputs, or another output.
+"""
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import combinations
 from pathlib import Path
 
 from objectives._errors import InputError
 
+FileName = str | os.PathLike[str]
 
-def check_output(path: str | os.PathLike[str], force: bool) -> Path:
+
+@dataclass(frozen=True)
+class _Guard:
+    outputs: Mapping[str, FileName]
+    prints_result: bool
+    failures: list[OSError | InputError] = field(default_factory=list)
+
+
+# Of the running command. It is not a context variable, since the command's threads write too.
+_guard: _Guard | None = None
+
+
+@contextmanager
+def guarded_outputs(
+    outputs: Mapping[str, FileName], inputs: Iterable[FileName], prints_result: bool
+) -> Iterator[None]:
+    """Run a command that writes `outputs`, which are given by their flags.
+
+    Files that it opens later, as a run file's code, are checked then. If it `prints_result`, a
+    failed write is raised only after the block, so that the result is not lost with the file.
+    """
+    global _guard
+    for (flag, path), (other_flag, other_path) in combinations(outputs.items(), 2):
+        if _is_same_file(path, other_path):
+            raise InputError(f"{path}: {flag} and {other_flag} name the same file")
+    _guard = guard = _Guard(outputs, prints_result)
+    try:
+        for path in inputs:
+            if os.path.exists(path):  # noqa: PTH110  # Path.exists raises on a name that is too long
+                check_input(path)
+        yield
+    finally:
+        _guard = None
+    if guard.failures:
+        raise guard.failures[0]
+
+
+def check_input(path: FileName) -> None:
+    """Refuse to read a file that the running command would replace."""
+    for flag, output in _guard.outputs.items() if _guard else ():
+        if _is_same_file(path, output):
+            raise InputError(f"{flag} {output} would overwrite an input; give it another name")
+
+
+def _is_same_file(first: FileName, second: FileName) -> bool:
+    try:
+        return Path(first).samefile(second)
+    except OSError:  # one of them does not exist yet
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def check_output(path: FileName, force: bool) -> Path:
     """Refuse a path that cannot be written. Call it before long work, so that none is lost."""
     target = Path(path)
     if target.is_dir():
@@ -26,18 +83,31 @@ def check_output(path: str | os.PathLike[str], force: bool) -> Path:
 
 
 @contextmanager
-def new_file(path: str | os.PathLike[str], force: bool) -> Iterator[Path]:
+def new_file(path: FileName, force: bool) -> Iterator[Path]:
     """Yield a scratch path with the same extension, which takes `path`'s place on success."""
-    target = check_output(path, force)
+    target = Path(path)
     scratch = target.with_name(f".{secrets.token_hex(6)}.partial{target.suffix}")
+    with _failure_put_off():
+        check_output(target, force)  # if this is put off, it fails again below
+    with _failure_put_off():
+        try:
+            yield scratch
+            with scratch.open("rb") as written:
+                os.fsync(written.fileno())
+            scratch.replace(check_output(target, force))
+        except OSError as error:
+            if error.errno is None:
+                raise
+            raise OSError(error.errno, os.strerror(error.errno), str(target)) from error
+        finally:
+            scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def _failure_put_off() -> Iterator[None]:
     try:
-        yield scratch
-        with scratch.open("rb") as written:
-            os.fsync(written.fileno())
-        scratch.replace(check_output(target, force))
-    except OSError as error:
-        if error.errno is None:
+        yield
+    except (OSError, InputError) as error:
+        if _guard is None or not _guard.prints_result:
             raise
-        raise OSError(error.errno, os.strerror(error.errno), str(target)) from error
-    finally:
-        scratch.unlink(missing_ok=True)
+        _guard.failures.append(error)

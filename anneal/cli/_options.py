@@ -1,6 +1,7 @@
 """Flags that several commands share."""
 
 import inspect
+import os
 from collections.abc import Callable
 from functools import reduce
 from typing import Any
@@ -8,8 +9,34 @@ from typing import Any
 import click
 
 from objectives import InputError
+from objectives._output import check_output, guarded_outputs
 
 Command = Callable[..., Any]
+
+OUTPUT_FLAGS = ("--output", "--plot", "--failures", "--checkpoint")
+
+
+class GuardedCommand(click.Command):
+    """OUTPUT_FLAGS name the files that it writes. Any other value that names a file is an input."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        outputs, inputs, prints_result = {}, [], True
+        for parameter in self.params:
+            value = ctx.params.get(parameter.name or "")
+            flag = max(parameter.opts, key=len)
+            if flag in OUTPUT_FLAGS and value is not None:
+                outputs[flag] = value
+                if parameter.required:  # then the file is the result
+                    prints_result = False
+                continue
+            for word in value if isinstance(value, tuple) else [value]:
+                if isinstance(word, str | os.PathLike):
+                    inputs += [word, str(word).rpartition(":")[0]]  # the latter for FILE.py:NAME
+        with guarded_outputs(outputs, inputs, prints_result):
+            if prints_result:
+                for flag, path in outputs.items():
+                    check_output(path, flag == "--checkpoint" or ctx.params.get("force", False))
+            return super().invoke(ctx)
 
 
 def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:

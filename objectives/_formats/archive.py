@@ -9,6 +9,7 @@ from objectives._errors import InputError
 from objectives._formats.building import from_ones
 from objectives._graph import Graph
 from objectives._limits import MAX_FILE_BYTES, check_dimensions
+from objectives._output import check_input
 
 _ADVICE = "`anneal export` takes a code out of a run"
 
@@ -21,6 +22,7 @@ def read(path: str | os.PathLike[str]) -> Graph:
     """It takes the path, since an archive may be far past the limit on a matrix file's size."""
     import h5py
 
+    check_input(path)
     try:
         with h5py.File(path, "r", locking=False) as root:
             if root.attrs.get("format") != b"ldpc-anneal archive":

@@ -140,4 +140,4 @@ def test_convert(tmp_path, cli):
     assert cli("info", path, "--json").json["lift"] == 31
     assert cli("convert", path, "-o", tmp_path / "c.qc").status == 0
     assert Code.load(tmp_path / "c.qc") == Code.load("tanner155")
-    assert cli("convert", path, "--transpose", "-o", path, "--force", "--json").json["n"] == 93
+    assert cli("convert", path, "--transpose", "-o", tmp_path / "t.mtx", "--json").json["n"] == 93
