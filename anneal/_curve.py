@@ -8,7 +8,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from objectives import Code, ErrorFloor, SimulatedPoint, Simulation, simulate
+from objectives import Code, ErrorFloor, Link, SimulatedPoint, Simulation, simulate
 from objectives.internal import Channel, Clock, channel_of, pass_on_interrupt
 
 HIGHEST_RATE, WATERFALL_RATE = 0.5, 0.01
@@ -19,7 +19,7 @@ Gain = tuple[float, float, float]
 
 
 def simulated_above(
-    code: Code, channel: str | Channel, time_limit: float, down_to: float = 0, **how: Any
+    code: Code, channel: Link | Channel | str, time_limit: float, down_to: float = 0, **how: Any
 ) -> Simulation:
     """Points on a round grid, from the top of the waterfall down as far as the time allows.
 
@@ -28,7 +28,7 @@ def simulated_above(
     clock = Clock(time_limit)
     run: Callable[..., Simulation] = partial(simulate, code, channel, **how)
     points: list[SimulatedPoint] = []
-    grid = _grid(code, channel)
+    grid = _grid(code, channel.channel if isinstance(channel, Link) else channel)
 
     def sometimes_succeeds(at: float) -> bool:
         probe = run(at, errors=None, frames=PROBES, time_limit=clock.limit())
@@ -49,8 +49,7 @@ def simulated_above(
 
 def as_for(floor: ErrorFloor) -> dict[str, Any]:
     """The arguments with which a simulation goes with this floor."""
-    names = "channel", "decoder", "count", "seed"
-    return {name: getattr(floor, name) for name in names} | floor.channel_settings
+    return {"channel": floor.link, "seed": floor.seed}
 
 
 def waterfall_point(curve: Simulation) -> float | None:

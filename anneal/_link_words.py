@@ -1,9 +1,9 @@
-"""A result's channel and decoder in words, for the terminal and the report."""
+"""A link in words for the terminal and the report, and as the keys of a command's JSON."""
 
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any
 
-from objectives import Decoder
+from objectives import Decoder, Link
 
 # Decoder's fields, as the flags and the JSON keys name them.
 DECODER_FLAGS = {
@@ -11,29 +11,38 @@ DECODER_FLAGS = {
 }
 
 
-def decoder_facts(decoder: Any) -> dict[str, Any]:
-    """By the flags' names, with None for what does not apply. Any other than a Decoder has only a
-    name, or is one."""
-    name = getattr(decoder, "name", decoder)
-    values = asdict(decoder) if isinstance(decoder, Decoder) else {"name": name}
-    return {flag: values.get(field) for flag, field in DECODER_FLAGS.items()}
+def link_facts(link: Link) -> dict[str, Any]:
+    """By the flags' names, with None for what does not apply."""
+    record = link.record()
+    settings = {} if link.peels else record["decoder"]
+    decoder = {flag: settings.get(field) for flag, field in DECODER_FLAGS.items()}
+    return record | decoder | {"decoder": link.decoder_name}
 
 
-def described(result: Any, decoder: object, **others: float | None) -> str:
-    """The line above the table of a simulation or an estimate. It leaves out the defaults."""
-    facts: dict[str, Any] = decoder_facts(decoder)
-    words = [result.channel, *channel_words(result)]
-    words += [facts.pop("decoder"), *["layered"] * (facts.pop("schedule") == "layered")]
-    words += [_worded(name, value) for name, value in (facts | others).items() if value is not None]
-    return ", ".join(words + ["information bits only"] * (result.count == "information"))
+def described(link: Link, **others: float | None) -> str:
+    """The line above the table of a simulation or an estimate."""
+    facts = link_facts(link)
+    words = [link.channel.name, *channel_words(link), link.decoder_name]
+    if facts["schedule"] == "layered":
+        words.append("layered")
+    numbers = {flag: facts[flag] for flag in DECODER_FLAGS if flag not in ("decoder", "schedule")}
+    numbers |= others
+    words += [_worded(name, value) for name, value in numbers.items() if value is not None]
+    if link.count and others.get("bit") is None:
+        words.append(f"{link.count} bits count")
+    if link.outer:
+        words.append(f"an outer code corrects {link.outer}")
+    return ", ".join(words)
 
 
-def channel_words(result: Any) -> list[str]:
-    """The settings of the channel, such as its modulation, that are not the defaults."""
-    return [_worded(*pair) for pair in result.channel_settings.items()]
+def channel_words(link: Link) -> list[str]:
+    """The settings of the channel, such as its modulation, that plain BPSK does not have."""
+    plain = {"modulation": "bpsk", "demapper": "exact", "interleaver": "none", "reads": None}
+    settings = {name: getattr(link, name) for name in plain}
+    return [_worded(name, x) for name, x in settings.items() if x not in (plain[name], None)]
 
 
 def _worded(name: str, value: object) -> str:
-    values = value if isinstance(value, tuple) else (value,)
+    values = value if isinstance(value, tuple | list) else (value,)
     shown = " ".join(f"{each:.7g}" if isinstance(each, float) else str(each) for each in values)
     return f"{name.replace('_', ' ')} {shown}"

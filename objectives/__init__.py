@@ -32,6 +32,7 @@ from objectives._floor.run import error_floor
 from objectives._objective import Objective
 from objectives._simulation.decode import Decoded, decode
 from objectives._simulation.decoder import Decoder
+from objectives._simulation.link import Link
 from objectives._simulation.results import SimulatedPoint, Simulation
 from objectives._simulation.run import simulate
 from objectives._suppression import suppressing_weight
@@ -53,6 +54,7 @@ __all__ = [
     "FloorPoint",
     "InputError",
     "InputWarning",
+    "Link",
     "Objective",
     "Required",
     "SearchProgress",

@@ -6,6 +6,7 @@ from pathlib import Path
 from types import ModuleType
 
 from objectives._errors import InputError
+from objectives._output import check_input
 
 
 def importable_from(folder: Path) -> None:
@@ -16,6 +17,7 @@ def importable_from(folder: Path) -> None:
 
 
 def run_source(text: bytes, file: str) -> ModuleType:
+    check_input(file)
     path = Path(file).resolve()
     importable_from(path.parent)
     name = f"anneal_objective_{path.stem}"

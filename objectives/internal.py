@@ -27,7 +27,7 @@ from objectives._named.catalogue import CATALOGUE, is_name
 from objectives._native import calls
 from objectives._native._kernel import ffi, lib
 from objectives._objective import scoring_of
-from objectives._output import check_output, new_file
+from objectives._output import check_output, guarded_outputs, new_file
 from objectives._scoring import Scoring
 from objectives._seeds import checked_seed, derived_seed
 from objectives._simulation.decoder import (
@@ -37,9 +37,10 @@ from objectives._simulation.decoder import (
     any_decoder,
     checked_decoder,
 )
-from objectives._simulation.link import COUNTS, Link
+from objectives._simulation.link import COUNTS
 from objectives._simulation.own_decoder import decoder_name
 from objectives._simulation.remote import Shared
+from objectives._simulation.transmission import Transmission
 from objectives._stops import Stopped, pass_on_interrupt
 from objectives._tabular import Tabular
 from objectives._threshold.reciprocal import KNOWN_GAIN, Approximation

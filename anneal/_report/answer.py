@@ -35,7 +35,7 @@ def on_decoder(archive: Archive, found: dict[str, Decoding]) -> Iterator[str]:
     """The run's own check had more time than the report's estimates, so it comes first."""
     floor, check = found["best"].floor, stored_check(archive) or _of_report(found)
     channel, unit = channel_of(floor.channel).title, channel_of(floor.channel).axis.point
-    if details := channel_words(floor):
+    if details := channel_words(floor.link):
         channel += f" ({', '.join(details)})"
     settings = archive.settings
     decoder = own_decoder_in(settings) or Decoder(**settings.get("decoder") or {}).name

@@ -155,7 +155,7 @@ def curves(found: dict[str, Decoding]) -> Iterator[Html]:
 
     floor = found["best"].floor
     caption = (
-        f"Frame error rates ({described(floor, floor.decoder)}). Dots are simulated, and the curve"
+        f"Frame error rates ({described(floor.link)}). Dots are simulated, and the curve"
         " with its 95% band is estimated. A cross marks an estimate in doubt, and a triangle an"
         " upper limit."
     )

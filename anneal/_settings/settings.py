@@ -70,12 +70,14 @@ class Settings(Fields):
         if type(given) is ClassesObjective:
             fields = {"objective": "classes", "max_size": given.max_size}
         elif type(given) is DecoderFloorObjective:
-            channel = channel_of(given.channel)
+            channel = given.link.channel
             if type(channel) is not CHANNELS.get(channel.name):
                 raise InputError(f"a run takes its channel by name, so it cannot use {channel!r}")
             fields = {"objective": "floor", "channel": channel.name, "at": given.at}
-            fields |= {"count": given.count, "sizes": given.sizes} | parameters_of(channel)
-            fields["decoder"] = None if given.decoder == Decoder() else given.decoder
+            fields |= {"count": given.link.count or "all", "sizes": given.sizes} | parameters_of(
+                channel
+            )
+            fields["decoder"] = None if given.link.decoder == Decoder() else given.link.decoder
             fields["max_size"] = None if given.max_size == limits.MAX_SET_SIZE else given.max_size
         else:
             return

@@ -9,7 +9,7 @@ CHANNEL_FLAGS = (*CHANNEL_CHOICES, "reads")
 _HELP = {
     "modulation": "The symbols, with 5G's Gray mapping. Default: bpsk.",
     "demapper": "How a symbol gives its bits' LLRs. Default: exact.",
-    "interleaver": "The order of the bits in the symbols. Default: none.",
+    "interleaver": "The order of the bits in the symbols. Default: 5g for a 5G code, or else none.",
 }
 
 # Passes each as `simulate` takes it, or None.

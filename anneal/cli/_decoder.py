@@ -1,18 +1,17 @@
 """The flags that say which decoder is meant, and which bits count."""
 
 import functools
-from dataclasses import asdict
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
-from anneal._link_words import DECODER_FLAGS, decoder_facts
-from anneal.cli._channel import CHANNEL_FLAGS
+from anneal._link_words import DECODER_FLAGS, link_facts
+from anneal.cli._channel import CHANNEL_FLAGS, channel_options
 from anneal.cli._options import Command, stacked
 from anneal.cli._printing import note
-from objectives import Decoder
-from objectives.internal import COUNTS, DECODERS, SCHEDULES, any_decoder, channel_of
+from objectives import Decoder, Link
+from objectives.internal import COUNTS, DECODERS, SCHEDULES
 
 _flags = stacked(
     click.option(
@@ -61,26 +60,26 @@ _flags = stacked(
     click.option(
         "--count",
         type=click.Choice(COUNTS),
-        default="all",
-        help="The bits that make a frame wrong.",
+        help="The bits that make a frame wrong. Default: the information bits, if they come first.",
     ),
 )
 
 
-def decoder_options(function: Command) -> Command:
-    """Add the flags, and pass `decoder` and `count`."""
+def link_options(function: Command) -> Command:
+    """Add the flags of a link, and pass them as `link`, with the command's own --channel."""
 
     @functools.wraps(function)
-    def decoding(**arguments: Any) -> Any:
+    def linking(**arguments: Any) -> Any:
         given = {field: arguments.pop(flag) for flag, field in DECODER_FLAGS.items()}
-        decoder = any_decoder(given["name"]) if ".py:" in given["name"] else Decoder(**given)
-        return function(decoder=decoder, **arguments)
+        decoder = given["name"] if ".py:" in given["name"] else Decoder(**given)
+        settings = {name: arguments.pop(name) for name in ("channel", "count", *CHANNEL_FLAGS)}
+        return function(link=Link(decoder=decoder, **settings), **arguments)
 
-    return _flags(decoding)
+    return channel_options(_flags(linking))
 
 
 def given_decoder_options(function: Command) -> Command:
-    """Add the same flags, and pass None for each that was not given."""
+    """Add the flags of the decoder and the count, and pass None for each that was not given."""
 
     @functools.wraps(function)
     def sorting(**arguments: Any) -> Any:
@@ -93,19 +92,11 @@ def given_decoder_options(function: Command) -> Command:
     return _flags(sorting)
 
 
-def link_facts(result: Any, decoder: object) -> dict[str, Any]:
-    """The JSON keys of the channel's parameters and of the decoder."""
-    channel = asdict(channel_of(result.channel, **result.channel_settings))
-    return {name: channel.get(name) for name in CHANNEL_FLAGS} | decoder_facts(decoder)
-
-
-def note_unused(decoder: object) -> None:
-    source, facts = click.get_current_context().get_parameter_source, decoder_facts(decoder)
-    for flag, value in facts.items():
-        unused = value is None or decoder == "peeling"
-        if (
-            unused
-            and source(flag) is not ParameterSource.DEFAULT
-            and not (flag == "order" and facts["schedule"])
-        ):
-            note(f"--{flag.replace('_', '-')} has no effect on {facts['decoder']}")
+def note_unused(link: Link) -> None:
+    source, facts = click.get_current_context().get_parameter_source, link_facts(link)
+    for flag in DECODER_FLAGS:
+        unused = facts[flag] is None or link.peels
+        if flag == "order" and facts["schedule"]:
+            unused = False
+        if unused and source(flag) is not ParameterSource.DEFAULT:
+            note(f"--{flag.replace('_', '-')} has no effect on {link.decoder_name}")

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 import click
 
 from anneal._doubts import DOUBTS
-from anneal.cli._channel import channel_options
 from anneal.cli._options import numbers, stacked
 from anneal.cli._printing import note, progress_bar
 from objectives import ErrorFloor, FloorPoint
@@ -37,7 +36,6 @@ points_options = stacked(
         metavar="P",
         help="Follow the curve down to this frame error rate, and find the Eb/N0 that it needs.",
     ),
-    channel_options,
     click.option(
         "--samples",
         type=int,

@@ -76,7 +76,14 @@ def _simulation_beside(code: Code, bound: ErrorBounds, threads: int | None) -> S
         return None
     easiest_first = np.unique(eps)[::-1]
     return simulate(
-        code, "bec", easiest_first, bit=bound.bit, time_limit=SECONDS, seed=0, threads=threads
+        code,
+        "bec",
+        easiest_first,
+        count="all",
+        bit=bound.bit,
+        time_limit=SECONDS,
+        seed=0,
+        threads=threads,
     )
 
 

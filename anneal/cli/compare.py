@@ -10,11 +10,10 @@ import click
 
 from anneal._comparison import Judged, judged
 from anneal._curve import WATERFALL_RATE
-from anneal._link_words import decoder_facts, described
+from anneal._link_words import described, link_facts
 from anneal._plots.error_rates import plot_error_rates
-from anneal.cli._channel import CHANNEL_FLAGS
 from anneal.cli._code import FLAGS, code_options
-from anneal.cli._decoder import decoder_options, note_unused
+from anneal.cli._decoder import link_options, note_unused
 from anneal.cli._floor import (
     blamed,
     note_doubts,
@@ -29,10 +28,10 @@ from anneal.cli._options import force_option, json_option, threads_option
 from anneal.cli._plot import PICTURES, write_figure
 from anneal.cli._printing import INTERRUPTED, note, print_json, print_table
 from anneal.cli._scheduler import scheduler_option
-from objectives import Code, Distance, InputError
+from objectives import Code, Distance, InputError, Link
 from objectives.internal import (
     FLOOR_SECONDS,
-    Link,
+    Transmission,
     check_output,
     checked_seed,
     floor_points,
@@ -61,7 +60,7 @@ LEGEND = (
 @click.argument("names", metavar="CODE CODE...", nargs=-1, required=True)
 @code_options
 @points_options
-@decoder_options
+@link_options
 @click.option(
     "--time",
     "seconds",
@@ -82,6 +81,7 @@ LEGEND = (
 @json_option
 def command(
     names: tuple[str, ...],
+    link: Link,
     seconds: float | None,
     output: Path | None,
     force: bool,
@@ -93,19 +93,19 @@ def command(
     With --fer, it gives each code's gain in dB over the first.
     """
     flags = {name: settings.pop(name) for name in FLAGS}
-    fer, parameters = settings["fer"], {name: settings[name] for name in CHANNEL_FLAGS}
-    channel, at = floor_points(settings["channel"], settings["at"], fer, **parameters)
+    fer = settings["fer"]
+    _, at = floor_points(link.channel, settings["at"], fer)
     if seconds is not None:
         real_number(seconds, "the time limit", 0, strict=True)
-    decoder, count = settings["decoder"], settings["count"]
     seed = settings["seed"] = checked_seed(settings["seed"])
     if output:
         if output.suffix.lower() not in (*PICTURES, ".html"):
             raise InputError(f"{output}: the name must end in one of {', '.join(PICTURES)}, .html")
         check_output(output, force)
     codes = [Code.load(name, **flags) for name in names]
+    link = settings["channel"] = link.for_codes(*codes)
     for code in codes:
-        Link.of(code, channel, decoder, count)  # refuses a later code before the first is begun
+        Transmission.of(code, link)  # refuses a later code before the first is begun
 
     results: list[Judged] = []
     try:
@@ -114,17 +114,16 @@ def command(
                 results.append(judged(name, code, seconds, show, **settings))
     except KeyboardInterrupt:
         note(f"interrupted, with {len(results)} of {len(codes)} codes done")
-    heading = described(results[0].floor, decoder, seed=seed) if results else ""
+    heading = described(link, seed=seed) if results else ""
     header, *rows = _table(results, at, fer)
     if as_json:
-        facts = {"channel": channel.name, **decoder_facts(decoder), "count": count, "seed": seed}
-        facts |= {name: getattr(channel, name, None) for name in CHANNEL_FLAGS}
+        facts = link_facts(link) | {"seed": seed}
         print_json(facts | {"codes": [_facts(each, results[0]) for each in results]})
     elif results:
         click.echo(heading)
         print_table(header, rows)
         click.echo(LEGEND)
-    note_unused(decoder)
+    note_unused(link)
     for result in results:
         note_doubts(result.floor, fer, f"{result.name}: ")
     if output and results and output.suffix.lower() == ".html":

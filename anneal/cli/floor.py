@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 from anneal._annealer.verdict import rate_name
-from anneal._link_words import described
+from anneal._link_words import described, link_facts
 from anneal.cli._channel import failures_option
 from anneal.cli._code import code_argument
-from anneal.cli._decoder import decoder_options, link_facts, note_unused
+from anneal.cli._decoder import link_options, note_unused
 from anneal.cli._floor import (
     blamed,
     note_doubts,
@@ -24,7 +24,7 @@ from anneal.cli._options import force_option, json_option, threads_option
 from anneal.cli._plot import check_plot, plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table
 from anneal.cli._scheduler import scheduler_option
-from objectives import Code, ErrorFloor, error_floor
+from objectives import Code, ErrorFloor, Link, error_floor
 from objectives.internal import FLOOR_SECONDS
 
 
@@ -36,7 +36,7 @@ from objectives.internal import FLOOR_SECONDS
 )
 @code_argument
 @points_options
-@decoder_options
+@link_options
 @click.option(
     "--time",
     "time_limit",
@@ -51,22 +51,24 @@ from objectives.internal import FLOOR_SECONDS
 @plot_option
 @force_option
 @json_option
-def command(code: Code, plot: Path | None, force: bool, as_json: bool, **settings: Any) -> int:
+def command(
+    code: Code, link: Link, plot: Path | None, force: bool, as_json: bool, **settings: Any
+) -> int:
     """Estimate error rates that are too low to simulate.
 
     Give a frame error rate as --fer, or points as --at. It also names the sets to blame.
     """
     check_plot(plot, force)
     with staged_bar(settings["time_limit"], settings["samples"]) as show:
-        result = error_floor(code, progress=show, force=force, **settings)
+        result = error_floor(code, link, progress=show, force=force, **settings)
     if as_json:
-        facts = vars(result) | link_facts(result, result.decoder)
+        facts = link_facts(result.link) | vars(result)
         facts["required"] = result.required and vars(result.required)
-        del facts["channel_settings"]
+        del facts["link"]
         print_json(facts | {"points": list(map(point_facts, result.points))})
     else:
         _print_points(result)
-    note_unused(result.decoder)
+    note_unused(link)
     note_doubts(result, settings["fer"])
     if plot and result.points:
         write_plot(plot, force, code, floor=result, threads=settings["threads"])
@@ -82,7 +84,7 @@ def _print_points(result: ErrorFloor) -> None:
             f"A frame error rate of {rate} needs {required_text(result)}, by this estimate.\n"
         )
     facts = {"rate": result.rate, "seed": result.seed}
-    click.echo(described(result, result.decoder, **facts))
+    click.echo(described(result.link, **facts))
     print_table(
         [
             "at",

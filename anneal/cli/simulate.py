@@ -10,16 +10,16 @@ from typing import Any
 
 import click
 
-from anneal._link_words import described
-from anneal.cli._channel import channel_options, failures_option
+from anneal._link_words import described, link_facts
+from anneal.cli._channel import failures_option
 from anneal.cli._code import code_argument
-from anneal.cli._decoder import decoder_options, link_facts, note_unused
+from anneal.cli._decoder import link_options, note_unused
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import force_option, json_option, numbers, threads_option, time_option
 from anneal.cli._plot import check_plot, plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table, progress_bar
 from anneal.cli._scheduler import scheduler_option
-from objectives import Code, SimulatedPoint, Simulation, simulate
+from objectives import Code, Link, SimulatedPoint, Simulation, simulate
 from objectives.internal import CHANNELS
 
 SHOWN_CLASSES = 4
@@ -47,8 +47,7 @@ SHOWN_CLASSES = 4
     metavar="N",
     help="End it at this many frames. The default depends on the code's size.",
 )
-@channel_options
-@decoder_options
+@link_options
 @click.option("--bit", type=int, metavar="I", help="Count the errors of this bit alone.")
 @click.option("--seed", type=int, metavar="S", help="By default one is drawn, and printed.")
 @click.option("--confidence", default=0.95, help="The confidence level of the intervals.")
@@ -62,6 +61,7 @@ SHOWN_CLASSES = 4
 @json_option
 def command(
     code: Code,
+    link: Link,
     at: tuple[str, ...],
     listed: bool,
     plot: Path | None,
@@ -78,20 +78,16 @@ def command(
             bar.update(frames - bar.n)
 
         result = simulate(
-            code, at=numbers(",".join(at), "--at"), progress=show, force=force, **settings
+            code, link, at=numbers(",".join(at), "--at"), progress=show, force=force, **settings
         )
     if as_json:
         points = [_point_as_json(point, listed) for point in result.points]
-        facts = (
-            _attributes(result)
-            | link_facts(result, result.settings or result.decoder)
-            | {"points": points}
-        )
-        del facts["settings"], facts["channel_settings"]
+        facts = link_facts(result.link) | _attributes(result) | {"points": points}
+        del facts["link"]
         print_json(facts)
     else:
         _print_points(result, listed)
-    note_unused(result.settings or result.decoder)
+    note_unused(link)
     _note_limits(result, default_limit=settings["frames"] is None)
     if plot:
         write_plot(plot, force, code, simulation=result, threads=settings["threads"])
@@ -118,7 +114,7 @@ def _point_as_json(point: SimulatedPoint, listed: bool) -> dict[str, object]:
 
 def _print_points(result: Simulation, listed: bool) -> None:
     facts = {name: getattr(result, name) for name in ("rate", "bit", "seed")}
-    click.echo(described(result, result.settings or result.decoder, **facts))
+    click.echo(described(result.link, **facts))
     interval = f"{100 * result.confidence:g}% interval"
     header = [
         "at",

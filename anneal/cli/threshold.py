@@ -5,15 +5,14 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from anneal._link_words import decoder_facts
+from anneal._link_words import DECODER_FLAGS, link_facts
 from anneal._settings.fields import SETTINGS
-from anneal.cli._channel import channel_options
 from anneal.cli._code import FLAGS, code_options
-from anneal.cli._decoder import decoder_options, note_unused
+from anneal.cli._decoder import link_options, note_unused
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import json_option, stacked
 from anneal.cli._printing import note, print_facts, print_json
-from objectives import Code, InputError, Threshold, threshold
+from objectives import Code, InputError, Link, Threshold, threshold
 from objectives.internal import CHANNELS, channel_of
 
 _ensemble_options = stacked(
@@ -43,17 +42,17 @@ _ensemble_options = stacked(
     default="awgn",
     help="The channel. Default: awgn.",
 )
-@channel_options
-@decoder_options
+@link_options
 @code_options
 @json_option
-def command(code: str | None, count: str, as_json: bool, **asked: Any) -> None:
+def command(code: str | None, link: Link, as_json: bool, **asked: Any) -> None:
     """Find the decoding threshold of a base graph or an ensemble.
 
     That is the noisiest channel on which its long codes are decoded. Give a CODE, or an ensemble by
     the flags. With --protograph, --punctured names its columns.
     The iterations are unlimited unless --iterations is given.
     """
+    asked |= {"channel": link.channel, "decoder": link.decoder}
     reading = {name: value for name in FLAGS if (value := asked.pop(name)) is not None}
     if code is None:
         asked["punctured"] = reading.pop("punctured", ())
@@ -68,13 +67,13 @@ def command(code: str | None, count: str, as_json: bool, **asked: Any) -> None:
         asked["iterations"] = getattr(asked["decoder"], "iterations", None)
     found = threshold(None if code is None else Code.load(code, **reading), **asked)
     if as_json:
-        facts = decoder_facts(found.decoder or "peeling")
+        facts = {flag: link_facts(link)[flag] for flag in DECODER_FLAGS}
         print_json(vars(found) | facts | {"iterations": found.iterations})
     else:
         _print(found)
     if found.decoder:
-        note_unused(found.decoder)
-    if count != "all":
+        note_unused(link)
+    if link.count == "information":
         note("--count has no effect, since a threshold is for all bits")
 
 

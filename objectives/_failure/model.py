@@ -12,7 +12,7 @@ from objectives._native._kernel import ffi, lib
 from objectives._native.calls import Stop, checked, copied, new_graph, pointer
 from objectives._simulation.decoder import Decoder
 from objectives._simulation.kernel import decoder_fields
-from objectives._simulation.link import Link
+from objectives._simulation.transmission import Transmission
 
 LOWEST_CHANCE = 1e-280
 
@@ -24,21 +24,29 @@ class FailureModel:
     stand for all its cyclic shifts.
     """
 
-    def __init__(self, link: Link, at: float, *, by_blocks: bool = False) -> None:
-        self._link, self._graph = link, graph_of(link.whole)
+    def __init__(self, transmission: Transmission, at: float, *, by_blocks: bool = False) -> None:
+        self._transmission, self._graph = transmission, graph_of(transmission.whole)
         self._failure: BaseException | None = None
-        distribution, lift = link.distribution(at), link.whole.lift if by_blocks else 1
-        reliability, counted = np.full(link.whole.n, KNOWN_LLR), np.ones(link.whole.n, bool)
-        reliability[link.names], counted[link.names] = (
-            link.reliabilities(distribution),
-            link.counted,
+        distribution, lift = (
+            transmission.distribution(at),
+            transmission.whole.lift if by_blocks else 1,
+        )
+        reliability, counted = (
+            np.full(transmission.whole.n, KNOWN_LLR),
+            np.ones(transmission.whole.n, bool),
+        )
+        reliability[transmission.names], counted[transmission.names] = (
+            transmission.reliabilities(distribution),
+            transmission.counted,
         )
         reliability = np.sort(reliability.reshape(-1, lift))[:, lift // 2].repeat(lift)
         self._fields = {
             "decoder": decoder_fields(
-                link.built_in or Decoder(), self._graph, reliability == 0, counted
+                transmission.built_in or Decoder(), self._graph, reliability == 0, counted
             ),
-            "decode": ffi.NULL if link.built_in else ffi.callback("la_decode_frames", self._decode),
+            "decode": ffi.NULL
+            if transmission.built_in
+            else ffi.callback("la_decode_frames", self._decode),
             "reliability": pointer(reliability.astype(np.float32)),
             "crossover": distribution.crossover,
         }
@@ -71,7 +79,7 @@ class FailureModel:
     def _decode(self, address: Any, count: int, failed: Any) -> bool:
         try:
             llrs = copied(address, count * self._graph.n, np.float32).reshape(count, -1)
-            _, failures = self._link.failures(llrs[:, self._link.names], seed=0)
+            _, failures = self._transmission.failures(llrs[:, self._transmission.names], seed=0)
             failed[0:count] = np.isin(np.arange(count), failures["frame"]).tolist()
         except BaseException as error:
             self._failure = error

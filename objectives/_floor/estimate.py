@@ -14,7 +14,7 @@ from objectives._floor.results import Doubt, FloorPoint
 from objectives._floor.splitting import Descent
 from objectives._floor.weights import Weights
 from objectives._simulation.intervals import rate_interval
-from objectives._simulation.link import Link
+from objectives._simulation.transmission import Transmission
 
 Estimate = tuple[float, float, float]
 """A rate, and the two ends of its interval."""
@@ -34,7 +34,7 @@ def _reaching(descents: Sequence[Descent], at: float) -> list[Descent]:
 
 @dataclass(eq=False)
 class PointSamples:
-    link: Link
+    transmission: Transmission
     at: float
     descents: list[Descent]
     """Shared by all points."""
@@ -110,7 +110,7 @@ class PointSamples:
             effective_failures=1 / max(spread, 1e-3) ** 2 if fer else 0.0,
             doubts=tuple(doubt for doubt, holds in doubts.items() if holds),
             culprits=culprits,
-            ber=fer * weights.bit_errors / total / int(self.link.counted.sum()),
+            ber=fer * weights.bit_errors / total / int(self.transmission.counted.sum()),
             unexplained=abs(round((weights.total - sum(weights.classes.values())) / total, 12)),
         )
 
@@ -170,13 +170,13 @@ class PointSamples:
             elif mixture:
                 self._rests[key] = mixture.rest(population, self.examples)
             else:
-                self._rests[key] = whole_rate(self.link, population, self.examples)
+                self._rests[key] = whole_rate(self.transmission, population, self.examples)
         return self._rests[key]
 
     def _limited(self) -> Estimate:
         """Without splitting, the rate is only known to lie below those at noisier points."""
         (near, low, high), most = self._near(), self._simulated(self.confidence)[2]
-        place = self.link.channel.axis.decibels(self.at)
+        place = self.transmission.channel.axis.decibels(self.at)
         trails = [[rate for level, rate in run.levels if level <= place] for run in self.descents]
         if last := [trail[-1] for trail in trails if trail]:
             most = min(most, constants.LIMIT_FACTOR * max(last))
@@ -190,7 +190,7 @@ class PointSamples:
     def _culprits(self, weights: Weights) -> tuple[tuple[int, tuple[int, ...], float], ...]:
         if not (self.mixture and self.sampled.total):
             return ()
-        kinds, examples, names = self.mixture.kinds, self.mixture.examples, self.link.names
+        kinds, examples, names = self.mixture.kinds, self.mixture.examples, self.transmission.names
         worst = np.argsort(-weights.blame, kind="stable")[: constants.MOST_CULPRITS]
         return tuple(
             (kinds[i][1], tuple(names[list(examples[i])].tolist()), float(share))

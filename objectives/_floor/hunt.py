@@ -18,13 +18,13 @@ from objectives._simulation.failures import FAILURE_BITS, Failures
 
 
 def hunt(suspects: Suspects, seed: int, budget: Budget) -> None:
-    link, random, idle = suspects.link, np.random.default_rng(seed), 0
-    frames = int(np.clip(constants.BATCH_BITS // link.code.n, 32, 512))
+    transmission, random, idle = suspects.transmission, np.random.default_rng(seed), 0
+    frames = int(np.clip(constants.BATCH_BITS // transmission.code.n, 32, 512))
 
     def decode(stop: Stop) -> Failures:
-        return link.failures(_impulses(suspects, random, frames), 0, stop=stop)[1]
+        return transmission.failures(_impulses(suspects, random, frames), 0, stop=stop)[1]
 
-    while budget.left and idle < constants.PATIENCE * link.code.n:
+    while budget.left and idle < constants.PATIENCE * transmission.code.n:
         caught = budget.run(decode)["caught"]
         budget.spend(frames)
         small = caught[caught["size"] <= FAILURE_BITS]
@@ -34,7 +34,7 @@ def hunt(suspects: Suspects, seed: int, budget: Budget) -> None:
 
 def _impulses(suspects: Suspects, random: np.random.Generator, count: int) -> Floats:
     """Up to half the frames get parts of known sets, and the others a cluster of bits."""
-    code, known = suspects.link.code, min(count // 2, 8 * len(suspects.orbits))
+    code, known = suspects.transmission.code, min(count // 2, 8 * len(suspects.orbits))
     received = np.empty((count, code.n), np.float32)
     received[:] = random.uniform(*constants.BACKGROUNDS, (count, 1))
     if known:

@@ -19,46 +19,48 @@ from objectives._lifted import closed_staircase
 from objectives._limits import MAX_SET_SIZE
 from objectives._native.calls import Stop
 from objectives._simulation.decoder import Decoder
-from objectives._simulation.link import Link
+from objectives._simulation.transmission import Transmission
 
 
 @dataclass
 class SetLists:
-    link: Link
+    transmission: Transmission
     exhausted_to: dict[int, int] = field(default_factory=lambda: {0: 0})
     """The size that was reached for each number of odd checks."""
     _ring_reach: dict[int, int] = field(default_factory=dict)
 
     def harmful_sets(self, at: float, work: float, budget: Budget) -> Iterator[Integers]:
         """Tables of those that can make the decoder fail. The clock only cuts `work` short."""
-        link = self.link
-        graph = replace(graph_of(link.whole), lift=find_lift(link.whole))
+        transmission = self.transmission
+        graph = replace(graph_of(transmission.whole), lift=find_lift(transmission.whole))
         ring = closed_staircase(graph)
         share = constants.OPEN_STAIRCASE_SHARE if ring else 1
-        own = replace(link, whole=code_of(graph))
+        own = replace(transmission, whole=code_of(graph))
         reach, tables = _listed(own, at, share * work, budget.part(share))
         self.exhausted_to |= reach
         if not ring:
             return tables
         # Its rows have another order, and a user's decoder may know only its own code.
         decoder, code = (
-            replace(link.built_in or Decoder("min-sum"), order=None),
+            replace(transmission.built_in or Decoder("min-sum"), order=None),
             code_of(ring.graph),
         )
-        closed = replace(link, whole=code, code=code, decoder=decoder)
+        closed = replace(
+            transmission, whole=code, code=code, link=replace(transmission.link, decoder=decoder)
+        )
         self._ring_reach, more = _listed(closed, at, work, budget)
         return chain((ring.bits[table] for table in more), tables)
 
     def at_edge(self, size: int, odd: int) -> bool:
         """Whether a class is among the last two of its list, or beyond it."""
         reach = max(self.exhausted_to.get(odd, 0), self._ring_reach.get(odd, 0))
-        return reach < self.link.code.n and size >= max(reach - 1, 2)
+        return reach < self.transmission.code.n and size >= max(reach - 1, 2)
 
 
 def _listed(
-    link: Link, at: float, work: float, budget: Budget
+    transmission: Transmission, at: float, work: float, budget: Budget
 ) -> tuple[dict[int, int], Iterator[Integers]]:
-    graph, model = graph_of(link.whole), FailureModel(link, at, by_blocks=True)
+    graph, model = graph_of(transmission.whole), FailureModel(transmission, at, by_blocks=True)
     most = dict.fromkeys(trapping_families(*usual_sets(graph)), MAX_SET_SIZE)
     found: list[list[int]] = []
 

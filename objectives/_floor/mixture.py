@@ -23,8 +23,8 @@ from objectives._floor.weights import Kind, Weights
 from objectives._native._kernel import ffi, lib
 from objectives._native.calls import Stop, checked, pointer, use_vector_path
 from objectives._simulation.failures import FAILURE_BITS, Failures
-from objectives._simulation.link import Link
 from objectives._simulation.remote import Shared
+from objectives._simulation.transmission import Transmission
 
 
 class Mixture(Shared):
@@ -33,7 +33,7 @@ class Mixture(Shared):
     def __init__(
         self, noise: Noise, orbits: Sequence[Orbit], chances: Reals, slopes: Reals, handover: float
     ) -> None:
-        self.noise, self.handover, self.link = noise, handover, noise.link
+        self.noise, self.handover, self.transmission = noise, handover, noise.transmission
         self.kinds, self.examples = [o.kind for o in orbits], [o.example for o in orbits]
         self._known = set(self.kinds)
         sets, sizes = np.array([orbit.places.shape for orbit in orbits]).T
@@ -51,18 +51,18 @@ class Mixture(Shared):
         self._arrays = (  # of la_mixture, with λ as an empty set, and a last place that is always 0
             np.append(sets, 1).astype(np.int32),
             np.append(sizes, 0).astype(np.int32),
-            (self._places % (len(self.link.sent) + 1)).astype(np.int32),
+            (self._places % (len(self.transmission.sent) + 1)).astype(np.int32),
             np.append(-SLOPES[steps], 0).astype(np.float32),
             np.append(intercepts, math.log(handover)).astype(np.float32),
         )
 
     def sample(self, frames: int, examples: int, seed: int, stop: Stop | None = None) -> Weights:
-        link, random, weights = self.link, np.random.default_rng(seed), Weights()
-        batch = max(constants.BATCH_BITS // link.code.n, 2 * constants.LEAST_CHAINS)
+        transmission, random, weights = self.transmission, np.random.default_rng(seed), Weights()
+        batch = max(constants.BATCH_BITS // transmission.code.n, 2 * constants.LEAST_CHAINS)
         while count := min(frames - weights.frames, batch):
             llrs = self._drawn(random, count)
-            end, failures = link.failures(
-                link.gathered(llrs), int(random.integers(2**63)), stop=stop
+            end, failures = transmission.failures(
+                transmission.gathered(llrs), int(random.integers(2**63)), stop=stop
             )
             if end < count:
                 break
@@ -104,30 +104,32 @@ class Mixture(Shared):
         likeliest[weights > constants.TELLING_WEIGHT] = orbits
         causes = [
             caught if caught in self._known or orbit == orbits else self.kinds[orbit]
-            for caught, orbit in zip(_caught(self.link, failures), likeliest.tolist(), strict=True)
+            for caught, orbit in zip(
+                _caught(self.transmission, failures), likeliest.tolist(), strict=True
+            )
         ]
         result = _summed(weights, llrs, failures, causes, examples, random)
         result.blame, result.llr_sums = sums[:, :-1]
         return result
 
 
-def whole_rate(link: Link, population: Population, examples: int) -> Weights:
+def whole_rate(transmission: Transmission, population: Population, examples: int) -> Weights:
     """As `Mixture.rest`, where there is no mixture."""
     llrs, failures = population.llrs, population.failures
     weights, random = np.full(len(llrs), population.rate / len(llrs)), np.random.default_rng(0)
-    return _summed(weights, llrs, failures, _caught(link, failures), examples, random)
+    return _summed(weights, llrs, failures, _caught(transmission, failures), examples, random)
 
 
-def simulated(link: Link, failures: Failures, frames: int) -> Weights:
+def simulated(transmission: Transmission, failures: Failures, frames: int) -> Weights:
     """Failures of plain simulation, which each weigh 1."""
     weights, no_llrs = np.ones(len(failures)), np.empty((len(failures), 0), np.float32)
-    causes, random = _caught(link, failures), np.random.default_rng(0)
+    causes, random = _caught(transmission, failures), np.random.default_rng(0)
     return replace(_summed(weights, no_llrs, failures, causes, 0, random), frames=frames)
 
 
-def _caught(link: Link, failures: Failures) -> list[Kind | None]:
+def _caught(transmission: Transmission, failures: Failures) -> list[Kind | None]:
     """The class of each set that caught the decoder, or None if it is no small trapping set."""
-    most = usual_sets(graph_of(link.code))[1]
+    most = usual_sets(graph_of(transmission.code))[1]
     kinds = zip(
         failures["caught"]["size"].tolist(), failures["caught"]["odd"].tolist(), strict=True
     )

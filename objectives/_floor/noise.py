@@ -16,7 +16,7 @@ from objectives._channels.base import Floats
 from objectives._floor import constants
 from objectives._graph import Integers
 from objectives._simulation.kernel import random_draws
-from objectives._simulation.link import Link
+from objectives._simulation.transmission import Transmission
 
 Reals = NDArray[np.floating[Any]]
 
@@ -26,9 +26,9 @@ SLOPES = np.arange(97) / 32
 class Noise:
     """`normalisers` has ψ for each of SLOPES and each place of a symbol."""
 
-    def __init__(self, link: Link, at: float) -> None:
-        self.link, self.at = link, at
-        distribution = link.distribution(at)
+    def __init__(self, transmission: Transmission, at: float) -> None:
+        self.transmission, self.at = transmission, at
+        distribution = transmission.distribution(at)
         self.typical = float(distribution.reliabilities.mean())
         self._llrs, self._logs = distribution.llrs, distribution.log_chances.astype(np.float32)
         self.normalisers, means = np.empty((2, len(SLOPES), self._llrs.shape[1]))
@@ -65,10 +65,12 @@ class Noise:
         self, random: np.random.Generator, count: int, tilted: tuple[Integers, Integers, Integers]
     ) -> Floats:
         """Signed LLRs at each place. `tilted` has the frame, place and step of each tilt."""
-        link, width = self.link, self._llrs.shape[1]
+        transmission, width = self.transmission, self._llrs.shape[1]
         seed, (frames, places, steps) = int(random.integers(2**63)), tilted
-        draws, bits = random_draws(seed, range(count), link.draw_count, len(link.sent))
-        symbols = link.on_channel(draws, bits, self.at).reshape(count, -1, width)
+        draws, bits = random_draws(
+            seed, range(count), transmission.draw_count, len(transmission.sent)
+        )
+        symbols = transmission.on_channel(draws, bits, self.at).reshape(count, -1, width)
         tables, uniform = steps * width + places % width, random.random(len(steps), np.float32)
         nodes = np.empty(len(steps), int)
         for table in np.unique(tables).tolist():

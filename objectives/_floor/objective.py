@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self
 
 from objectives._arguments import one_of, real_number, thread_count, whole_number
@@ -21,8 +21,9 @@ from objectives._limits import MAX_ODD, MAX_SET_SIZE
 from objectives._native.calls import Stop, supervised
 from objectives._objective import Objective
 from objectives._scoring import Scoring, Smallest
-from objectives._simulation.decoder import AnyDecoder, Decoder, any_decoder
-from objectives._simulation.link import COUNTS, Link
+from objectives._simulation.decoder import AnyDecoder, Decoder
+from objectives._simulation.link import Link, link_of
+from objectives._simulation.transmission import Transmission
 from objectives._stops import pass_on_interrupt
 
 # The work that one range may take at first, in nominal seconds, over the root of the code's edges.
@@ -33,9 +34,9 @@ FIRST_WORK = 0.0025
 class DecoderFloorObjective(Objective):
     """`floor` for a decoder: log10 of the sum of the failure chances of the code's small sets.
 
-    `channel`, `at` (one point), `decoder` and `count` are as in `error_floor`. The sets are the
-    codewords, and the (a, b) sets of `kind` with a ≤ `max_size` and b ≤ `max_odd`. By default the
-    kind and `max_odd` follow from the code's least column weight.
+    `channel` (a Link or a name), `at` (one point), `decoder` and `count` are as in `error_floor`.
+    The sets are the codewords, and the (a, b) sets of `kind` with a ≤ `max_size` and b ≤ `max_odd`.
+    By default the kind and `max_odd` follow from the code's least column weight.
 
     `sizes` gives the largest a that is listed for b = 0, 1, and so on. Without it, each code is
     listed as far as a fixed amount of work reaches. Values compare only at equal sizes, so fix
@@ -47,30 +48,34 @@ class DecoderFloorObjective(Objective):
     -6.8
     """
 
-    channel: str | Channel
+    channel: Link | Channel | str
     at: float
-    decoder: AnyDecoder | str = "sum-product"
+    decoder: AnyDecoder | str | None = None
     _: KW_ONLY
-    count: str = "all"
+    count: str | None = None
     kind: ClassKind | None = None
     max_size: int = MAX_SET_SIZE
     max_odd: int | None = None
     sizes: Sequence[int] = ()
+    link: Link = field(init=False, repr=False, compare=False)
     ks = ()
     _in_kernel = True
 
     def __post_init__(self) -> None:
         if type(self).value is not Objective.value:
             raise InputError("a decoder's floor has no value(lists) to replace; subclass Objective")
-        channel, _ = floor_points(self.channel, [self.at])
+        link = link_of(self.channel, decoder=self.decoder, count=self.count)
+        floor_points(link.channel, [self.at])
         if isinstance(self.sizes, str) or not isinstance(self.sizes, Iterable):
             raise InputError(f"sizes must be given as a list, not {self.sizes!r}")
         kind, odd = self.kind, self.max_odd
         checked = {
-            "channel": channel.name if isinstance(self.channel, str) else channel,
+            "link": link,
+            "channel": link.channel.name if isinstance(self.channel, str) else self.channel,
             "at": real_number(self.at, "at", -math.inf),
-            "decoder": any_decoder(self.decoder),
-            "count": one_of(self.count, "the count", COUNTS),
+            "decoder": None
+            if isinstance(self.channel, Link) and self.decoder is None
+            else link.decoder,
             "kind": None if kind is None else one_of(kind, "the kind", CLASS_KINDS),
             "max_size": whole_number(self.max_size, "max_size", 1, MAX_SET_SIZE),
             "max_odd": None if odd is None else whole_number(odd, "max_odd", 0, MAX_ODD),
@@ -132,7 +137,10 @@ class DecoderFloorObjective(Objective):
     def _with_usual_sets(self, graph: Graph) -> Self:
         kind, odd = usual_sets(graph)
         odd = odd if self.max_odd is None else self.max_odd
-        return replace(self, kind=self.kind or kind, max_odd=0 if self.kind == "codeword" else odd)
+        count = self.link.for_codes(code_of(graph)).count
+        return replace(
+            self, count=count, kind=self.kind or kind, max_odd=0 if self.kind == "codeword" else odd
+        )
 
     def _scoring(self) -> Scoring:
         return FailureScoring(self)
@@ -152,7 +160,7 @@ class FailureScoring(Scoring):
     @property
     def by_class(self) -> bool:
         """Whether the decoder is the user's, and so too slow to judge each move's sets."""
-        return not isinstance(self.objective.decoder, Decoder)
+        return not isinstance(self.objective.link.decoder, Decoder)
 
     def stage_fields(
         self, graph: Graph, sizes: Sequence[int], least: float, by_class: Sequence[Sequence[float]]
@@ -166,7 +174,5 @@ class FailureScoring(Scoring):
         return f"best sum of failure chances {10**value:.1e}"
 
     def _model(self, graph: Graph) -> FailureModel:
-        objective = self.objective
-        channel, (at,) = floor_points(objective.channel, objective.at)
-        link = Link.of(code_of(graph), channel, any_decoder(objective.decoder), objective.count)
-        return FailureModel(link, at, by_blocks=True)
+        transmission = Transmission.of(code_of(graph), self.objective.link)
+        return FailureModel(transmission, self.objective.at, by_blocks=True)

@@ -14,7 +14,7 @@ from objectives._exhaustion.symmetry import generators, orbit_labels
 from objectives._floor.constants import MOST_IMAGES
 from objectives._graph import Integers
 from objectives._lifted import closed_staircase
-from objectives._simulation.link import Link
+from objectives._simulation.transmission import Transmission
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +30,19 @@ class Orbit:
 
 
 class Orbits:
-    def __init__(self, link: Link) -> None:
-        self._places, self._width = link.places, link.channel.bits_per_symbol
-        punctured = link.places[0] < 0
-        ring, colours = closed_staircase(graph_of(link.code)), 2 * punctured + link.counted
-        self._group = [ring.rotation] if ring else generators(link.code, colours.astype(np.uint8))
-        self._keys = np.random.default_rng(0).integers(2**64, size=link.code.n, dtype=np.uint64)
+    def __init__(self, transmission: Transmission) -> None:
+        self._places, self._width = transmission.places, transmission.channel.bits_per_symbol
+        punctured = transmission.places[0] < 0
+        ring, colours = (
+            closed_staircase(graph_of(transmission.code)),
+            2 * punctured + transmission.counted,
+        )
+        self._group = (
+            [ring.rotation] if ring else generators(transmission.code, colours.astype(np.uint8))
+        )
+        self._keys = np.random.default_rng(0).integers(
+            2**64, size=transmission.code.n, dtype=np.uint64
+        )
         self._seen: set[int] = set()
 
     def of_list(self, sets: Integers, odd: int) -> list[Orbit]:

@@ -8,18 +8,23 @@ from objectives._floor.curve import crossing
 from objectives._floor.splitting import Descent, descend, first_step, least_chains, waterfall_top
 from objectives._native.calls import Stop
 from objectives._seeds import derived_seed
-from objectives._simulation.link import Link
+from objectives._simulation.transmission import Transmission
 
 
 class Pilot:
     """It goes from `top` through the points, or to the `lowest` rate. Places are in dB."""
 
     def __init__(
-        self, link: Link, points: list[float], lowest: float, workers: Workers, budget: Budget
+        self,
+        transmission: Transmission,
+        points: list[float],
+        lowest: float,
+        workers: Workers,
+        budget: Budget,
     ) -> None:
-        self.top = waterfall_top(link, workers.seed, budget.part(0.5))
-        chains, most = least_chains(link), budget.frames / constants.PILOT_RUNS
-        run = partial(descend, link, self.top, points, lowest, chains, most)
+        self.top = waterfall_top(transmission, workers.seed, budget.part(0.5))
+        chains, most = least_chains(transmission), budget.frames / constants.PILOT_RUNS
+        run = partial(descend, transmission, self.top, points, lowest, chains, most)
         seeds = [derived_seed(workers.seed, 0, i) for i in range(constants.PILOT_RUNS)]
 
         def both(stop: Stop) -> list[Descent]:
@@ -28,7 +33,7 @@ class Pilot:
         self.runs = budget.run(both)
         budget.spend(sum(each.frames for each in self.runs))
         self._moved = [each for each in self.runs if len(each.levels) > 1]
-        step = first_step(link)  # for a guess, if no run got anywhere
+        step = first_step(transmission)  # for a guess, if no run got anywhere
         self._guess = [(self.top, constants.TOP_RATE), (self.top + step, constants.TOP_RATE / 3)]
 
     def place(self, rate: float) -> float:

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from objectives._simulation.decoder import AnyDecoder
+from objectives._simulation.link import Link
 from objectives._simulation.own_decoder import decoder_name
 from objectives._stops import Stopped
 from objectives._tabular import TableRows, Tabular
@@ -54,9 +55,8 @@ class Required:
 class ErrorFloor(Tabular):
     """The points of an estimate, with the settings that it was made with."""
 
-    channel: str
-    decoder: AnyDecoder
-    count: str
+    link: Link
+    """With the bits that counted, and the interleaver that was used."""
     rate: float | None
     """What turned Eb/N0 into a noise level. None on the BSC."""
     seed: int
@@ -71,10 +71,21 @@ class ErrorFloor(Tabular):
     seconds: float = field(compare=False)
     stopped: Stopped | None
     """Either "interrupt", or "time" if a point is missing."""
-    channel_settings: dict[str, Any] = field(default_factory=dict, hash=False)
-    """The modulation, demapper, interleaver and reads, where they are not the defaults."""
     required: Required | None = None
     """If `fer` was given, and the curve came down to it."""
+
+    @property
+    def channel(self) -> str:
+        return self.link.channel.name
+
+    @property
+    def decoder(self) -> AnyDecoder:
+        return self.link.decoder
+
+    @property
+    def count(self) -> str | None:
+        """The bits that make a frame wrong: "all" or "information"."""
+        return self.link.count
 
     def rows(self) -> TableRows:
         return [

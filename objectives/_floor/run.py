@@ -12,7 +12,7 @@ import numpy as np
 
 from objectives._arguments import check_hooks, one_of, real_number, thread_count, whole_number
 from objectives._channels.base import Channel
-from objectives._channels.table import CHANNELS, channel_of, parameters_of
+from objectives._channels.table import CHANNELS, channel_of
 from objectives._clock import Clock
 from objectives._code import Code, checked_code, graph_of
 from objectives._errors import InputError
@@ -26,9 +26,10 @@ from objectives._floor.stages import Estimator
 from objectives._floor.suspects import as_tables
 from objectives._native.calls import Stop, abandoning, supervised
 from objectives._seeds import checked_seed
-from objectives._simulation.decoder import AnyDecoder, any_decoder
+from objectives._simulation.decoder import AnyDecoder
 from objectives._simulation.kernel import random_draws
-from objectives._simulation.link import COUNTS, Link
+from objectives._simulation.link import Link, link_of
+from objectives._simulation.transmission import Transmission
 from objectives._simulation.vectors import MOST_FRAMES, FailingFrames
 
 FLOOR_SECONDS = 60.0
@@ -37,12 +38,13 @@ RATES = (1e-25, 0.1)
 
 def error_floor(
     code: Code,
-    channel: str | Channel,
+    channel: Link | Channel | str,
     at: float | Iterable[float] | None = None,
     *,
     fer: float | None = None,
-    decoder: AnyDecoder | str = "sum-product",
-    count: str = "all",
+    decoder: AnyDecoder | str | None = None,
+    count: str | None = None,
+    outer: int | None = None,
     modulation: str | None = None,
     demapper: str | None = None,
     interleaver: str | None = None,
@@ -83,17 +85,23 @@ def error_floor(
     load_libraries()  # before the clock starts, or it would use up a short limit
     clock = Clock(time_limit, progress and (lambda seconds: progress(estimator.stage, seconds)))
     check_hooks(executor, progress)
-    settings = {"modulation": modulation, "demapper": demapper, "interleaver": interleaver}
-    channel, parameters = floor_points(channel, at, fer, reads=reads, **settings)
+    link = link_of(
+        channel,
+        decoder=decoder,
+        count=count,
+        outer=outer,
+        modulation=modulation,
+        demapper=demapper,
+        interleaver=interleaver,
+        reads=reads,
+    )
+    _, parameters = floor_points(link.channel, at, fer)
     fer = None if fer is None else float(fer)
     confidence = real_number(confidence, "the confidence", 0.01, 1 - 1e-6)
     seed = whole_number(checked_seed(seed), "the seed", 0, 2**64 - 1)
     threads, given = thread_count(threads), as_tables(suspects, code.n)
-    decoder, count = any_decoder(decoder), one_of(count, "the count", COUNTS)
     result = ErrorFloor(
-        channel.name,
-        decoder,
-        count,
+        link,
         None,
         seed,
         confidence,
@@ -102,16 +110,15 @@ def error_floor(
         (),
         0,
         None,
-        parameters_of(channel),
     )
     # The code's rate needs its rank, which can take minutes.
-    linking = abandoning(partial(Link.of, code, channel, decoder, count, seed=seed))
-    link, stopped = supervised(linking, clock.deadline)
-    if not link or stopped == "interrupt":
+    linking = abandoning(partial(Transmission.of, code, link, seed=seed))
+    transmission, stopped = supervised(linking, clock.deadline)
+    if not transmission or stopped == "interrupt":
         return replace(result, seconds=clock.elapsed, stopped=stopped)
-    kept = None if failures is None else FailingFrames(failures, force, link)
+    kept = None if failures is None else FailingFrames(failures, force, transmission)
     examples = kept.room(len(parameters) or MOST_FRAMES // 50) if kept else 0
-    estimator: Estimator = Estimator(link, parameters, fer, examples, confidence)
+    estimator: Estimator = Estimator(transmission, parameters, fer, examples, confidence)
 
     def estimate(stop: Stop) -> None:
         with ThreadPoolExecutor(threads) as pool:
@@ -131,12 +138,13 @@ def error_floor(
         _write_failures(kept, estimator.points, seed)
     return replace(
         result,
-        rate=link.rate,
+        link=transmission.link,
+        rate=transmission.rate,
         exhausted_to=estimator.lists.exhausted_to,
         points=points,
         seconds=clock.elapsed,
         stopped=stopped,
-        required=required(points, channel.axis, fer) if fer else None,
+        required=required(points, link.channel.axis, fer) if fer else None,
     )
 
 
@@ -164,8 +172,8 @@ def _write_failures(kept: FailingFrames, points: list[PointSamples], seed: int) 
     """Each frame is sent as a random codeword."""
     for point in points:
         if examples := [llrs for _, llrs in point.weights().examples]:
-            link = point.link
-            llrs = link.gathered(np.unique(examples, axis=0))
-            bits = random_draws(seed, range(len(llrs)), 0, link.code.n)[1]
-            kept.add(point.at, llrs, link.codewords(bits))
+            transmission = point.transmission
+            llrs = transmission.gathered(np.unique(examples, axis=0))
+            bits = random_draws(seed, range(len(llrs)), 0, transmission.code.n)[1]
+            kept.add(point.at, llrs, transmission.codewords(bits))
     kept.write()

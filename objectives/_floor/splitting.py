@@ -18,7 +18,7 @@ from objectives._floor.budget import Budget
 from objectives._native.calls import Stop
 from objectives._simulation.failures import Failures
 from objectives._simulation.kernel import random_draws
-from objectives._simulation.link import Link
+from objectives._simulation.transmission import Transmission
 
 
 @dataclass(frozen=True)
@@ -65,15 +65,15 @@ class _Frames:
         return _Frames(*(array[chosen] for array in vars(self).values()))
 
 
-def waterfall_top(link: Link, seed: int, budget: Budget) -> float:
+def waterfall_top(transmission: Transmission, seed: int, budget: Budget) -> float:
     """About where the rate passes TOP_RATE, in dB."""
-    axis = link.channel.axis
+    axis = transmission.channel.axis
     noisy, quiet = sorted(map(axis.decibels, axis.floor_span))
 
     def search(stop: Stop) -> float:
-        low, high, sampler = noisy, quiet, _Sampler(link, seed, budget.frames, stop)
+        low, high, sampler = noisy, quiet, _Sampler(transmission, seed, budget.frames, stop)
         with suppress(InterruptedError):
-            while high - low > first_step(link) / 3:
+            while high - low > first_step(transmission) / 3:
                 middle, frames = (low + high) / 2, sampler.fresh(constants.LEAST_CHAINS)
                 rate = len(sampler.failing(frames, axis.at(middle))) / constants.LEAST_CHAINS
                 low, high = (middle, high) if rate >= constants.TOP_RATE else (low, middle)
@@ -84,7 +84,7 @@ def waterfall_top(link: Link, seed: int, budget: Budget) -> float:
 
 
 def descend(
-    link: Link,
+    transmission: Transmission,
     start: float,
     points: Sequence[float],
     lowest: float,
@@ -95,8 +95,8 @@ def descend(
 ) -> Descent:
     """From `start`, in dB, through the points, which run from noisy to quiet, or to the `lowest`
     rate. Points before the start are simulated."""
-    began, axis, descent = time.monotonic(), link.channel.axis, Descent(chains)
-    sampler = _Chains(link, seed, most_frames, stop, chains)
+    began, axis, descent = time.monotonic(), transmission.channel.axis, Descent(chains)
+    sampler = _Chains(transmission, seed, most_frames, stop, chains)
     with suppress(InterruptedError):
         for at in points:
             if axis.decibels(at) <= start or not descent.levels:
@@ -113,26 +113,30 @@ def descend(
     return descent
 
 
-def least_chains(link: Link) -> int:
+def least_chains(transmission: Transmission) -> int:
     """A vector holds more frames in fixed point."""
-    return constants.LEAST_CHAINS * (4 if link.built_in and link.built_in.bits else 1)
+    return constants.LEAST_CHAINS * (
+        4 if transmission.built_in and transmission.built_in.bits else 1
+    )
 
 
-def first_step(link: Link) -> float:
+def first_step(transmission: Transmission) -> float:
     """In dB. The waterfall narrows with the root of the length."""
-    return min(constants.FIRST_STEP / math.sqrt(link.code.n), 1)
+    return min(constants.FIRST_STEP / math.sqrt(transmission.code.n), 1)
 
 
 class _Sampler:
     """Raises InterruptedError when it has decoded `most_frames`, or is asked to stop."""
 
-    def __init__(self, link: Link, seed: int, most_frames: float, stop: Stop | None) -> None:
-        self.link, self._most_frames, self._stop = link, most_frames, stop
+    def __init__(
+        self, transmission: Transmission, seed: int, most_frames: float, stop: Stop | None
+    ) -> None:
+        self.transmission, self._most_frames, self._stop = transmission, most_frames, stop
         self.random, self.decoded = np.random.default_rng(seed), 0
 
     def normals(self, count: int) -> Floats:
         return random_draws(
-            int(self.random.integers(2**63)), range(count), self.link.draw_count, 0
+            int(self.random.integers(2**63)), range(count), self.transmission.draw_count, 0
         )[0]
 
     def random_bits(self, count: int, width: int) -> Bits:
@@ -140,19 +144,19 @@ class _Sampler:
 
     def random_words(self, count: int) -> Bits:
         """The built-in decoders can look for any word, which saves the encoding."""
-        bits = self.random_bits(count, self.link.code.n)
-        return bits if self.link.built_in else self.link.codewords(bits)
+        bits = self.random_bits(count, self.transmission.code.n)
+        return bits if self.transmission.built_in else self.transmission.codewords(bits)
 
     def fresh(self, count: int) -> _Frames:
-        bits = self.random_bits(count, len(self.link.sent))
+        bits = self.random_bits(count, len(self.transmission.sent))
         return _Frames(self.normals(count), bits, self.random_words(count))
 
     def failing(self, frames: _Frames, at: float) -> Failures:
-        link = self.link
+        transmission = self.transmission
         if self.decoded >= self._most_frames:
             raise InterruptedError
-        llrs = link.gathered(link.on_channel(frames.draws, frames.bits, at))
-        count, failures = link.failures(llrs, 0, words=frames.words, stop=self._stop)
+        llrs = transmission.gathered(transmission.on_channel(frames.draws, frames.bits, at))
+        count, failures = transmission.failures(llrs, 0, words=frames.words, stop=self._stop)
         self.decoded += count
         if count < len(llrs):
             raise InterruptedError
@@ -163,16 +167,23 @@ class _Chains(_Sampler):
     """Markov chains whose frames all fail at the point `at`, where the estimate is `rate`."""
 
     def __init__(
-        self, link: Link, seed: int, most_frames: float, stop: Stop | None, count: int
+        self,
+        transmission: Transmission,
+        seed: int,
+        most_frames: float,
+        stop: Stop | None,
+        count: int,
     ) -> None:
-        super().__init__(link, seed, most_frames, stop)
+        super().__init__(transmission, seed, most_frames, stop)
         self._chains, self._count = count, count * constants.STATES
-        self._step, self._move = first_step(link), 0.5
+        self._step, self._move = first_step(transmission), 0.5
 
     def collect(self, at: float) -> None:
         """By plain simulation. The count of failures ends it, so the last one is left out."""
         parts, records, tried, wanted = [], [], 0, self._count
-        batch = max(self._chains, min(constants.BATCH_BITS // self.link.code.n, self._count))
+        batch = max(
+            self._chains, min(constants.BATCH_BITS // self.transmission.code.n, self._count)
+        )
         while wanted:
             frames = self.fresh(batch)
             records.append(self.failing(frames, at)[:wanted])
@@ -186,14 +197,14 @@ class _Chains(_Sampler):
     def step_towards(self, goal: float) -> None:
         """One level. A frame may fail on the quieter channel and not on the noisier one, so the
         ratio of the rates is that of the shares which fail on both."""
-        axis, before = self.link.channel.axis, self.at
+        axis, before = self.transmission.channel.axis, self.at
         distance = axis.decibels(goal) - axis.decibels(before)
         levels = max(round(distance / self._step), 1)
         at = goal if levels == 1 else axis.at(axis.decibels(before) + distance / levels)
         survivors = self.failing(self._frames, at)
         if not len(survivors):
             self._step = distance / levels / 2
-            if self._step < first_step(self.link) / 100:  # the rate jumps here
+            if self._step < first_step(self.transmission) / 100:  # the rate jumps here
                 self.rate = 0
             return
         self.at = at
@@ -221,9 +232,11 @@ class _Chains(_Sampler):
         self._frames, self._failures = _Frames.joined(frames[::-1]), np.concatenate(failures[::-1])
 
     def population(self) -> Population:
-        count = int(np.clip(constants.BATCH_BITS // (4 * self.link.code.n), *constants.KEPT_FRAMES))
+        count = int(
+            np.clip(constants.BATCH_BITS // (4 * self.transmission.code.n), *constants.KEPT_FRAMES)
+        )
         kept = self._frames.rows(slice(count))
-        llrs = self.link.on_channel(kept.draws, kept.bits, self.at)
+        llrs = self.transmission.on_channel(kept.draws, kept.bits, self.at)
         return Population(self.rate, self._correction, llrs, self._failures[:count].copy())
 
     def _shake(self, new_words: bool) -> None:
@@ -233,7 +246,7 @@ class _Chains(_Sampler):
         draws *= np.float32(size)
         draws += np.float32(math.sqrt(1 - size**2)) * old.draws
         new = _Frames(draws, old.bits, self.random_words(self._chains) if new_words else old.words)
-        if not self.link.channel.symmetric:
+        if not self.transmission.channel.symmetric:
             new.bits, count = old.bits.copy(), self.random.poisson(old.bits.size * size**2 / 4)
             new.bits.flat[self.random.integers(old.bits.size, size=count)] ^= 1
         failures = self.failing(new, self.at)

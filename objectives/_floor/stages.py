@@ -24,24 +24,33 @@ from objectives._graph import Integers
 from objectives._seeds import derived_seed
 from objectives._simulation.decoder import Decoder
 from objectives._simulation.frames import simulated_frames
-from objectives._simulation.link import Link
 from objectives._simulation.run import point_seed
+from objectives._simulation.transmission import Transmission
 
 
 class Estimator:
     """`points` run from noisy to quiet, and can be read at any stage. `fer` makes a curve."""
 
     def __init__(
-        self, link: Link, at: Sequence[float], fer: float | None, examples: int, confidence: float
+        self,
+        transmission: Transmission,
+        at: Sequence[float],
+        fer: float | None,
+        examples: int,
+        confidence: float,
     ) -> None:
-        self._link, self._axis, self._fer = link, link.channel.axis, fer
+        self._transmission, self._axis, self._fer = transmission, transmission.channel.axis, fer
         self._descents: list[Descent] = []
         self._point = partial(
-            PointSamples, link, descents=self._descents, examples=examples, confidence=confidence
+            PointSamples,
+            transmission,
+            descents=self._descents,
+            examples=examples,
+            confidence=confidence,
         )
         self.points = [self._point(value) for value in sorted(set(at), key=self._axis.decibels)]
-        self._noise = lru_cache(constants.CURVE_POINTS)(partial(Noise, link))
-        self.lists, self.stage = SetLists(link), "the waterfall"
+        self._noise = lru_cache(constants.CURVE_POINTS)(partial(Noise, transmission))
+        self.lists, self.stage = SetLists(transmission), "the waterfall"
 
     def run(self, budget: Budget, workers: Workers, given: list[Integers]) -> None:
         self._workers, self._size = workers, (budget.frames, budget.seconds)
@@ -79,7 +88,7 @@ class Estimator:
         axis, fer = self._axis, self._fer
         points = [max(axis.floor_span, key=axis.decibels)] if fer else [p.at for p in self.points]
         lowest = min(fer, constants.PILOT_RATE) if fer else constants.LOWEST_RATE
-        self._pilot = Pilot(self._link, points, lowest, self._workers, budget)
+        self._pilot = Pilot(self._transmission, points, lowest, self._workers, budget)
         if not fer:
             self._descents += [run for run in self._pilot.runs if run.points or run.finished]
             return self.points[len(self.points) // 2].at
@@ -92,17 +101,17 @@ class Estimator:
         return min(bisect_left(self._grid, place, key=self._axis.decibels), len(self._grid) - 1)
 
     def _suspects(self, at: float, given: list[Integers], budget: Budget) -> Suspects:
-        link, (frames, seconds) = self._link, self._size
+        transmission, (frames, seconds) = self._transmission, self._size
         if budget.counted:
             # As long as the frames would take on two threads, with a third of their iterations.
-            iterations = (link.built_in or Decoder()).iterations
-            seconds = frames * link.code.edges * iterations * EDGE_SECONDS / 6
+            iterations = (transmission.built_in or Decoder()).iterations
+            seconds = frames * transmission.code.edges * iterations * EDGE_SECONDS / 6
         suspects = Suspects(self._noise(at))
         suspects.take_in(given, budget.part(1 / 4))
         listed = self.lists.harmful_sets(at, constants.LIST_WORK * seconds, budget.part(1 / 2))
         suspects.take_in(listed, budget.part(1 / 2))
         # A saturated decoder can fail on one bit.
-        suspects.take_in([link.names[:, None]], budget.part(1 / 4))
+        suspects.take_in([transmission.names[:, None]], budget.part(1 / 4))
         hunt(suspects, self._workers.seed, budget)
         return suspects
 
@@ -115,15 +124,17 @@ class Estimator:
             cost = sum(run.frames for run in finished) / sum(run.chains for run in finished)
         else:
             cost = self._pilot.cost(min(self._axis.decibels(points[-1]), self._pilot.place(lowest)))
-        most = min(constants.MOST_CHAINS, 8 * constants.BATCH_BITS // self._link.code.n)
-        chains = max(min(int(constants.RUN_SHARE * frames / cost), most), least_chains(self._link))
+        most = min(constants.MOST_CHAINS, 8 * constants.BATCH_BITS // self._transmission.code.n)
+        chains = max(
+            min(int(constants.RUN_SHARE * frames / cost), most), least_chains(self._transmission)
+        )
 
         def take(run: Descent) -> bool:
             self._descents.append(run)
             return enough()
 
         limit = constants.LONGEST_RUN * frames
-        task = partial(descend, self._link, self._pilot.top, points, lowest, chains, limit)
+        task = partial(descend, self._transmission, self._pilot.top, points, lowest, chains, limit)
         self._workers.repeat(task, budget, take)
 
     def _is_split_enough(self) -> bool:
@@ -212,7 +223,14 @@ class Estimator:
             frames = range(first, first + int(min(part.frames, 2**60)))
             errors = int((2 / constants.PRECISION) ** 2) - point.plain.failures
             if part.left and errors:
-                asked = self._link, point.at, point_seed(seed, point.at), frames, errors, threads
+                asked = (
+                    self._transmission,
+                    point.at,
+                    point_seed(seed, point.at),
+                    frames,
+                    errors,
+                    threads,
+                )
                 end, failures = part.run(partial(simulated_frames, *asked))
-                point.plain.add(simulated(self._link, failures, end - first))
+                point.plain.add(simulated(self._transmission, failures, end - first))
                 part.spend(end - first)

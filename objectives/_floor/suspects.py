@@ -41,8 +41,11 @@ class Suspects:
     """`slopes`, `sets` and `sizes` have an entry for each of the `orbits`."""
 
     def __init__(self, noise: Noise) -> None:
-        self.link, self.noise = noise.link, noise
-        self._model, self._sorter = FailureModel(noise.link, noise.at), Orbits(noise.link)
+        self.transmission, self.noise = noise.transmission, noise
+        self._model, self._sorter = (
+            FailureModel(noise.transmission, noise.at),
+            Orbits(noise.transmission),
+        )
         self.orbits: list[Orbit] = []
         self.slopes, self.sets, self.sizes = np.empty((3, 0))
         self._total = self._worst = -math.inf  # of the scores
@@ -53,11 +56,16 @@ class Suspects:
 
     def take_in(self, tables: Iterable[Integers], budget: Budget) -> None:
         """Try sets of the whole code. Those with a shortened bit are no sets."""
-        link, step = self.link, max(constants.BATCH_BITS // self.link.code.n, 32)
+        transmission, step = (
+            self.transmission,
+            max(constants.BATCH_BITS // self.transmission.code.n, 32),
+        )
         for table in tables:
             if not budget.left:
                 return
-            table = np.searchsorted(link.names, table[np.isin(table, link.names).all(axis=1)])
+            table = np.searchsorted(
+                transmission.names, table[np.isin(table, transmission.names).all(axis=1)]
+            )
             odd = self._odd_checks(table)
             for b in np.unique(odd).tolist():
                 orbits = self._sorter.of_list(table[odd == b].astype(np.int32), b)
@@ -81,7 +89,7 @@ class Suspects:
         return bool(new)
 
     def _odd_checks(self, table: Integers) -> Integers:
-        code, starts = self.link.code, np.arange(len(table) + 1) * table.shape[1]
+        code, starts = self.transmission.code, np.arange(len(table) + 1) * table.shape[1]
         members = sparse.csr_array(
             (np.ones(table.size), table.ravel(), starts), (len(table), code.n)
         )
@@ -95,7 +103,7 @@ class Suspects:
         """Those whose score reaches `least`, each with its slope."""
         if not (orbits and budget.left):
             return []
-        sets = [self.link.names[list(orbit.example)].tolist() for orbit in orbits]
+        sets = [self.transmission.names[list(orbit.example)].tolist() for orbit in orbits]
         chances = budget.run(partial(self._model.chances, sets, math.exp(least)))
         if chances is None:
             return []

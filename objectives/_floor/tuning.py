@@ -84,7 +84,9 @@ class Tuner:
         likely = softmax(suspects.scores(noise) + np.log(suspects.sets))
         members = suspects.sets * suspects.sizes
         order = np.argsort(-(likely + blame) / members, kind="stable")
-        room = max(constants.MOST_MEMBERS, constants.MEMBERS_PER_EDGE * suspects.link.code.edges)
+        room = max(
+            constants.MOST_MEMBERS, constants.MEMBERS_PER_EDGE * suspects.transmission.code.edges
+        )
         return order[: np.count_nonzero(np.cumsum(members[order]) < room) + 1]
 
     def _blame(self) -> Reals:

@@ -10,15 +10,15 @@ from objectives._channels.base import Bits, Floats
 from objectives._native.calls import Stop
 from objectives._simulation.failures import FAILURE, Failures
 from objectives._simulation.kernel import random_draws
-from objectives._simulation.link import Link
 from objectives._simulation.remote import in_order
+from objectives._simulation.transmission import Transmission
 
 # A batch has about so many bits, which stay in the cache, and enough frames to fill a vector.
 BATCH_BITS, LEAST_FRAMES = 2**17, 64
 
 
 def simulated_frames(
-    link: Link,
+    transmission: Transmission,
     at: float,
     seed: int,
     frames: range,
@@ -32,16 +32,16 @@ def simulated_frames(
 
     With `codewords`, the frames are always those of `transmitted`.
     """
-    noise = link.channel.in_kernel(at, link.rate or 1)
-    if noise and link.built_in and not (link.repeats or codewords):
+    noise = transmission.channel.in_kernel(at, transmission.rate or 1)
+    if noise and transmission.built_in and not (transmission.repeats or codewords):
         how = {"channel": noise[0], "noise": noise[1], "seed": seed, "threads": threads}
-        return link.in_kernel(frames, errors, stop, **how)
+        return transmission.in_kernel(frames, errors, stop, **how)
 
     # The kernel's lanes empty at the end of each batch, and a user's decoder cannot stop in one.
-    stop, bits = stop or Stop(), BATCH_BITS * (4 if link.built_in else 1)
-    size = max(bits // link.code.n // LEAST_FRAMES, 1) * LEAST_FRAMES
+    stop, bits = stop or Stop(), BATCH_BITS * (4 if transmission.built_in else 1)
+    size = max(bits // transmission.code.n // LEAST_FRAMES, 1) * LEAST_FRAMES
     batches = (range(first, min(first + size, frames.stop)) for first in frames[::size])
-    calls = (partial(_batch, link, at, seed, batch, stop) for batch in batches)
+    calls = (partial(_batch, transmission, at, seed, batch, stop) for batch in batches)
     end, found, wanted = frames.start, [np.empty(0, FAILURE)], errors
     with (
         ThreadPoolExecutor(threads) as pool,
@@ -56,15 +56,21 @@ def simulated_frames(
     return end, np.concatenate(found)
 
 
-def transmitted(link: Link, at: float, seed: int, frames: range) -> tuple[Floats, Bits]:
+def transmitted(
+    transmission: Transmission, at: float, seed: int, frames: range
+) -> tuple[Floats, Bits]:
     """The signed LLRs and the codewords of these frames, unless the kernel draws them itself."""
-    draws, bits = random_draws(seed, frames, link.draw_count, link.code.n)
-    words = link.codewords(bits)
-    return link.gathered(link.on_channel(draws, link.placed(words), at)), words
+    draws, bits = random_draws(seed, frames, transmission.draw_count, transmission.code.n)
+    words = transmission.codewords(bits)
+    return transmission.gathered(
+        transmission.on_channel(draws, transmission.placed(words), at)
+    ), words
 
 
-def _batch(link: Link, at: float, seed: int, frames: range, stop: Stop) -> tuple[int, Failures]:
-    llrs, words = transmitted(link, at, seed, frames)
-    count, failures = link.failures(llrs, seed, words=words, stop=stop)
+def _batch(
+    transmission: Transmission, at: float, seed: int, frames: range, stop: Stop
+) -> tuple[int, Failures]:
+    llrs, words = transmitted(transmission, at, seed, frames)
+    count, failures = transmission.failures(llrs, seed, words=words, stop=stop)
     failures["frame"] += frames.start
     return count, failures

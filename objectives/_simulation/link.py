@@ -1,213 +1,154 @@
-"""A code, a channel and a decoder together: all that stays the same from one point to the next.
+"""A channel, a decoder, and what counts as a frame error."""
 
-The channel and the decoder meet only here. Between them pass *signed LLRs*, which are positive
-where they favour the bit that was sent, and cover the bits that are not shortened.
-"""
-
-import warnings
-from dataclasses import dataclass
-from functools import cached_property
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from objectives._arguments import one_of, whole_number
-from objectives._channels.base import KNOWN_LLR, Bits, Channel, Floats, signs
-from objectives._channels.distribution import LlrDistribution, Reals
-from objectives._code import Code, graph_of
-from objectives._errors import InputError, InputWarning
-from objectives._graph import PUNCTURED, Integers
-from objectives._input import bit_ranges
-from objectives._native.calls import Stop, pointer
-from objectives._simulation.decode import decoded_totals, without_shortened
-from objectives._simulation.decoder import AnyDecoder, Decoder
-from objectives._simulation.failures import Failures, failures_in
-from objectives._simulation.kernel import decode_frames, decoder_fields, random_draws
-from objectives._simulation.own_decoder import decided_by
-from objectives._simulation.remote import Shared
+from objectives._channels.base import Channel
+from objectives._channels.table import channel_of, parameters_of
+from objectives._code import Code, checked_code, graph_of
+from objectives._errors import InputError
+from objectives._graph import SHORTENED
+from objectives._limits import MAX_NODES
+from objectives._named.nr import resembled_lift
+from objectives._native.matrix import rank
+from objectives._simulation.decoder import AnyDecoder, Decoder, any_decoder
+from objectives._simulation.own_decoder import decoder_name
 
 COUNTS = ("all", "information")
+CHANNEL_SETTINGS = ("modulation", "demapper", "interleaver", "reads")
 
 
-@dataclass(frozen=True, eq=False)
-class Link(Shared):
-    whole: Code
-    code: Code
-    """The same without its shortened bits."""
-    names: NDArray[np.intp]
-    """The number in `whole` of each bit of `code`."""
-    counted: NDArray[np.bool_]
-    """The bits that make a frame wrong."""
-    sent: Integers
-    """The bit of `code` at each place on the channel. A bit may have several places, or none."""
+@dataclass(frozen=True, init=False, repr=False)
+class Link:
+    """A channel, a decoder, and what counts as a frame error. It holds no code.
+
+    `channel` is "bec", "bsc", "awgn" or "rayleigh", and docs/simulation.md describes its
+    `modulation`, `demapper`, `interleaver` and `reads`. `decoder` is a Decoder, the name of one,
+    or your own function `decoder(code, llrs)`, which returns the decided bits. On the BEC, every
+    built-in decoder is peeling.
+
+    A frame is an error if more than `outer` of the bits that `count` end wrong or erased. Those are
+    "all" bits or the "information" bits. If `count` or `interleaver` is None, the code decides it,
+    as `for_codes` describes.
+
+    >>> link = Link("awgn", "min-sum", modulation="16qam").for_codes(Code.load("5g:k=500,n=1000"))
+    >>> link.count, link.interleaver, link.decoder.scale
+    ('information', '5g', 0.75)
+    """
+
     channel: Channel
     decoder: AnyDecoder
-    rate: float | None
-    """Information bits for each place. None unless the channel's axis needs it."""
+    count: str | None
+    outer: int
+    modulation: str | None
+    demapper: str | None
+    interleaver: str | None
+    reads: tuple[float, ...] | None
+
+    def __init__(
+        self,
+        channel: str | Channel = "awgn",
+        decoder: AnyDecoder | str = "sum-product",
+        *,
+        count: str | None = None,
+        outer: int = 0,
+        modulation: str | None = None,
+        demapper: str | None = None,
+        interleaver: str | None = None,
+        reads: Iterable[float] | None = None,
+    ) -> None:
+        channel = channel_of(
+            channel, modulation=modulation, demapper=demapper, interleaver=interleaver, reads=reads
+        )
+        settings = {name: getattr(channel, name, None) for name in CHANNEL_SETTINGS}
+        if interleaver is None and settings["interleaver"] == "none":
+            settings["interleaver"] = None
+        vars(self).update(
+            channel=channel,
+            decoder=any_decoder(decoder),
+            count=None if count is None else one_of(count, "the count", COUNTS),
+            outer=whole_number(outer, "outer", 0, MAX_NODES),
+            **settings,
+        )
+
+    @property
+    def peels(self) -> bool:
+        """Whether the decoder is peeling, which has no settings."""
+        return self.channel.erases and isinstance(self.decoder, Decoder)
+
+    @property
+    def decoder_name(self) -> str:
+        """That of a built-in decoder, "peeling", or the name of your function."""
+        return "peeling" if self.peels else decoder_name(self.decoder)
+
+    def for_codes(self, *codes: Code) -> "Link":
+        """The same link, with what it leaves to the code decided alike for all these codes.
+
+        The information bits count if every code has them in its first columns: it is a standard's
+        code, or the last m columns of H are independent. Otherwise all bits count. QAM has 5G's
+        interleaver if one of the codes is a 5G code with its first two blocks punctured.
+        """
+        codes, count, interleaver = tuple(map(checked_code, codes)), self.count, self.interleaver
+        if count is None:
+            count = "information" if all(map(_begins_with_information, codes)) else "all"
+        if interleaver is None:
+            is_5g = self.channel.bits_per_symbol > 1 and any(map(_is_sent_as_5g, codes))
+            interleaver = "5g" if is_5g else "none"
+        return replace(self, count=count, interleaver=interleaver)
+
+    def record(self) -> dict[str, Any]:
+        """The link as JSON values. A decoder of your own is only named."""
+        decoder = asdict(self.decoder) if isinstance(self.decoder, Decoder) else None
+        values = vars(self) | {
+            "channel": self.channel.name,
+            "decoder": decoder or {"own": decoder_name(self.decoder)},
+        }
+        record: dict[str, Any] = json.loads(json.dumps(values))
+        return record
 
     @classmethod
-    def of(
-        cls,
-        code: Code,
-        channel: Channel,
-        decoder: AnyDecoder,
-        count: str = "all",
-        bit: int | None = None,
-        seed: int = 0,
+    def from_record(
+        cls, record: Mapping[str, Any], decoder: AnyDecoder | str | None = None
     ) -> "Link":
-        """The first bits are sent again to fill the last symbol. The seed is the interleaver's."""
-        count = one_of(count, "the count", COUNTS)
-        if bit is not None and (bit := whole_number(bit, "bit", 0, code.n - 1)) in code.shortened:
-            raise InputError(f"bit {bit} is shortened, so it is never wrong")
-        if bit is not None and count != "all":
-            raise InputError("judge either one bit or the information bits, not both")
-        left, names = without_shortened(code)
-        counted = np.ones(left.n, bool) if bit is None else names == bit
-        if count == "information":
-            counted = _information_bits(code, names)
-        if isinstance(decoder, Decoder):
-            decoder._places(graph_of(code))
-        bits = np.searchsorted(names, graph_of(code).sent)
-        sent = np.resize(bits, len(bits) + -len(bits) % channel.bits_per_symbol)
-        rate = code.rate() * (len(bits) / max(len(sent), 1)) if channel.axis.in_decibels else None
-        if rate is not None and rate <= 0:
-            raise InputError(
-                "the code carries no information (its rate is 0), so Eb/N0 has no meaning"
-            )
-        link = cls(
-            code, left, names, counted, sent[channel.order(len(sent), seed)], channel, decoder, rate
-        )
-        if channel.erases and link.repeats and link.built_in:
-            raise InputError(f"peeling on {channel.title} takes no code that repeats bits")
-        return link
+        """Undo `record`. If that names a decoder of your own, give it again as `decoder`.
 
-    @property
-    def built_in(self) -> Decoder | None:
-        """The decoder, if the kernel has it."""
-        return self.decoder if isinstance(self.decoder, Decoder) else None
-
-    @cached_property
-    def places(self) -> Integers:
-        """Row i has the place at which each bit is sent for the i-th time, or −1."""
-        order = np.argsort(self.sent, kind="stable")
-        turns = np.arange(len(order)) - np.searchsorted(self.sent[order], self.sent[order])
-        places = np.full((turns.max(initial=0) + 1, self.code.n), -1)
-        places[turns, self.sent[order]] = order
-        return places
-
-    @property
-    def repeats(self) -> bool:
-        return len(self.places) > 1
-
-    @property
-    def draw_count(self) -> int:
-        """The standard normal draws that the channel takes for one frame."""
-        return len(self.sent) // self.channel.bits_per_symbol * self.channel.draws_per_symbol
-
-    def distribution(self, at: float) -> LlrDistribution:
-        return LlrDistribution(self.channel, at, self.rate or 1)
-
-    def reliabilities(self, distribution: LlrDistribution) -> Reals:
-        """The typical LLR of each bit of `code`, if all places in a symbol were alike."""
-        copies = np.bincount(self.sent, minlength=self.code.n)
-        return np.asarray(copies * distribution.reliabilities.mean())
-
-    def on_channel(self, draws: Floats, bits: Bits, at: float) -> Floats:
-        """The signed LLR at each place, from a row of draws and a row of bits for each frame."""
-        channel = self.channel
-        symbols = bits.reshape(-1, channel.bits_per_symbol)
-        llrs = channel.llrs(
-            draws.reshape(-1, channel.draws_per_symbol), symbols, at, self.rate or 1
-        )
-        return llrs.reshape(bits.shape) * signs(bits)
-
-    @cached_property
-    def _in_order(self) -> bool:
-        return np.array_equal(self.sent, np.arange(self.code.n))
-
-    def placed(self, words: Bits) -> Bits:
-        """The bit at each place."""
-        return words if self._in_order else words.take(self.sent, axis=1)
-
-    def gathered(self, llrs: Floats) -> Floats:
-        """From the LLR at each place to that of each bit."""
-        if self._in_order:
-            return llrs
-        padded = np.pad(llrs, ((0, 0), (0, 1)))  # the place −1 says nothing
-        total: Floats = padded.take(self.places[0], axis=1)
-        for places in self.places[1:]:
-            total += padded.take(places, axis=1)
-        return total
-
-    def codewords(self, bits: Bits) -> Bits:
-        """Of `code`. Each row of n random bits gives a random codeword."""
-        encoder = self.code._encoder
-        return encoder.encode(bits[:, : len(encoder.information)])
-
-    def as_given(self, signed: Floats, words: Bits) -> Floats:
-        """The n LLRs that a decoder gets when these codewords arrive with these signed LLRs."""
-        llrs: Floats = signed * signs(words) + np.float32(0)  # −0 would give a punctured bit away
-        if self.code is self.whole:
-            return llrs
-        whole = np.full((len(llrs), self.whole.n), KNOWN_LLR, np.float32)
-        whole[:, self.names] = llrs
-        return whole
-
-    def decided(self, llrs: Floats) -> Bits:
-        """The decoder's n bits for each frame of `as_given`."""
-        if isinstance(self.decoder, Decoder):
-            return (decoded_totals(self.whole, llrs, self.decoder, 1)[0] < 0).astype(np.uint8)
-        return decided_by(self.decoder, self.whole, llrs)
-
-    def in_kernel(
-        self, frames: range, errors: int, stop: Stop | None, **fields: Any
-    ) -> tuple[int, Failures]:
-        """`decode_frames` with the built-in decoder, and further fields of `la_simulation`."""
-        assert self.built_in
-        graph, whole = graph_of(self.code), graph_of(self.whole)
-        own = decoder_fields(self.built_in, whole, graph.roles == PUNCTURED, self.counted)
-        return decode_frames(graph, own | fields, frames, errors, stop)
-
-    def failures(
-        self,
-        llrs: Floats,
-        seed: int,
-        *,
-        words: Bits | None = None,
-        threads: int = 1,
-        stop: Stop | None = None,
-    ) -> tuple[int, Failures]:
-        """Decode signed LLRs. Returns how many frames were finished, and the failures among them.
-
-        `words` are the codewords that were sent. Without them, the seed chooses random ones.
+        No file is run for a record. Other keys are ignored, and missing ones have their defaults.
         """
-        frames = range(len(llrs))
-        if self.built_in:
-            given = {"llrs": pointer(np.ascontiguousarray(llrs))}
-            given |= {} if words is None else {"words": pointer(words), "word_per_frame": True}
-            return self.in_kernel(
-                frames, len(frames), stop, given=given, seed=seed, threads=threads
-            )
-        if words is None:
-            words = self.codewords(random_draws(seed, frames, 0, self.code.n)[1])
-        count = 0 if stop and stop.requested() else len(frames)
-        decided = self.decided(self.as_given(llrs, words)) if count else words[:0]
-        decided = decided if decided.shape[1] == self.code.n else decided.take(self.names, axis=1)
-        return count, failures_in(decided != words[:count], graph_of(self.code), self.counted)
+        stored = record.get("decoder") or {}
+        if "own" not in stored:
+            decoder = Decoder(**stored)
+        elif decoder is None:
+            raise InputError(f"the decoder {stored['own']} is your own; give it again")
+        keys = ("count", "outer", *CHANNEL_SETTINGS)
+        given = {key: record[key] for key in keys if record.get(key) is not None}
+        return cls(record["channel"], decoder, **given)
+
+    def __repr__(self) -> str:
+        given = {"count": self.count, "outer": self.outer} | parameters_of(self.channel)
+        given["interleaver"] = self.interleaver
+        settings = "".join(f", {name}={value!r}" for name, value in given.items() if value)
+        return f"Link({self.channel.name!r}, {self.decoder!r}{settings})"
 
 
-def _information_bits(code: Code, names: Integers) -> NDArray[np.bool_]:
-    """A named code knows its own. Any other has the earliest that determine a codeword."""
-    stated = graph_of(code).information
-    positions = code._encoder.information if stated is None else names[names < stated]
-    if not len(positions):
-        raise InputError("the code has no information bits to count")
-    if positions[-1] != names[len(positions) - 1]:
-        warnings.warn(
-            f"the first {len(positions):,} bits are dependent, so they are not the information; the"
-            f" bits that count are {bit_ranges(positions.tolist())}, as in `convert --generator`",
-            InputWarning,
-            stacklevel=2,
-        )
-    return np.isin(names, positions)
+def link_of(channel: Link | Channel | str, **keywords: Any) -> Link:
+    """The link that a function's `channel` and keywords describe. None stands for not given."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    return replace(channel, **given) if isinstance(channel, Link) else Link(channel, **given)
+
+
+def _begins_with_information(code: Code) -> bool:
+    graph = graph_of(code)
+    if graph.information is not None:
+        return True
+    free = np.flatnonzero(graph.roles != SHORTENED)
+    return len(free) > graph.m and rank(graph.matrix[:, free[-graph.m :]]) == graph.m
+
+
+def _is_sent_as_5g(code: Code) -> bool:
+    lift = resembled_lift(graph_of(code))
+    return lift is not None and set(code.punctured) >= set(range(2 * lift))

@@ -1,9 +1,9 @@
 """What a simulation returns."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from objectives._simulation.decoder import Decoder
+from objectives._simulation.link import Link
 from objectives._stops import Stopped
 from objectives._tabular import TableRows, Tabular
 
@@ -20,7 +20,7 @@ class SimulatedPoint:
     """Holds the true rate with at least the stated confidence."""
     bit_errors: int
     ber: float
-    """Among the bits that count: by default all that are not shortened."""
+    """Among the bits that count."""
     ber_interval: tuple[float, float]
     """Approximate. It allows for bit errors coming in bursts, as far as bursts were seen."""
     seconds: float = field(compare=False)
@@ -43,26 +43,35 @@ class SimulatedPoint:
 class Simulation(Tabular):
     """One point for each channel parameter, with the settings that repeat them."""
 
-    channel: str
-    decoder: str
-    """Also "peeling", which the BEC uses."""
-    iterations: int | None
-    """None for peeling."""
-    scale: float | None
-    """None but for min-sum."""
+    link: Link
+    """With the bits that counted, and the interleaver that was used."""
     rate: float | None
-    """What turned Eb/N0 into a noise level. None but on the AWGN channel."""
+    """What turned Eb/N0 into a noise level. None on the BEC and the BSC."""
     bit: int | None
     seed: int
     confidence: float
     points: tuple[SimulatedPoint, ...]
     """After Ctrl-C, the last one is ended by "interrupt" and later ones are left out."""
-    count: str = "all"
-    """The bits that make a frame wrong: "all" or "information"."""
-    settings: Decoder | None = field(default=None, repr=False)
-    """The whole decoder. None for peeling, and for a decoder of your own."""
-    channel_settings: dict[str, Any] = field(default_factory=dict, repr=False, hash=False)
-    """The modulation, demapper, interleaver and reads, where they are not the defaults."""
+
+    @property
+    def channel(self) -> str:
+        return self.link.channel.name
+
+    @property
+    def decoder(self) -> str:
+        """The decoder's name, or "peeling"."""
+        return self.link.decoder_name
+
+    @property
+    def count(self) -> str:
+        """The bits that make a frame wrong: "all" or "information"."""
+        return str(self.link.count)
+
+    @property
+    def settings(self) -> Decoder | None:
+        """The whole decoder. None for peeling, and for a decoder of your own."""
+        decoder = self.link.decoder
+        return decoder if isinstance(decoder, Decoder) and not self.link.peels else None
 
     def rows(self) -> TableRows:
         names = "at", "frames", "frame_errors", "fer"

@@ -5,28 +5,25 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from objectives._arguments import check_hooks, one_of, real_number, thread_count, whole_number
+from objectives._arguments import check_hooks, real_number, thread_count, whole_number
 from objectives._channels.base import Channel
-from objectives._channels.table import channel_of, parameters_of
 from objectives._clock import Clock
 from objectives._code import Code, checked_code
 from objectives._errors import InputError
 from objectives._native.calls import Stop, supervised
 from objectives._seeds import checked_seed, derived_seed
-from objectives._simulation.decoder import AnyDecoder, Decoder, any_decoder
+from objectives._simulation.decoder import AnyDecoder
 from objectives._simulation.failures import Failures
 from objectives._simulation.frames import simulated_frames, transmitted
-from objectives._simulation.link import COUNTS, Link
-from objectives._simulation.own_decoder import decoder_name
+from objectives._simulation.link import Link, link_of
 from objectives._simulation.remote import in_order
 from objectives._simulation.results import SimulatedPoint, Simulation
 from objectives._simulation.tally import Tally
+from objectives._simulation.transmission import Transmission
 from objectives._simulation.vectors import FailingFrames
 from objectives._stops import Stopped
 
@@ -35,22 +32,21 @@ ROUND_SECONDS = 0.25
 ROUND_ERRORS = 2**14
 SHARE_SECONDS = 1.0
 
-# simulated_frames, with its link, point and seed.
+# simulated_frames, with its transmission, point and seed.
 Source = Callable[..., tuple[int, Failures]]
 
 
 def simulate(
     code: Code,
-    channel: str | Channel,
+    channel: Link | Channel | str,
     at: float | Iterable[float],
     *,
     errors: int | None = 100,
     frames: int | None = None,
     time_limit: float | None = None,
-    decoder: AnyDecoder | str = "sum-product",
-    iterations: int | None = None,
-    scale: float | None = None,
-    count: str = "all",
+    decoder: AnyDecoder | str | None = None,
+    count: str | None = None,
+    outer: int | None = None,
     bit: int | None = None,
     modulation: str | None = None,
     demapper: str | None = None,
@@ -66,13 +62,10 @@ def simulate(
 ) -> Simulation:
     """Estimate the frame and bit error rates of iterative decoding by Monte Carlo.
 
-    `at` is one or more erasure probabilities ("bec"), crossover probabilities ("bsc") or values of
-    Eb/N0 in dB at the code's true rate ("awgn", "rayleigh"). docs/simulation.md describes
-    `modulation`, `demapper`, `interleaver` and `reads`. The BEC is peeled to the end. The other
-    channels get `decoder`: a Decoder, whose `iterations` and `scale` may be replaced here, the name
-    of one, or your own function `decoder(code, llrs)`, which returns the decided bits. A frame
-    fails if any bit, punctured or not, ends wrong or erased. With `count="information"` only the
-    information bits are judged; with `bit` only that one, and both rates are its error rate.
+    `channel` is a Link, or the name of a channel. The keywords that a Link has too, such as
+    `decoder` and `count`, take the place of its own. `at` is one or more erasure probabilities
+    ("bec"), crossover probabilities ("bsc") or values of Eb/N0 in dB at the code's true rate
+    ("awgn", "rayleigh"). With `bit` only that one is judged, and both rates are its error rate.
 
     A point ends at its `errors`-th failure (None: never), after `frames`, or with its share of
     `time_limit` seconds. With neither of the last two, `frames` is set by the code's size.
@@ -90,36 +83,37 @@ def simulate(
     {(0, 1, 2): 100}
     """
     code, clock = checked_code(code), Clock(time_limit)
-    channel = channel_of(
-        channel, modulation=modulation, demapper=demapper, interleaver=interleaver, reads=reads
+    link = link_of(
+        channel,
+        decoder=decoder,
+        count=count,
+        outer=outer,
+        modulation=modulation,
+        demapper=demapper,
+        interleaver=interleaver,
+        reads=reads,
     )
-    decoder = any_decoder(decoder)
-    given: dict[str, Any] = {"iterations": iterations, "scale": scale}
-    if changes := {name: value for name, value in given.items() if value is not None}:
-        if not isinstance(decoder, Decoder):
-            raise InputError(f"a decoder of your own takes no {min(changes)}")
-        decoder = replace(decoder, **changes)
     check_hooks(executor, progress)
-    parameters = channel.axis.points(at)
+    parameters = link.channel.axis.points(at)
     confidence = real_number(confidence, "the confidence", 0.01, 1 - 1e-6)
     seed = checked_seed(seed)
     errors = MAX_FRAMES if errors is None else whole_number(errors, "errors", 1)
     if frames is None:
-        frames = MAX_FRAMES if time_limit else _default_frames(code, channel)
+        frames = MAX_FRAMES if time_limit else _default_frames(code, link.channel)
     frames = whole_number(frames, "frames", 1, MAX_FRAMES)
-    link, threads = Link.of(code, channel, decoder, count, bit, seed), thread_count(threads)
-    if failures is not None and channel.erases and link.built_in:
+    transmission, threads = Transmission.of(code, link, bit, seed), thread_count(threads)
+    if failures is not None and link.peels:
         raise InputError(
             "peeling decides no bits, so it has no test vectors; `sets` has its failures"
         )
-    kept = None if failures is None else FailingFrames(failures, force, link)
+    kept = None if failures is None else FailingFrames(failures, force, transmission)
 
     points: list[SimulatedPoint] = []
     for index, value in enumerate(parameters):
         own = Clock(clock.limit(1 / (len(parameters) - index)))
         own_seed = point_seed(seed, value)
-        source = partial(simulated_frames, link, value, own_seed, codewords=bool(kept))
-        tally = Tally(link)
+        source = partial(simulated_frames, transmission, value, own_seed, codewords=bool(kept))
+        tally = Tally(transmission)
         _, cut = supervised(
             partial(_decode_in_rounds, source, tally, frames, errors, threads, executor),
             own.deadline,
@@ -130,26 +124,19 @@ def simulate(
             ending = cut
         points.append(tally.point(value, own.elapsed, ending, confidence))
         if kept and (numbers := tally.first_failures[: kept.room(len(parameters))]):
-            again = (transmitted(link, value, own_seed, range(i, i + 1)) for i in numbers)
+            again = (transmitted(transmission, value, own_seed, range(i, i + 1)) for i in numbers)
             kept.add(value, *map(np.concatenate, zip(*again, strict=True)))
         if cut == "interrupt":
             break
     if kept:
         kept.write()
-    known = None if channel.erases else link.built_in
     return Simulation(
-        channel=channel.name,
-        decoder="peeling" if channel.erases and link.built_in else decoder_name(decoder),
-        iterations=known.iterations if known else None,
-        scale=known.scale if known else None,
-        rate=link.rate,
+        link=transmission.link,
+        rate=transmission.rate,
         bit=None if bit is None else int(bit),
         seed=seed,
         confidence=confidence,
         points=tuple(points),
-        count=one_of(count, "the count", COUNTS),
-        settings=known,
-        channel_settings=parameters_of(channel),
     )
 
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from objectives._simulation.failures import FAILURE_BITS, Failures
 from objectives._simulation.intervals import burst_interval, rate_interval
-from objectives._simulation.link import Link
 from objectives._simulation.results import SimulatedPoint
+from objectives._simulation.transmission import Transmission
 from objectives._simulation.vectors import MOST_FRAMES
 from objectives._stops import Stopped
 
@@ -48,11 +48,11 @@ class _Sightings:
 
 
 class Tally:
-    def __init__(self, link: Link) -> None:
+    def __init__(self, transmission: Transmission) -> None:
         self.frames = self.errors = self._bit_errors = self._squares = 0
         self.first_failures: list[int] = []  # the numbers of as many frames as can be kept
-        self._bits = int(link.counted.sum())
-        self._last, self._caught = _Sightings(link.names), _Sightings(link.names)
+        self._bits = int(transmission.counted.sum())
+        self._last, self._caught = _Sightings(transmission.names), _Sightings(transmission.names)
 
     def add(self, frames: int, failures: Failures) -> None:
         """Take in the failures since the last call; `frames` counts from the start."""

@@ -15,7 +15,7 @@ from anneal._annealer.lifting import base_of
 from anneal._annealer.stages import first_graph
 from anneal._annealer.verdict import FloorCheck
 from anneal._annealer.waterfall import waterfall_of
-from objectives import Code, Decoder, ErrorFloor, FloorPoint, InputError, Required, simulate
+from objectives import Code, Decoder, ErrorFloor, FloorPoint, InputError, Link, Required, simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::objectives.InputWarning")
 
@@ -185,7 +185,7 @@ def test_a_default_check_takes_longer_if_a_curve_was_not_followed_down(tmp_path,
     def estimate(code, channel, decoder, count, seed, fer, time_limit, **_):
         limits.append(time_limit)
         required = Required(fer, 9, (8.9, 9.1)) if len(limits) > 1 else None
-        facts = "awgn", decoder, count, 0.5, seed, 0.95, "leafless", {}, (), 0, None
+        facts = Link(channel, decoder, count=count), 0.5, seed, 0.95, "leafless", {}, (), 0, None
         return ErrorFloor(*facts, required=required)
 
     monkeypatch.setattr(check, "error_floor", estimate)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from anneal import Archive, FloorCheck, Settings, run
-from objectives import Code, Decoder, DecoderFloorObjective, ErrorFloor, FloorPoint
+from objectives import Code, Decoder, DecoderFloorObjective, ErrorFloor, FloorPoint, Link
 
 SMALL = Settings(
     protograph=[[1, 2, 0, 1, 1], [2, 1, 1, 1, 1]],
@@ -79,7 +79,7 @@ def test_the_summary_and_the_report_show_what_the_check_blamed(cli, monkeypatch,
             at, 1e-9, (9e-10, 2e-9), {(3, 7): 1.0}, 9, 9, 9, ("weights",), ((7, (0, 1, 9), 1),)
         )
         return ErrorFloor(
-            channel, decoder, count, 0.5, seed, 0.95, "leafless", {}, (point,), 0, None
+            Link(channel, decoder, count=count), 0.5, seed, 0.95, "leafless", {}, (point,), 0, None
         )
 
     monkeypatch.setattr("anneal._annealer.check.error_floor", estimate)

@@ -7,17 +7,16 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from objectives import Code, Decoder, DecoderFloorObjective, decode, trapping_classes
-from objectives._channels.table import channel_of
+from objectives import Code, Decoder, DecoderFloorObjective, Link, decode, trapping_classes
 from objectives._failure.model import FailureModel
 from objectives._native.calls import Stop
-from objectives._simulation.link import Link
+from objectives._simulation.transmission import Transmission
 
 TANNER = Code.load("tanner155")
 
 
 def chances(code, channel, at, decoder, sets, least=1e-30):
-    model = FailureModel(Link.of(code, channel_of(channel), decoder), at)
+    model = FailureModel(Transmission.of(code, Link(channel, decoder, count="all")), at)
     return model.chances(sets, least, Stop()).tolist()
 
 

@@ -90,7 +90,7 @@ def test_compare(cli, tmp_path):
     ("flags", "advice"),
     [
         ("--channel bec --at 0.1", "use bound"),
-        ("--channel rician --at 1", "awgn, bsc, rayleigh"),
+        ("--channel rician --at 1", "bsc, awgn, rayleigh"),
         ("--channel awgn", "--fer"),
         ("--channel awgn --at 4 --fer 1e-6", "--fer"),
         ("--channel awgn --at 50", "from -30 to 30"),

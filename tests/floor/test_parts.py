@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from objectives import Code, Decoder, trapping_classes
-from objectives._channels.table import channel_of
+from objectives import Code, Decoder, Link, trapping_classes
 from objectives._code import graph_of
 from objectives._floor.budget import Budget
 from objectives._floor.curve import crossing
@@ -23,14 +22,14 @@ from objectives._floor.weights import Weights
 from objectives._lifted import closed_staircase
 from objectives._native.calls import Stop
 from objectives._simulation.failures import FAILURE
-from objectives._simulation.link import Link
+from objectives._simulation.transmission import Transmission
 
 REPETITION = Code(np.eye(4, 5, dtype=int) + np.eye(4, 5, 1, dtype=int))
 TANNER = Code.load("tanner155")
 
 
 def link_of(code, channel, decoder="sum-product", **more):
-    return Link.of(code, channel_of(channel), Decoder(decoder, **more))
+    return Transmission.of(code, Link(channel, Decoder(decoder, **more), count="all"))
 
 
 @pytest.mark.parametrize("handover", [0.1, 3, 100])

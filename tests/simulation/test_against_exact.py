@@ -7,12 +7,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import binom, norm
 
-from objectives import Code, simulate
+from objectives import Code, Decoder, simulate
 
 SURE = 1 - 1e-6
 
 
-def point(code, channel, at, frames=20_000, **options):
+def point(
+    code, channel, at, frames=20_000, decoder="sum-product", iterations=50, scale=None, **options
+):
+    options |= {"decoder": Decoder(decoder, iterations=iterations, scale=scale), "count": "all"}
     options = {"errors": None, "seed": 1, "confidence": SURE, "threads": 1, **options}
     return simulate(code, channel, at, frames=frames, **options).points[0]
 

@@ -111,10 +111,15 @@ def test_the_caught_set_is_made_of_the_last_iterations():
     """A frame's first iterations do not depend on the limit, so shorter runs show them."""
     code, seen = Code.load("tanner155"), 0
     for seed in range(40):
-        options = {"decoder": "min-sum", "frames": 1, "seed": seed}
-        (point,) = simulate(code, "bsc", 0.1, iterations=10, **options).points
+        options = {"frames": 1, "seed": seed}
+        (point,) = simulate(
+            code, "bsc", 0.1, decoder=Decoder("min-sum", iterations=10), **options
+        ).points
         if point.caught_sets:
-            ends = [simulate(code, "bsc", 0.1, iterations=i, **options) for i in range(6, 11)]
+            ends = [
+                simulate(code, "bsc", 0.1, decoder=Decoder("min-sum", iterations=i), **options)
+                for i in range(6, 11)
+            ]
             wrong = [v for end in ends for bits in end.points[0].sets for v in bits]
             (bits,) = point.caught_sets
             assert bits == tuple(v for v in range(code.n) if wrong.count(v) >= 2)

@@ -37,10 +37,12 @@ def test_the_kernel_makes_the_noise_that_the_channel_defines(monkeypatch, channe
 
 
 def test_peeling_is_sum_product_on_the_erasures_that_the_channel_defines(monkeypatch):
-    how = {"errors": 1000, "seed": 1, "confidence": 0.999, "iterations": 200}
+    how = {"errors": 1000, "seed": 1, "confidence": 0.999}
     (fast,) = simulate(CODE, "bec", 0.5, **how).points
     monkeypatch.setattr(CHANNELS["bec"], "in_kernel", Channel.in_kernel)
-    assert overlap(fast, *simulate(CODE, "bec", 0.5, **how, decoder="min-sum").points)
+    assert overlap(
+        fast, *simulate(CODE, "bec", 0.5, **how, decoder=Decoder("min-sum", iterations=200)).points
+    )
 
 
 def test_a_function_is_enough_for_the_simulator(monkeypatch):

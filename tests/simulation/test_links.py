@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp, ndtr
 
-from objectives import Code, Decoder, InputError, InputWarning, decode, error_bounds, simulate
+from objectives import Code, Decoder, InputError, InputWarning, Link, decode, error_bounds, simulate
 from objectives._channels.table import channel_of
 from objectives._simulation.kernel import random_draws
-from objectives._simulation.link import Link
+from objectives._simulation.transmission import Transmission
 
 NR = Code.load("5g:k=100,n=200")
 MIN_SUM = Decoder("min-sum", iterations=10)
@@ -53,7 +53,7 @@ def test_the_demapper_is_the_sum_over_all_symbols(width, demapper, cpu_path):
 
 def test_qam_gives_the_rate_of_random_codewords_and_not_of_the_zero_word():
     channel, random = channel_of("awgn", modulation="16qam"), np.random.default_rng(1)
-    link, frames = Link.of(NR, channel, MIN_SUM), 3000
+    link, frames = Transmission.of(NR, Link(channel, MIN_SUM)), 3000
 
     def rate(data):
         words = NR.encode(data)
@@ -63,7 +63,7 @@ def test_qam_gives_the_rate_of_random_codewords_and_not_of_the_zero_word():
         return (decode(NR, llrs, MIN_SUM).bits != words).any(axis=1).mean()
 
     (point,) = simulate(
-        NR, "awgn", 5, modulation="16qam", decoder=MIN_SUM, errors=600, seed=1
+        NR, "awgn", 5, modulation="16qam", decoder=MIN_SUM, count="all", errors=600, seed=1
     ).points
     assert point.fer == pytest.approx(rate(random.integers(2, size=(frames, 100))), rel=0.2)
     assert not 0.5 < rate(np.zeros((frames, 100), int)) / point.fer < 2
@@ -72,8 +72,8 @@ def test_qam_gives_the_rate_of_random_codewords_and_not_of_the_zero_word():
 @pytest.mark.parametrize(
     ("code", "channel", "at", "settings", "published"),
     [
-        ("5g:k=600,n=1200", "awgn", 3.75, {"modulation": "16qam"}, 1.08e-1),
-        ("5g:k=600,n=1200", "awgn", 3.75, {"modulation": "16qam", "interleaver": "5g"}, 4.7e-2),
+        ("5g:k=600,n=1200", "awgn", 3.75, {"modulation": "16qam", "interleaver": "none"}, 1.08e-1),
+        ("5g:k=600,n=1200", "awgn", 3.75, {"modulation": "16qam"}, 4.7e-2),
         ("ccsds-tc:128", "rayleigh", 5.9, {}, 7.1e-2),
     ],
 )

@@ -7,7 +7,7 @@ import pytest
 from brute_force import C1
 from scipy.stats import binom, binomtest, nbinom
 
-from objectives import Code, InputError, simulate
+from objectives import Code, Decoder, InputError, simulate
 from objectives._channels.awgn import Awgn
 from objectives._simulation import run, tally
 from objectives._simulation.intervals import rate_interval
@@ -54,7 +54,9 @@ def test_a_time_limit_leaves_a_prefix_of_the_same_frames():
 
 
 def test_a_time_limit_reaches_inside_a_frame():
-    (point,) = simulate(TANNER, "bsc", 0.3, iterations=2**31 - 1, time_limit=0.05, seed=1).points
+    (point,) = simulate(
+        TANNER, "bsc", 0.3, decoder=Decoder(iterations=2**31 - 1), time_limit=0.05, seed=1
+    ).points
     assert (point.frames, point.fer_interval, point.ber_interval) == (0, (0, 1), (0, 1))
     assert math.isnan(point.fer)
 
@@ -121,8 +123,7 @@ def test_the_published_point_of_the_peg_code(corpus):
         ({"code": C1}, "must be a Code"),
         ({"errors": 0}, "errors"),
         ({"frames": 0}, "frames"),
-        ({"iterations": 0}, "iterations"),
-        ({"scale": 1.5}, "scale"),
+        ({"outer": -1}, "outer"),
         ({"seed": -1}, "seed"),
         ({"confidence": 95}, "confidence"),
         ({"threads": 0}, "threads"),
