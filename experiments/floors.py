@@ -31,8 +31,8 @@ def estimated(name: str, case: Case, **how: Any) -> FloorPoint:
         case.load(), case.channel, case.at, decoder=case.decoder, **case.more, **how
     )
     (point,) = result.points
-    words = [name, "{:.2e} ({:.2e} to {:.2e})".format(point.fer, *point.fer_interval)]
-    words += [f"ratio {point.fer / case.known:.2f}"] if case.known else []
+    words = [name, "{:.2e} ({:.2e} to {:.2e})".format(point.fer or 0, *point.fer_interval)]
+    words += [f"ratio {(point.fer or 0) / case.known:.2f}"] if case.known else []
     words += [blamed(point, 3), f"{result.seconds:.0f} s", *point.doubts]
     click.echo(" | ".join(words))
     return point
@@ -54,7 +54,10 @@ def known(names: tuple[str, ...], seconds: float, long: bool, seed: int) -> None
     for name in names or CASES:
         case = CASES[name]
         limit = seconds * (LONG_FACTOR if long and case.load().n > LONG_CODE else 1)
-        rate, most = estimated(name, case, time_limit=limit, seed=seed).fer, 1.5 * uncertainty(case)
+        rate, most = (
+            estimated(name, case, time_limit=limit, seed=seed).fer or 0,
+            1.5 * uncertainty(case),
+        )
         missed |= bool(case.known and not 1 / most <= rate / case.known <= most)
     sys.exit(missed)
 

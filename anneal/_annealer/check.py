@@ -126,7 +126,7 @@ def _compared(
     if worst and all(map(frozen.issuperset, worst)):
         cause = "the best code's worst sets lie in the frozen columns, where no move reaches them"
         warnings.warn(cause, InputWarning, stacklevel=1)
-    rates = [point.fer if point else 0.0 for point in points]
+    rates = [(point and point.fer) or 0.0 for point in points]
     intervals = [point.fer_interval if point else (0.0, 1.0) for point in points]
     doubts = tuple(sorted({doubt for point in points if point for doubt in point.doubts}))
     progress("simulating the waterfall")
@@ -177,7 +177,7 @@ def _point_at(floor: ErrorFloor, at: float | None) -> FloorPoint | None:
         return None
     if (nearest := min(points, key=lambda each: abs(each.at - at))).at == at:
         return nearest
-    table = np.log(np.maximum([(each.fer, *each.fer_interval) for each in points], 1e-300))
+    table = np.log(np.maximum([(each.fer or 0, *each.fer_interval) for each in points], 1e-300))
     fer, low, high = (
         math.exp(np.interp(at, [each.at for each in points], logs)) for logs in table.T
     )

@@ -154,7 +154,7 @@ class Review:
         if not (point := self._gauge.estimate(code_of(graph), at, ESTIMATE_SECONDS * effort)):
             return math.inf
         lasting = max(1 - sum(share for _, _, share in point.culprits), 0.1)
-        return lasting * point.fer or point.fer_interval[1]
+        return lasting * point.fer if point.fer else point.fer_interval[1]
 
 
 def kept_of(graph: Graph, candidate: int, value: float = math.inf) -> Kept:

@@ -48,7 +48,7 @@ class FloorCheck:
         culprits = tuple((b, tuple(bits), share) for b, bits, share in blame.get("culprits", ()))
         rate, interval = getattr(self, name), getattr(self, f"{name}_interval")
         causes = {"doubts": blame.get("doubts", ()), "unexplained": blame.get("unexplained", 0)}
-        return FloorPoint(at, rate, interval, shares, 0, 0, 0, culprits=culprits, **causes)
+        return FloorPoint(at, rate, interval, shares, 0, 0, culprits=culprits, **causes)
 
     @property
     def better(self) -> bool:

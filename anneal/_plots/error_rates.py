@@ -109,7 +109,7 @@ def _draw_floor(
 ) -> None:
     """The curve begins with the simulated points that lie before the first estimate."""
     decibels = channel_of(floor.channel).axis.decibels
-    limits = [point for point in floor.points if not point.fer or "waterfall" in point.doubts]
+    limits = [point for point in floor.points if point.fer is None]
     points = [point for point in floor.points if point not in limits]
     first = min((decibels(point.at) for point in points), default=math.inf)
     seen = simulation.points if simulation else ()

@@ -63,4 +63,4 @@ def _of_report(found: dict[str, Decoding]) -> FloorCheck | None:
         return None
     intervals = start[0].fer_interval, best[0].fer_interval
     doubts, index = start[0].doubts + best[0].doubts, found["best"].candidate.index
-    return FloorCheck(start[0].fer, best[0].fer, *intervals, doubts, None, index)
+    return FloorCheck(start[0].fer or 0, best[0].fer or 0, *intervals, doubts, None, index)

@@ -67,8 +67,7 @@ def point_facts(point: FloorPoint) -> dict[str, object]:
 
 
 def rate_text(point: FloorPoint, digits: int) -> str:
-    """Where no failure was sampled, or only a part of them, it is an upper limit."""
-    if point.fer and "waterfall" not in point.doubts:
+    if point.fer is not None:
         return f"{point.fer:.{digits}e}"
     return f"< {point.fer_interval[1]:.1e}"
 

@@ -99,7 +99,7 @@ def _print_points(result: ErrorFloor) -> None:
                 f"{point.at:g}",
                 rate_text(point, 2),
                 "{:.2e} to {:.2e}".format(*point.fer_interval),
-                f"{point.ber:.1e}" if point.ber and "waterfall" not in point.doubts else "-",
+                f"{point.ber:.1e}" if point.ber else "-",
                 point.samples,
                 blamed(point, 4),
             ]

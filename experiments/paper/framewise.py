@@ -134,7 +134,8 @@ def _figure(
 
 def _estimate(point: FloorPoint) -> str:
     worst = sorted(point.shares, key=point.shares.__getitem__)[-1:]
-    return " ".join([f"{point.fer:.1e}", *(f"({a},{b})" for a, b in worst), *point.doubts])
+    rate = f"< {point.fer_interval[1]:.1e}" if point.fer is None else f"{point.fer:.1e}"
+    return " ".join([rate, *(f"({a},{b})" for a, b in worst), *point.doubts])
 
 
 def _rate(curve: Simulation, index: int) -> str:

@@ -40,16 +40,16 @@ def grid(axis: Axis, top: float, end: float) -> list[float]:
 
 def required(points: Sequence[FloorPoint], axis: Axis, fer: float) -> Required | None:
     """None unless the points pass that rate, or end just above it."""
-    points = sorted((p for p in points if p.fer), key=lambda point: axis.decibels(point.at))
+    known = sorted((axis.decibels(p.at), p.fer, *p.fer_interval) for p in points if p.fer)
     # Against the signal's power, the logarithm of the rate is nearly a straight line.
-    places = [10 ** (axis.decibels(point.at) / 10) for point in points]
-    if len(points) < 2 or points[-1].fer > constants.WIDE * fer:
+    places = [10 ** (row[0] / 10) for row in known]
+    if len(known) < 2 or known[-1][1] > constants.WIDE * fer:
         return None
-    slope = math.log(points[-2].fer / points[-1].fer) / (places[-1] - places[-2])
-    if points[-1].fer > fer and slope <= 0:
+    slope = math.log(known[-2][1] / known[-1][1]) / (places[-1] - places[-2])
+    if known[-1][1] > fer and slope <= 0:
         return None
     middle, *ends = (
         axis.at(10 * math.log10(crossing(list(zip(places, rates, strict=True)), fer, slope)))
-        for rates in zip(*((point.fer, *point.fer_interval) for point in points), strict=True)
+        for rates in zip(*(row[1:] for row in known), strict=True)
     )
     return Required(fer, middle, (min(middle, *ends), max(middle, *ends)))

@@ -99,15 +99,16 @@ class PointSamples:
             "waterfall": not (plain or self.reached),
         }
         runs = _reaching(self.descents, self.at)
-        spread = math.log(high / low) / 4 if low else 1
+        samples = self.sampled.frames + self.plain.frames + sum(run.frames for run in runs)
+        if doubts["waterfall"] or not fer:
+            return FloorPoint(self.at, None, (0.0, high), {}, samples, failures, ("waterfall",))
         return FloorPoint(
             at=self.at,
             fer=fer,
             fer_interval=(low, high),
             shares={kind: round(weight / total, 12) for kind, weight in classes if weight},
-            samples=self.sampled.frames + self.plain.frames + sum(run.frames for run in runs),
+            samples=samples,
             failures=failures,
-            effective_failures=1 / max(spread, 1e-3) ** 2 if fer else 0.0,
             doubts=tuple(doubt for doubt, holds in doubts.items() if holds),
             culprits=culprits,
             ber=fer * weights.bit_errors / total / int(self.transmission.counted.sum()),

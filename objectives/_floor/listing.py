@@ -15,7 +15,7 @@ from objectives._floor import constants
 from objectives._floor.budget import Budget
 from objectives._floor.suspects import as_tables
 from objectives._graph import Integers, rotated
-from objectives._lifted import closed_staircase
+from objectives._lifted import lifted_form
 from objectives._limits import MAX_SET_SIZE
 from objectives._native.calls import Stop
 from objectives._simulation.decoder import Decoder
@@ -33,12 +33,12 @@ class SetLists:
         """Tables of those that can make the decoder fail. The clock only cuts `work` short."""
         transmission = self.transmission
         graph = replace(graph_of(transmission.whole), lift=find_lift(transmission.whole))
-        ring = closed_staircase(graph)
-        share = constants.OPEN_STAIRCASE_SHARE if ring else 1
+        ring = lifted_form(graph)
+        share = constants.OPEN_STAIRCASE_SHARE if ring.missing else 1
         own = replace(transmission, whole=code_of(graph))
         reach, tables = _listed(own, at, share * work, budget.part(share))
         self.exhausted_to |= reach
-        if not ring:
+        if not ring.missing:
             return tables
         # Its rows have another order, and a user's decoder may know only its own code.
         decoder, code = (

@@ -38,7 +38,7 @@ class Mixture(Shared):
         self._known = set(self.kinds)
         sets, sizes = np.array([orbit.places.shape for orbit in orbits]).T
         owners, steps = np.repeat(np.arange(len(orbits)), sets), noise.steps(slopes)
-        self._starts, self._steps = np.cumsum(np.append(0, sizes[owners])), steps[owners]
+        self._starts, self._steps = np.cumsum(np.pad(sizes[owners], (1, 0))), steps[owners]
         self._places = np.concatenate([orbit.places.ravel() for orbit in orbits])
 
         # Within an orbit, a set is drawn in proportion to e^ψ, so more often if it is weak.
@@ -49,11 +49,11 @@ class Mixture(Shared):
         intercepts = np.log(chances) - np.logaddexp.reduceat(of_set, np.cumsum(sets) - sets)
         self._cumulative = np.cumsum(np.exp(of_set + intercepts[owners]))[:-1]
         self._arrays = (  # of la_mixture, with λ as an empty set, and a last place that is always 0
-            np.append(sets, 1).astype(np.int32),
-            np.append(sizes, 0).astype(np.int32),
+            np.array([*sets, 1]).astype(np.int32),
+            np.array([*sizes, 0]).astype(np.int32),
             (self._places % (len(self.transmission.sent) + 1)).astype(np.int32),
-            np.append(-SLOPES[steps], 0).astype(np.float32),
-            np.append(intercepts, math.log(handover)).astype(np.float32),
+            np.array([*-SLOPES[steps], 0]).astype(np.float32),
+            np.array([*intercepts, math.log(handover)]).astype(np.float32),
         )
 
     def sample(self, frames: int, examples: int, seed: int, stop: Stop | None = None) -> Weights:

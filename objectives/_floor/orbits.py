@@ -13,7 +13,7 @@ from objectives._code import graph_of
 from objectives._exhaustion.symmetry import generators, orbit_labels
 from objectives._floor.constants import MOST_IMAGES
 from objectives._graph import Integers
-from objectives._lifted import closed_staircase
+from objectives._lifted import lifted_form
 from objectives._simulation.transmission import Transmission
 
 
@@ -33,12 +33,14 @@ class Orbits:
     def __init__(self, transmission: Transmission) -> None:
         self._places, self._width = transmission.places, transmission.channel.bits_per_symbol
         punctured = transmission.places[0] < 0
-        ring, colours = (
-            closed_staircase(graph_of(transmission.code)),
+        form, colours = (
+            lifted_form(graph_of(transmission.code)),
             2 * punctured + transmission.counted,
         )
         self._group = (
-            [ring.rotation] if ring else generators(transmission.code, colours.astype(np.uint8))
+            [form.rotation]
+            if form.missing
+            else generators(transmission.code, colours.astype(np.uint8))
         )
         self._keys = np.random.default_rng(0).integers(
             2**64, size=transmission.code.n, dtype=np.uint64

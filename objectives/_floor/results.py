@@ -1,6 +1,5 @@
 """What `error_floor` returns. Every rate here is an estimate."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -18,28 +17,30 @@ class FloorPoint:
     """The estimated error rates at one point of the channel, and the sets to blame."""
 
     at: float
-    fer: float
+    fer: float | None
+    """None if the whole rate is not known. Then `fer_interval` runs from 0 to an upper limit."""
     fer_interval: tuple[float, float]
-    """Approximate. If `fer` is 0, no failure was sampled, and only the upper end is known."""
     shares: dict[tuple[int, int], float] = field(repr=False)
     """The part of `fer` that each class (a, b) of small sets causes, the largest first."""
     samples: int
     failures: int
-    effective_failures: float
-    """So many failures of equal weight would give the same precision."""
     doubts: tuple[Doubt, ...]
     """Why `fer` may be too low: it rests on sets at the ends of the lists' "ranges", a few samples
     carry the "weights", or splitting did not follow the "waterfall" down to this point."""
     culprits: tuple[tuple[int, tuple[int, ...], float], ...] = field(default=(), repr=False)
     """The few sets most to blame, as (b, bits, share). Each stands for all its symmetric images.
     This share is by where the noise struck, whereas `shares` is by where the decoder ended."""
-    ber: float = math.nan
+    ber: float | None = None
     """The bit error rate, among the bits that count."""
     unexplained: float = 0.0
     """The part of `fer` that no small set explains. With `shares` it adds up to 1."""
 
     def __repr__(self) -> str:
-        return f"FloorPoint(at={self.at:g}, fer={self.fer:.2g}, doubts={self.doubts})"
+        return f"FloorPoint(at={self.at:g}, fer={_rate_text(self)}, doubts={self.doubts})"
+
+
+def _rate_text(point: FloorPoint) -> str:
+    return f"<{point.fer_interval[1]:.2g}" if point.fer is None else f"{point.fer:.2g}"
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ class ErrorFloor(Tabular):
         return f"Estimated: {self.channel}, {name}; {self.confidence:.0%} intervals."
 
     def __repr__(self) -> str:
-        rates = ", ".join(f"{point.at:g}: {point.fer:.2g}" for point in self.points)
+        rates = ", ".join(f"{point.at:g}: {_rate_text(point)}" for point in self.points)
         name = decoder_name(self.decoder)
         doubts = tuple(sorted({doubt for point in self.points for doubt in point.doubts}))
         return f"ErrorFloor({self.channel!r}, {name!r}, fer={{{rates}}}, doubts={doubts})"

@@ -85,6 +85,8 @@ def error_floor(
     load_libraries()  # before the clock starts, or it would use up a short limit
     clock = Clock(time_limit, progress and (lambda seconds: progress(estimator.stage, seconds)))
     check_hooks(executor, progress)
+    if not isinstance(failures, str | os.PathLike | None):
+        raise InputError(f"failures must be the name of a file, not {failures!r}")
     link = link_of(
         channel,
         decoder=decoder,

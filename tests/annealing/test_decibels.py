@@ -95,7 +95,7 @@ def test_a_waterfall_that_no_code_holds_undoes_each_stage_and_returns_the_start(
 def test_a_check_that_lacks_a_point_of_either_curve_can_be_shown(
     cli, tmp_path, monkeypatch, small_effort, reached
 ):
-    point = FloorPoint(7, 1e-5, (5e-6, 2e-5), {(2, 0): 1.0}, 0, 0, 0, ())
+    point = FloorPoint(7, 1e-5, (5e-6, 2e-5), {(2, 0): 1.0}, 0, 0, ())
     points = iter(point if each else None for each in reached)
     monkeypatch.setattr(check, "_point_at", lambda floor, at: next(points))
     monkeypatch.setattr(check, "gain_of", lambda *_: None)

@@ -76,7 +76,7 @@ def test_a_run_ends_by_sampling_both_codes(channel, cli, tmp_path):
 def test_the_summary_and_the_report_show_what_the_check_blamed(cli, monkeypatch, tmp_path):
     def estimate(code, channel, at, decoder, count, seed, **_):
         point = FloorPoint(
-            at, 1e-9, (9e-10, 2e-9), {(3, 7): 1.0}, 9, 9, 9, ("weights",), ((7, (0, 1, 9), 1),)
+            at, 1e-9, (9e-10, 2e-9), {(3, 7): 1.0}, 9, 9, ("weights",), ((7, (0, 1, 9), 1),)
         )
         return ErrorFloor(
             Link(channel, decoder, count=count), 0.5, seed, 0.95, "leafless", {}, (point,), 0, None

@@ -173,7 +173,8 @@ def test_given_suspects_are_tried(no_sets):
 
 def test_too_small_a_budget_gives_only_an_upper_limit(no_sets):
     (point,) = error_floor(Code.load("tanner155"), "awgn", 9, **QUICK | {"samples": 1500}).points
-    assert (point.fer, point.doubts) == (0, ("waterfall",)) and 0 < point.fer_interval[1] < 0.1
+    assert (point.fer, point.ber, point.doubts) == (None, None, ("waterfall",))
+    assert 0 < point.fer_interval[1] < 0.1
 
 
 def test_ctrl_c_returns_what_there_is():
@@ -207,6 +208,8 @@ def test_a_long_rank_ends_with_the_time():
         {"count": "some"},
         {"decoder": 3},
         {"executor": 3},
+        {"failures": 5},
+        {"progress": 5},
         {"modulation": "16qam"},
     ],
 )

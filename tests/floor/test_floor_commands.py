@@ -56,6 +56,9 @@ def test_floor_as_table_and_plot(cli, tmp_path):
 def test_an_upper_limit_is_shown_as_one_and_explained(cli):
     outcome = cli("floor", "tanner155", "--channel", "awgn", "--at", 9, "--samples", 1000)
     assert "  < " in outcome.out and "at 9, only an upper limit is known" in outcome.err
+    found = cli("floor", "tanner155", "--channel", "awgn", "--at", 9, "--samples", 1000, "--json")
+    (point,) = found.json["points"]
+    assert (point["fer"], point["ber"], found.json["count"]) == (None, None, "all")
 
 
 @pytest.mark.slow

@@ -7,7 +7,6 @@ import pytest
 from scipy.special import ndtr
 
 from objectives import Code, Decoder, Link, trapping_classes
-from objectives._code import graph_of
 from objectives._floor.budget import Budget
 from objectives._floor.curve import crossing
 from objectives._floor.estimate import PointSamples
@@ -19,7 +18,6 @@ from objectives._floor.orbits import Orbit, Orbits
 from objectives._floor.splitting import Descent, Population, descend
 from objectives._floor.suspects import Suspects
 from objectives._floor.weights import Weights
-from objectives._lifted import closed_staircase
 from objectives._native.calls import Stop
 from objectives._simulation.failures import FAILURE
 from objectives._simulation.transmission import Transmission
@@ -75,7 +73,9 @@ def test_doubts_of_splitting(rates, doubts):
     link, frames = link_of(TANNER, "awgn"), (np.ones((64, 155), np.float32), np.zeros(64, FAILURE))
     runs = [Descent(16, [(5, rate)], {5: Population(rate, 1, *frames)}) for rate in rates]
     point = PointSamples(link, 5, runs, 0, 0.95).point(SetLists(link))
-    assert point.doubts == doubts and point.fer_interval[0] <= point.fer < point.fer_interval[1]
+    assert (
+        point.doubts == doubts and point.fer_interval[0] <= (point.fer or 0) < point.fer_interval[1]
+    )
 
 
 @pytest.mark.parametrize(("correction", "factor"), [(1, 1), (1.1, 1.65), (2, 3), (9, 5)])
@@ -98,16 +98,3 @@ def test_sets_at_the_end_of_a_list_are_in_doubt_unless_splitting_confirms_them(r
 @pytest.mark.parametrize(("rate", "place"), [(1e-3, 1.5), (1e-5, 2.5), (1e-8, 4), (0.5, 1)])
 def test_reading_a_curve(rate, place):
     assert crossing([(1, 1e-2), (2, 1e-4), (3, 1e-6)], rate) == pytest.approx(place)
-
-
-def test_a_staircase_is_closed_into_a_quasi_cyclic_code():
-    code = Code.load("dvbs2:16200,8/9")
-    ring = closed_staircase(graph_of(code))
-    assert ring.graph.lift == 360
-    assert ring.graph.matrix.nnz == code.edges + 1
-    overlaps = code.H.T.astype(int) @ code.H
-    moved = overlaps[ring.rotation][:, ring.rotation]
-    changed = np.array((moved - overlaps).nonzero())
-    last = [code.n - 1, np.flatnonzero(ring.rotation == code.n - 1)[0]]
-    assert np.isin(changed, last).any(axis=0).all()
-    assert closed_staircase(graph_of(Code.load("wifi:648,1/2"))) is None
