@@ -80,8 +80,8 @@ class Chain:
         if position["steps"] or lists:
             _check_resumable(position, lists, scoring)
         self._failure: BaseException | None = None
-        judge = ffi.NULL if scoring.built_in else ffi.callback("la_judge", self._value)
-        self._objective = {**objective, "judge": judge}  # the kernel borrows what it points to
+        judge = ffi.NULL if scoring.built_in else lib.la_python_judge
+        self._objective = {**objective, "judge": judge, "context": ffi.new_handle(self._value)}
         views = list(map(_set_array, lists))
         self._rules, frozen = rules, calls.pointer(rules["frozen"])
         self._handle = lib.la_chain_new(

@@ -163,7 +163,7 @@ static double judged_value(const trial *t) {
     la_set_array lists[LA_MAX_FAMILIES];
     for (int32_t f = 0; f < t->objective->families; f++)
         lists[f] = la_orbits_view(t->result->lists + f);
-    return t->objective->judge(lists, t->result->standing.exhausted_to);
+    return t->objective->judge(t->objective->context, lists, t->result->standing.exhausted_to);
 }
 
 /* False if memory ran out. */

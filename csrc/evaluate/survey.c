@@ -37,7 +37,7 @@ la_status la_survey_class(const la_graph *graph, const uint8_t *roles, int32_t l
     if (status == LA_DONE) status = la_rate(&rater, &g.list, 1, &survey->chance, INFINITY);
     survey->iterations = rater.tester.iterations;
     for (la_orbit o = la_orbits_first(&g.list); status == LA_DONE && o.left; la_orbit_next(&o))
-        if (survey->harmful && *o.chance > 0) survey->harmful(o.members);
+        if (survey->harmful && *o.chance > 0) survey->harmful(survey->context, o.members);
     la_rater_free(&rater);
     la_orbits_free(&g.list);
     la_search_free(search);

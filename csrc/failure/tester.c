@@ -65,7 +65,8 @@ static la_status decode_built_in(la_tester *tester, int32_t count) {
 static la_status decode_by_call(la_tester *tester, int32_t count) {
     tester->iterations += (uint64_t)count * (uint64_t)tester->model->decoder.iterations;
     if (la_stop_requested(tester->stop)) return LA_STOPPED;
-    return tester->model->decode(tester->llrs, count, tester->failed) ? LA_DONE : LA_STOPPED;
+    const la_failure_model *model = tester->model;
+    return model->decode(model->context, tester->llrs, count, tester->failed) ? LA_DONE : LA_STOPPED;
 }
 
 la_status la_tester_decode(la_tester *tester, int32_t count) {

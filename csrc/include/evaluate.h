@@ -9,7 +9,7 @@ enum { LA_MAX_FAMILIES = 17, LA_MAX_EDITS = 64, LA_MAX_LISTED = 1000000, LA_NOT_
 
 /* A value for one list of each family, lower being better; each set stands for its orbit. NaN gives
  * up. Called from several threads at once, also for candidates that are then thrown away. */
-typedef double (*la_judge)(const la_set_array *lists, const int32_t *exhausted_to);
+typedef double (*la_judge)(void *context, const la_set_array *lists, const int32_t *exhausted_to);
 
 typedef struct {
     la_family family;
@@ -30,6 +30,7 @@ typedef struct {
     int32_t lookahead; /* the energy counts this many levels past the highest reached */
     double ratio;      /* and each level weighs this many times the next */
     la_judge judge;
+    void *context; /* for the judge */
     const la_failure_model *failures; /* borrowed */
 } la_objective;
 
@@ -40,7 +41,7 @@ typedef struct {
     double value;
 } la_standing;
 
-typedef void (*la_receive_set)(const int32_t *members);
+typedef void (*la_receive_set)(void *context, const int32_t *members);
 
 /* One size of one family. The caller sets the first three to caps, and gets what was used. */
 typedef struct {
@@ -48,6 +49,7 @@ typedef struct {
     int64_t orbits;
     double chance; /* the sum over all the sets */
     la_receive_set harmful; /* unless NULL, gets one set of each orbit whose chance is above 0 */
+    void *context;          /* for `harmful` */
 } la_class_survey;
 
 /* Lists the sets of one size and finds their failure chances, or ends with LA_FULL at a cap.

@@ -7,11 +7,12 @@
 
 /* Decodes `count` frames of n LLRs, each positive for the bit that was sent, and says which
  * failed. False gives up, as a stop flag does. Several threads may call it at once. */
-typedef bool (*la_decode_frames)(const float *llrs, int32_t count, bool *failed);
+typedef bool (*la_decode_frames)(void *context, const float *llrs, int32_t count, bool *failed);
 
 typedef struct {
     la_simulation decoder;    /* `given` is unused, and `threads` is 1 */
     la_decode_frames decode;  /* unless NULL, it stands in for `decoder` but for `iterations` */
+    void *context;            /* for `decode` */
     const float *reliability; /* each bit's typical LLR; 0 if it is punctured */
     double crossover;         /* of a channel that gives hard decisions; otherwise 0 */
     double least_chance;      /* a lower chance counts as 0; from 1e-300 to 0.1 */

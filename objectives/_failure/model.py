@@ -27,26 +27,18 @@ class FailureModel:
     def __init__(self, transmission: Transmission, at: float, *, by_blocks: bool = False) -> None:
         self._transmission, self._graph = transmission, graph_of(transmission.whole)
         self._failure: BaseException | None = None
-        distribution, lift = (
-            transmission.distribution(at),
-            transmission.whole.lift if by_blocks else 1,
-        )
-        reliability, counted = (
-            np.full(transmission.whole.n, KNOWN_LLR),
-            np.ones(transmission.whole.n, bool),
-        )
-        reliability[transmission.names], counted[transmission.names] = (
-            transmission.reliabilities(distribution),
-            transmission.counted,
-        )
+        whole, distribution = transmission.whole, transmission.distribution(at)
+        lift = whole.lift if by_blocks else 1
+        reliability, counted = np.full(whole.n, KNOWN_LLR), np.ones(whole.n, bool)
+        reliability[transmission.names] = transmission.reliabilities(distribution)
+        counted[transmission.names] = transmission.counted
         reliability = np.sort(reliability.reshape(-1, lift))[:, lift // 2].repeat(lift)
         self._fields = {
             "decoder": decoder_fields(
                 transmission.built_in or Decoder(), self._graph, reliability == 0, counted
             ),
-            "decode": ffi.NULL
-            if transmission.built_in
-            else ffi.callback("la_decode_frames", self._decode),
+            "decode": ffi.NULL if transmission.built_in else lib.la_python_decode_frames,
+            "context": ffi.new_handle(self._decode),
             "reliability": pointer(reliability.astype(np.float32)),
             "crossover": distribution.crossover,
         }

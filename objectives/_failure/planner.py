@@ -7,7 +7,6 @@ decides nothing, so the same code and budget always give the same sizes.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from objectives._errors import InputError
 from objectives._failure.model import FailureModel
@@ -164,14 +163,16 @@ class Planner:
         size, graph = len(each.chances) + 1, self._graph
         member = self._member_seconds * (1 if each.family.connected else CODEWORD_FACTOR)
         spared = max(FEW_ORBITS - each.orbits, 0) * ORBIT_ITERATIONS
-        report = self._reporter(size)
         most = MOST_ORBITS if seconds == math.inf else MOST_ORBITS // ROOM_TO_GROW
         caps = {
             "work": int(min(seconds / member, 2**62)),
             "iterations": int(min(seconds / self._iteration_seconds + spared, 2**62)),
             "orbits": int(min(seconds / ORBIT_SECONDS, most)),
         }
-        found = ffi.new("la_class_survey *", caps | {"harmful": report})
+        found, harmful = ffi.new("la_class_survey *", caps), self._harmful
+        if harmful:
+            context = ffi.new_handle(lambda members: harmful(list(members[0:size])))
+            found.harmful, found.context = lib.la_python_receive_set, context
         code = self._handle, pointer(graph.roles), graph.lift, self._girth
         asked = family_fields(each.family), size, self._model.handle(self.least_chance)
         done = self._model.succeeded(lib.la_survey_class(*code, *asked, found, self._stop.handle))
@@ -187,12 +188,3 @@ class Planner:
             each.orbits += found.orbits
             self.total += found.chance
         return done
-
-    def _reporter(self, size: int) -> Any:
-        if not (harmful := self._harmful):
-            return ffi.NULL
-
-        def report(members: Any) -> None:
-            harmful(list(members[0:size]))
-
-        return ffi.callback("la_receive_set", report)

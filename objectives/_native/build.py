@@ -42,8 +42,16 @@ def declarations(name: str, seen: set[str]) -> str:
 headers = sorted(path.name for path in (ROOT / "include").glob("*.h"))
 spliced: set[str] = set()
 
+# The kernels call Python through these. Unlike `ffi.callback`, they need no memory that is both
+# written and executed, which some systems forbid.
+CALLBACKS = """
+extern "Python" double la_python_judge(void *, const la_set_array *, const int32_t *);
+extern "Python" void la_python_receive_set(void *, const int32_t *);
+extern "Python" bool la_python_decode_frames(void *, const float *, int32_t, bool *);
+"""
+
 builder = FFI()
-builder.cdef("\n".join(declarations(name, spliced) for name in headers))
+builder.cdef("\n".join(declarations(name, spliced) for name in headers) + CALLBACKS)
 builder.set_source(
     "objectives._native._kernel",
     "\n".join(f'#include "{name}"' for name in headers),

@@ -62,6 +62,15 @@ def owned(handle: Any, free: Any) -> Any:
     return ffi.gc(allocated(handle), free)
 
 
+def _call_python(context: Any, *arguments: Any) -> Any:
+    """The `context` beside a callback in C is `ffi.new_handle` of the function to call."""
+    return ffi.from_handle(context)(*arguments)
+
+
+for _name in ("la_python_judge", "la_python_receive_set", "la_python_decode_frames"):
+    ffi.def_extern(_name)(_call_python)
+
+
 def new_graph(graph: Graph) -> Any:
     """Return a fresh `la_graph`, which its holder may edit."""
     starts, checks = (pointer(np.asarray(a, np.int32)) for a in (graph.starts, graph.checks))

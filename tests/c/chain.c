@@ -31,7 +31,8 @@ static la_graph *lifted_graph(void) {
     return la_graph_new(N, M, starts, checks);
 }
 
-static double count_sets(const la_set_array *lists, const int32_t *exhausted_to) {
+static double count_sets(void *context, const la_set_array *lists, const int32_t *exhausted_to) {
+    (void)context;
     return 0.01 * (double)lists[0].count - exhausted_to[0];
 }
 
