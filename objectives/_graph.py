@@ -49,7 +49,7 @@ class Graph:
     def of_counts(cls, counts: Integers) -> Graph:
         """A base graph, from the number of edges between each row and each column."""
         rows = np.tile(np.arange(len(counts)), counts.shape[1]).repeat(counts.T.ravel())
-        return cls(len(counts), np.append(0, np.cumsum(counts.sum(axis=0))), rows)
+        return cls(len(counts), np.cumsum([0, *counts.sum(axis=0)]), rows)
 
     @property
     def n(self) -> int:

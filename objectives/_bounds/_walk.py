@@ -79,7 +79,7 @@ def _likeliest(
 ) -> list[Pattern]:
     """Distinct sets, with their images under the group, from rows that are padded with -1."""
     met = np.sort(met)
-    weights = np.append(np.log(p.clip(Walk.LEAST_PROBABILITY)), 0)[met].sum(axis=1)
+    weights = np.pad(np.log(p.clip(Walk.LEAST_PROBABILITY)), (0, 1))[met].sum(axis=1)
     sets: dict[Pattern, None] = {}
     for row in met[np.lexsort((*met.T, -weights))].tolist():
         fresh = [tuple(row[row.count(-1) :])]

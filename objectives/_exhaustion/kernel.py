@@ -1,10 +1,12 @@
 """The depth-first engine of csrc/include/exhaust.h."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from objectives._exhaustion.question import Findings, Numbers, Pass, Plan, Question
+from objectives._lifted import LiftedForm
 from objectives._limits import MAX_SET_SIZE
 from objectives._native._kernel import ffi, lib
 from objectives._native.calls import (
@@ -25,21 +27,26 @@ MOST_EDGES_FOR_GIRTH = 300_000
 class Exhauster:
     """Answers questions on one code. Only `nodes` may be called while `search` runs.
 
-    It takes only plans that are `covering`, or only others.
+    It takes only plans that are `covering`, or only others. Where the code lacks an edge of its
+    cover, the sets that hold that edge's bit come from a search of the code itself.
     """
 
     def __init__(self, question: Question, threads: int, covering: bool = False) -> None:
-        graph = question.code._graph
+        self._form = question.form if covering else LiftedForm(question.code._graph)
+        graph = self._form.graph
         walked = (question.cover if covering else None) or question
         self._graph, self._roles = new_graph(graph), walked.code._graph.roles
         self._punctured = len(walked.code.punctured)
         self._max_degree = int(graph.degrees.max())
         self._last_plan: tuple[Plan, Any] | None = None
         known = question.family.connected and len(graph.checks) <= MOST_EDGES_FOR_GIRTH
-        self._girth = (question.code.girth() or 0) // 2 if known else 0
+        self._girth = (walked.code.girth() or 0) // 2 if known else 0
         roles = pointer(graph.roles), pointer(self._roles) if covering else ffi.NULL
         handle = lib.la_exhauster_new(self._graph, *roles, graph.lift, threads, use_vector_path())
         self._handle = owned(handle, lib.la_exhauster_free)
+        self._rest: tuple[Exhauster, Plan] | None = None
+        if self._form.missing:
+            self._rest = Exhauster(question, threads), Plan.through(self._form.missing[1], graph.n)
 
     def root_order(self) -> Numbers:
         order = np.empty(len(self._roles), np.int32)
@@ -95,9 +102,16 @@ class Exhauster:
         if checked(lib.la_exhaust(self._handle, job, stop.handle)) != lib.LA_DONE:
             return None
         rows = [self._rows(thread, cut.size + 1) for thread in range(threads)]
-        return Findings(
-            tally, np.concatenate(rows) if threads > 1 else rows[0], nodes, job.signature
-        )
+        listed = np.concatenate(rows) if threads > 1 else rows[0]
+        found = Findings(tally, listed, nodes, job.signature)
+        if not self._rest:
+            return found
+        exhauster, through = self._rest
+        more = exhauster.search(question, through, cut, share, threads, stop, node_limit)
+        if more is None:
+            return None
+        found = found.renumbered(self._form.bits).joined(more)
+        return replace(found, signature=job.signature ^ more.signature)
 
     def _rows(self, thread: int, width: int) -> Numbers:
         count = ffi.new("int64_t *")

@@ -64,7 +64,7 @@ def make_plan(question: Question, order: Numbers, group: list[Numbers], pairs: b
         bans, larger = np.concatenate([triple_bans, bans]), np.concatenate([triples, larger])
     seeds = np.concatenate([larger, singles])
     sequence = np.argsort(rank[seeds[:, FIRST]], kind="stable")
-    position = np.append(np.argsort(sequence), len(seeds))
+    position = np.concatenate([np.argsort(sequence), [len(seeds)]])
     bans[:, SEED] = position[bans[:, SEED]]
     bans = bans[np.argsort(bans[:, OWNER] * len(seeds) + bans[:, SEED], kind="stable")]
     return Plan(
@@ -142,7 +142,7 @@ def _pair_orbits(
     sizes = np.bincount(labels)[seeded[chosen]]
     orbits = np.argsort(seeded[chosen])[labels]
     seeds = np.column_stack([firsts[chosen], seconds[chosen], np.full(len(chosen), -1), sizes])
-    owners, partners = np.append(lows, highs), np.append(highs, lows)
+    owners, partners = np.concatenate([lows, highs]), np.concatenate([highs, lows])
     return seeds, np.column_stack([owners, partners, np.full(len(owners), -1), np.tile(orbits, 2)])
 
 
@@ -191,7 +191,7 @@ def whole_orbits(rows: Numbers, group: list[Numbers], n: int) -> Numbers:
             front = np.frombuffer(b"".join(fresh), np.int32).reshape(len(fresh), -1)
             moved = np.tile(front, (len(group), 1, 1))
             for image, copy in zip(group, moved, strict=True):
-                copy[:, 1:] = np.sort(np.append(image, n)[front[:, 1:]], axis=1)
+                copy[:, 1:] = np.sort(np.concatenate([image, [n]])[front[:, 1:]], axis=1)
             fresh = set(moved.view(as_bytes).ravel().tolist()) - known
             known |= fresh
         rows = np.frombuffer(b"".join(known), np.int32).reshape(len(known), -1)

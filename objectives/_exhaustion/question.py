@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from objectives._code import Code, code_of, fingerprint
 from objectives._family import Family
+from objectives._graph import TRANSMITTED
 from objectives._input import bit_ranges
+from objectives._lifted import LiftedForm, lifted_form
 from objectives._limits import MAX_SET_SIZE
 from objectives._native._kernel import lib
 from objectives._native.calls import new_graph, pointer
@@ -57,10 +59,24 @@ class Question:
         return self.family.kind == "leafless" or bool(least >= 2)
 
     @cached_property
-    def cover(self) -> Self | None:
-        """The same question for a symmetric code that holds all the sets, if the code's own roles
-        break its lift and that is likely to be quicker (csrc/search/cover.h)."""
+    def form(self) -> LiftedForm:
+        """The code's lifted form. If that has an edge more, the edge's bit is shortened in it.
+
+        A set without that bit meets the same checks in both graphs. Whether it is fully absorbing
+        is the same too: the bit's one check must be even, and the bit before it asks that as well.
+        """
         graph = self.code._graph
+        form = lifted_form(graph)
+        if not form.missing or (graph.roles[-2:] != TRANSMITTED).any():
+            return LiftedForm(graph)
+        shortened = (*form.graph.shortened, form.missing[1])
+        return replace(form, graph=replace(form.graph, shortened=shortened))
+
+    @cached_property
+    def cover(self) -> Self | None:
+        """The same question for a symmetric code that holds all the sets of `form`, if the roles
+        there break the lift and that is likely to be quicker (csrc/search/cover.h)."""
+        graph = self.form.graph
         if self.bits or graph.orbit == graph.lift:
             return None
         roles = np.empty(graph.n, np.uint8)
@@ -100,6 +116,12 @@ class Plan:
         members, images = self._largest_seed
         return min(math.comb(size, min(members, size // 2)), images)
 
+    @classmethod
+    def through(cls, bit: int, n: int) -> Self:
+        """For only the sets that hold the bit, since all variables are ruled out after it."""
+        seeds = np.array([[bit, -1, -1, 1]], np.int32)
+        return cls(seeds, np.zeros(n, np.int32), np.arange(n, dtype=np.int32))
+
     @cached_property
     def _largest_seed(self) -> tuple[int, int]:
         """The most members, and the most images."""
@@ -126,8 +148,17 @@ class Findings:
     signature: int = 0
 
     def joined(self, other: Self) -> "Findings":
-        rows = np.concatenate([self.rows, other.rows])
-        return Findings(self.tally + other.tally, rows, self.nodes + other.nodes, self.signature)
+        """The other's tally may be for fewer open checks and images."""
+        rows, tally = np.concatenate([self.rows, other.rows]), self.tally.copy()
+        tally[tuple(map(slice, other.tally.shape))] += other.tally
+        return Findings(tally, rows, self.nodes + other.nodes, self.signature)
+
+    def renumbered(self, bits: Numbers) -> Self:
+        rows = self.rows.copy()
+        members = np.where(rows[:, 1:] < 0, len(bits), bits[rows[:, 1:]])
+        members.sort(axis=1)
+        rows[:, 1:] = np.where(members < len(bits), members, -1)
+        return replace(self, rows=rows)
 
     def counts(self, least_open: int) -> Counts:
         """Once every share is in. Sets that hold t images each were tallied t times."""
