@@ -63,12 +63,13 @@ def command(
     """
     if kind == "codeword" and (k or each_bit or uniform is not None):
         raise click.UsageError("--kind codeword takes no -k, --each-bit or --uniform")
+    name = _name(kind, k, uniform)
     if each_bit:
         if bits or listing or uniform is not None or {"checkpoint", "executor"} & options.keys():
             raise click.UsageError(
                 "--each-bit takes no --bit, --list, --uniform, --checkpoint or --scheduler"
             )
-        return _each_bit(code, {"k": k, **sizes, **options}, as_json)
+        return _each_bit(code, name, {"k": k, **sizes, **options}, as_json)
     if uniform is not None and k:
         raise click.UsageError("--uniform covers every k up to C, so it takes no -k")
 
@@ -77,28 +78,37 @@ def command(
         search = functools.partial(uniform_distance, code, uniform)
     with watched() as options["progress"]:
         found = search(bits=bits, count_only=not listing, **sizes, **options)
-    facts = {name: getattr(found, name) for name in ("distance", "multiplicity", "exhausted_to")}
+    facts = {key: getattr(found, key) for key in ("multiplicity", "exhausted_to")}
     if as_json:
         listed = {"sets": found.sets} if listing else {}
         more = ("upper_bound", "witness", "seconds", "stopped", "question")
-        print_json(facts | {name: getattr(found, name) for name in more} | listed)
+        facts |= {key: getattr(found, key) for key in more}
+        print_json({"distance": found.distance} | facts | listed)
     else:
-        print_facts(facts if found.multiplicity else _bracket(found))
+        print_facts({name: found.distance} | facts if found.multiplicity else _bracket(found, name))
         print_sets(found.sets or ())
     return conclude(found.stopped, found.exhausted_to)
 
 
-def _bracket(found: Distance) -> dict[str, str]:
+def _name(kind: DistanceKind, k: int, uniform: int | None) -> str:
+    if kind == "codeword":
+        return "minimum distance"
+    if uniform:
+        return "uniform stopping distance"
+    return f"{k}-out distance" if k else "stopping distance"
+
+
+def _bracket(found: Distance, name: str) -> dict[str, str]:
     least, most = found.exhausted_to + 1, found.upper_bound
     if found.witness is None:
-        return {"distance": f"> {found.exhausted_to}"}
+        return {name: f"> {found.exhausted_to}"}
     told = f"between {least} and {most} (the upper end is witnessed, not proved smallest)"
     if least == most:
         told = f"{most} (witnessed, and no set is smaller; the multiplicity is not known)"
-    return {"distance": told, "witness": " ".join(map(str, found.witness))}
+    return {name: told, "witness": " ".join(map(str, found.witness))}
 
 
-def _each_bit(code: Code, options: dict[str, Any], as_json: bool) -> int:
+def _each_bit(code: Code, name: str, options: dict[str, Any], as_json: bool) -> int:
     with watched() as options["progress"]:
         found = bit_distances(code, **options)
     if as_json:
@@ -110,5 +120,5 @@ def _each_bit(code: Code, options: dict[str, Any], as_json: bool) -> int:
             first, *others = (bit for bit, _ in run)
             known = (distance, multiplicity) if multiplicity else (f"> {found.exhausted_to}", "")
             rows.append((f"{first}-{others[-1]}" if others else first, *known))
-        print_table(["bits", "distance", "multiplicity"], rows)
+        print_table(["bits", name, "multiplicity"], rows)
     return conclude(found.stopped, found.exhausted_to)

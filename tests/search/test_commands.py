@@ -20,7 +20,7 @@ def test_sets(cli):
 def test_tables_for_people(cli):
     assert cli("sets", "golay", "--max-size", 4).out.split()[:4] == ["size", "sets", "4", "130"]
     assert cli("sets", "golay", "--max-size", 3).out.startswith("no sets; exhausted to size 3")
-    assert cli("distance", "golay", "--max-size", 3).out == "distance  > 3\n"
+    assert cli("distance", "golay", "--max-size", 3).out == "stopping distance  > 3\n"
     assert cli("distance", "golay", "--each-bit").out.split()[-3:] == ["22", "5", "130"]
     assert (
         "Hamming distance 7" in cli("classes", "golay", "--max-size", 8, "--kind", "codeword").out
