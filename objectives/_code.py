@@ -26,6 +26,7 @@ from objectives._input import blaming
 from objectives._limits import MAX_FILE_BYTES, MAX_NODES
 from objectives._named.catalogue import NAMES, is_name, named
 from objectives._named.nr import resembled_lift
+from objectives._named.standards import encoded_subcode
 from objectives._native.matrix import girth, rank
 
 
@@ -160,7 +161,8 @@ class Code:
         """A systematic generator matrix G, dense and k × n, and its k information positions.
 
         G is the identity at those positions, which are the earliest that can be. It keeps the
-        punctured bits, and is zero at the shortened ones. G may have 2^29 entries.
+        punctured bits, and is zero at the shortened ones. G may have 2^29 entries. The G of
+        `ccsds-c2` is the standard's, which spans a subcode.
 
         >>> Code([[1, 1, 0], [0, 1, 1]]).generator()
         (array([[1, 1, 1]], dtype=uint8), (0,))
@@ -175,7 +177,15 @@ class Code:
                 f" of {MAX_FILE_BYTES:,} entries; Code.encode needs none"
             )
         G = self._encoder.encode(np.eye(k, dtype=np.uint8))
-        return G, tuple(self._encoder.information.tolist())
+        return G, self.information_bits()
+
+    def information_bits(self) -> tuple[int, ...]:
+        """The information positions of `generator` and `encode`. It builds no generator matrix.
+
+        >>> Code([[1, 1, 0], [0, 1, 1]]).information_bits()
+        (0,)
+        """
+        return tuple(self._encoder.information.tolist())
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
         """The codeword of k information bits, or one for each row of frames × k.
@@ -224,7 +234,7 @@ class Code:
 
     @cached_property
     def _encoder(self) -> SystematicEncoder:
-        return SystematicEncoder(self._graph)
+        return SystematicEncoder(encoded_subcode(self._graph))
 
     @cached_property
     def _rank(self) -> int:

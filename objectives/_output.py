@@ -68,6 +68,8 @@ def _is_same_file(first: FileName, second: FileName) -> bool:
 
 def check_output(path: FileName, force: bool) -> Path:
     """Refuse a path that cannot be written. Call it before long work, so that none is lost."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a file to write is given by its name, not as {path!r:.40}")
     target = Path(path)
     if target.is_dir():
         raise InputError(f"{target}: is a folder, not a file")

@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from anneal.cli._options import GuardedCommand
+
 MOST_WITHOUT_HEADINGS = 10
 # Flags by their names. A command's own headings come first, and take their flags from these.
 SHARED_HEADINGS = {
@@ -28,7 +30,7 @@ RUN_HEADINGS = {
 }
 
 
-class HelpfulCommand(click.Command):
+class HelpfulCommand(GuardedCommand):
     """The flags that no heading names come first, or last if the command has its own `headings`."""
 
     def __init__(

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from objectives import InputError
-from objectives._output import check_output, guarded_outputs
+from objectives.internal import check_output, guarded_outputs
 
 Command = Callable[..., Any]
 

@@ -78,12 +78,6 @@ def _write_generator(code: Code, output: str, positions: bool, force: bool, as_j
             f"AFF3CT would take bits 0 to {len(G) - 1} as the information bits, which they are not;"
             " --positions ends the file with the true ones, but Sionna cannot read such a file"
         )
-    standard = graph_of(code).information
-    if standard is not None and standard < len(G) and not code.shortened:
-        note(
-            f"the generator has {len(G):,} rows, since H has redundant checks;"
-            f" the standard uses a subcode with {standard:,} information bits"
-        )
     if as_json:
         sizes = {"n": code.n, "m": len(G), "edges": int(np.count_nonzero(G))}
         print_json({"output": output, **sizes, "information": information})

@@ -53,9 +53,9 @@ _ARRAY_WRITERS = {".npz": numpy_files.write_arrays, ".mat": matlab.write_generat
 
 def check_writable(path: str | os.PathLike[str], force: bool) -> None:
     """Refuse a name that `Code.save` would refuse. Call it before long work."""
+    check_output(path, force)
     if extension(path) not in _WRITERS:
         raise InputError(f"{path}: the extension names the format: one of {', '.join(_WRITERS)}")
-    check_output(path, force)
 
 
 def write(code: Graph, path: str | os.PathLike[str], force: bool) -> list[str]:

@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import numpy as np
+from scipy import sparse
+
 from objectives._formats.building import from_addresses
 from objectives._graph import Graph
 from objectives._named.blocks import blocks_of, lifted, rows_of, tables
@@ -42,8 +45,19 @@ def telecommand(length: str) -> Graph:
 
 
 def c2() -> Graph:
-    """Two checks are redundant, but the standard encodes only n − m = 7154 bits."""
     return lifted(blocks_of(tables("ccsds-c2")["8176"]), 511)
+
+
+def encoded_subcode(graph: Graph) -> Graph:
+    """The graph itself, unless its matrix is C2's, of which the standard encodes a subcode.
+
+    Either parity block of C2 can be inverted as a whole. Two more checks settle both as the
+    standard's generator does, which leaves n − m = 7154 information bits.
+    """
+    if (graph.m, graph.n) != (1022, 8176) or (graph.matrix - c2().matrix).count_nonzero():
+        return graph
+    checks = np.array(rows_of(tables("ccsds-c2")["subcode"]), np.uint8).repeat(511, axis=1)
+    return Graph.of(sparse.vstack([graph.matrix, sparse.csc_array(checks)])).with_roles(graph.roles)
 
 
 def ar4ja(information: str, rate: str) -> Graph:

@@ -1,3 +1,5 @@
+import hashlib
+
 import numpy as np
 import pytest
 import scipy.io
@@ -92,9 +94,19 @@ def test_matlab_can_multiply_by_the_generator(cli, tmp_path, monkeypatch):
     assert kinds() == {"G": "logical", "information": "logical"}
 
 
-def test_the_subcode_of_a_standard_is_noted(cli, tmp_path):
-    said = cli("convert", "ccsds-c2", "--generator", "-o", tmp_path / "g.npz")
-    assert "7156 × 8176" in said.out and "subcode with 7,154" in said.err
+def test_c2_encodes_as_its_standard_does():
+    """The digest is of the standard's table of the first rows of G's 28 circulants."""
+    code, firsts = Code.load("ccsds-c2"), np.zeros((14, 7154), np.uint8)
+    firsts[np.arange(14), 511 * np.arange(14)] = 1
+    words = code.encode(firsts)
+    circulants = np.pad(words[:, 7154:].reshape(28, 511), ((0, 0), (1, 0)))
+    table = " ".join(np.packbits(row).tobytes().hex().upper() for row in circulants)
+    assert table.startswith("55BF56CC55283DFE")
+    assert hashlib.sha256(table.encode()).hexdigest()[:16] == "14e6fbf7b8d478fe"
+    shifted = code.encode(np.roll(firsts, 300, axis=1)).reshape(14, 16, 511)
+    assert np.array_equal(shifted, np.roll(words.reshape(14, 16, 511), 300, axis=2))
+    frame = Code.load("ccsds-c2", shortened=range(18))
+    assert frame.information_bits() == tuple(range(18, 7154))
 
 
 def test_past_the_limit():

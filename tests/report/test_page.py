@@ -155,5 +155,5 @@ def test_refusals(run, cli, tmp_path):
     assert cli("report", run, "-o", tmp_path / "r.pdf").refused(".html")
     assert cli("report", run, "-o", tmp_path / "r.html", "--time", 0).refused("positive")
     assert cli("report", old, "-o", tmp_path / "r.html").refused("old.html")
-    assert cli("report", old, "-o", old, "--force").refused("archive itself")
+    assert cli("report", old, "-o", old, "--force").refused("overwrite an input")
     assert list(tmp_path.iterdir()) == [old] and old.read_text() == "mine"
