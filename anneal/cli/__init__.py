@@ -6,12 +6,14 @@ import pkgutil
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
+from functools import cache
 from typing import NoReturn
 
 import click
 
 from anneal._annealer.signals import sigterm_interrupts
-from anneal.cli._printing import INTERRUPTED, note
+from anneal.cli._printing import INTERRUPTED, note, stdout_for_json
 from objectives import InputError, InputWarning
 
 BAD_INPUT = 2
@@ -43,10 +45,13 @@ def group() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run one command. Whatever the user can mend ends as one line on stderr."""
+    words = sys.argv[1:] if arguments is None else arguments
+    printing = stdout_for_json() if "--json" in words else nullcontext()
+    note_once = cache(note)
     try:
-        with sigterm_interrupts(), warnings.catch_warnings():
+        with sigterm_interrupts(), warnings.catch_warnings(), printing:
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: note(str(message))
+            warnings.showwarning = lambda message, *_, **__: note_once(str(message))
             status = group.main(arguments, "anneal", standalone_mode=False)
         sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as request:

@@ -55,13 +55,19 @@ _flags = stacked(
         "--posterior-bits",
         type=int,
         metavar="P",
-        help="The width of a bit's total LLR. Default: B + 2.",
+        help="The width of a bit's total LLR. By default it never saturates.",
     ),
     click.option(
         "--count",
         type=click.Choice(COUNTS),
-        help="The bits that make a frame wrong. Default: the information bits, if they come first.",
+        help="The bits that make a frame wrong. Default: information, if those come first.",
     ),
+)
+outer_option = click.option(
+    "--outer",
+    type=int,
+    metavar="T",
+    help="An outer code corrects up to T of those bits, so only a frame with more is wrong.",
 )
 
 
@@ -73,9 +79,10 @@ def link_options(function: Command) -> Command:
         given = {field: arguments.pop(flag) for flag, field in DECODER_FLAGS.items()}
         decoder = given["name"] if ".py:" in given["name"] else Decoder(**given)
         settings = {name: arguments.pop(name) for name in ("channel", "count", *CHANNEL_FLAGS)}
-        return function(link=Link(decoder=decoder, **settings), **arguments)
+        outer = arguments.pop("outer") or 0
+        return function(link=Link(decoder=decoder, outer=outer, **settings), **arguments)
 
-    return channel_options(_flags(linking))
+    return channel_options(_flags(outer_option(linking)))
 
 
 def given_decoder_options(function: Command) -> Command:

@@ -1,9 +1,12 @@
 """Results go to stdout; notes and progress go to stderr."""
 
 import json
+import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NoReturn
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
+from typing import Any, NoReturn, TextIO
 
 import click
 from tqdm import tqdm
@@ -12,6 +15,8 @@ from objectives.internal import Stopped
 
 INTERRUPTED = 130
 PROGRESS_DELAY_SECONDS = 1.0
+
+_json_stream: ContextVar[TextIO | None] = ContextVar("json_stream", default=None)
 
 
 def exit_status(stopped: Stopped | None) -> int:
@@ -27,8 +32,23 @@ def note(text: str) -> None:
     tqdm.write(encodable(f"note: {text}"), file=sys.stderr)
 
 
+@contextmanager
+def stdout_for_json() -> Iterator[None]:
+    """Send all but `print_json` to stderr, since a user's decoder or objective may print."""
+    if sys.stdout is sys.__stdout__:
+        # C code and other processes write to the descriptor, and may do so until the very end.
+        sys.stdout = os.fdopen(os.dup(1), "w")
+        os.dup2(2, 1)
+    token = _json_stream.set(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _json_stream.reset(token)
+
+
 def print_json(result: Mapping[str, object]) -> None:
-    click.echo(json.dumps(result, allow_nan=False))
+    click.echo(json.dumps(result, allow_nan=False), _json_stream.get())
 
 
 def print_facts(facts: Mapping[str, object]) -> None:

@@ -6,7 +6,11 @@
 /* Scaled, less the offset, and no less than 0. */
 STEP cells shrunk(const decoder *d, cells size) {
     const format f = d->format;
-    if (f == SINGLES) return (cells)larger((floats)size * (floats)d->scale - (floats)d->offset, all(0));
+    if (f == SINGLES) {
+        floats scaled = (floats)size * (floats)d->scale;
+        if (d->rounds) scaled = to_floats(__builtin_convertvector(scaled + 0.5f, ints));
+        return (cells)larger(scaled - (floats)d->offset, all(0));
+    }
 #if NATIVE_BITS
     if (f == BYTES && d->small) return looked_up(d->shrunk, size);
 #endif
@@ -31,15 +35,29 @@ STEP void min_sum_check(const decoder *d, edges row, int32_t degree, cells *repl
     }
 }
 
-#define MIN_SUM_IN(format) ((rule){format, LLRS, unchanged, min_sum_check, format != SHORTS})
+#define MIN_SUM_IN(format) ((rule){format, LLRS, unchanged, min_sum_check, true})
 
 ENTRY void min_sum_bytes(la_worker *worker) { pass_messages(worker, MIN_SUM_IN(BYTES)); }
 ENTRY void min_sum_shorts(la_worker *worker) { pass_messages(worker, MIN_SUM_IN(SHORTS)); }
 ENTRY void min_sum_singles(la_worker *worker) { pass_messages(worker, MIN_SUM_IN(SINGLES)); }
 
+/* No total passes the channel's largest level plus the largest message from each of its checks. */
+KERNEL int64_t largest_total(const la_worker *worker) {
+    const la_simulation *s = worker->settings;
+    if (s->posterior_bits) return (1 << (s->posterior_bits - 1)) - 1;
+    const fixed_point f = fixed_point_of(s);
+    int32_t degree = 0;
+    for (int32_t v = 0; v < worker->graph->n; v++)
+        degree = la_most(degree, la_variable_degree(worker->graph, v));
+    return f.most + (int64_t)degree * shrunk_size(f, f.clip);
+}
+
+/* Fixed point takes the narrowest format that holds its totals. Floats hold whole numbers to 2^24. */
 KERNEL void min_sum(la_worker *worker) {
-    if (!worker->settings->bits) min_sum_singles(worker);
-    else (worker->settings->posterior_bits > 8 ? min_sum_shorts : min_sum_bytes)(worker);
+    const int32_t bits = worker->settings->bits;
+    if (!bits || largest_total(worker) > INT16_MAX) min_sum_singles(worker);
+    else if (largest_total(worker) > INT8_MAX) min_sum_shorts(worker);
+    else min_sum_bytes(worker);
 }
 
 #endif

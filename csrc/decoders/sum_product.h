@@ -27,16 +27,17 @@ STEP floats total_ratio(const decoder *d, int32_t v) {
     return (floats)(d->layered ? joined(d->sums[v], d->powers[v]) : d->sums[v]);
 }
 
-STEP void begin_ratio(const decoder *d, int32_t v) {
+STEP void begin_ratios(const decoder *d) {
     if (!d->begun) return;
-    cells *total = (d->layered ? d->sums : d->totals) + v;
-    *total = either(d->fresh, d->channel[v], *total);
-    if (d->layered) d->powers[v] &= ~(ints)d->fresh;
+    cells *totals = d->layered ? d->sums : d->totals;
+    for (int32_t v = 0; v < d->graph.n; v++) {
+        totals[v] = either(d->fresh, d->channel[v], totals[v]);
+        if (d->layered) d->powers[v] &= ~(ints)d->fresh;
+    }
 }
 
 /* A float has room for the product of two messages. */
-STEP void finish_ratio(const decoder *d, int32_t v) {
-    if (d->layered) return;
+STEP void multiply_messages(const decoder *d, int32_t v) {
     const floats *message = (floats *)d->edges.messages + d->graph.variable_start[v];
     const floats *end = (floats *)d->edges.messages + d->graph.variable_start[v + 1];
     cells product = d->channel[v];
@@ -44,6 +45,11 @@ STEP void finish_ratio(const decoder *d, int32_t v) {
     multiply(&product, &power, (end - message) % 2 ? *message++ : all(1));
     for (; message < end; message += 2) multiply(&product, &power, message[0] * message[1]);
     d->sums[v] = joined(product, power);
+}
+
+STEP void finish_ratios(const decoder *d) {
+    if (d->layered) return;
+    for (int32_t v = 0; v < d->graph.n; v++) multiply_messages(d, v);
 }
 
 STEP cells last_message(const decoder *d, edges row, int32_t i) {
@@ -99,7 +105,7 @@ KERNEL floats ratio_of(floats llr, flags sent) {
 }
 
 ENTRY void sum_product(la_worker *worker) {
-    const beliefs ratios = {true, ratio_strength, begin_ratio, finish_ratio, wrong_ratio, ratio_llr};
+    const beliefs ratios = {true, ratio_strength, begin_ratios, finish_ratios, wrong_ratio, ratio_llr};
     pass_messages(worker, (rule){SINGLES, ratios, ratio_of, sum_product_check, true});
 }
 

@@ -28,7 +28,8 @@ typedef struct {
     la_channel channel;
     double noise;          /* a probability in [0, 1]; for LA_AWGN, sigma on symbols of +-1 */
     const bool *punctured; /* one for each variable */
-    const bool *counted;   /* a frame fails if one of these bits ends wrong; NULL: if any does */
+    const bool *counted;   /* the bits that count, or NULL for all */
+    int32_t outer;         /* a frame fails if more than this many of them end wrong */
     int32_t iterations;    /* at least 1. From here to `given`, nothing applies to LA_BEC. */
     int32_t decoder;       /* an index of la_decoder_at */
     bool layered;          /* or flooding */
@@ -36,7 +37,7 @@ typedef struct {
     float scale, offset;   /* of the checks' messages: in (0, 1], and an LLR */
     float clip;            /* the LLR at which messages to checks saturate, or 0 */
     int32_t bits;          /* of a message in fixed point, 2 to 14; 0 for floating point */
-    int32_t posterior_bits; /* from `bits` to 16 */
+    int32_t posterior_bits; /* from `bits` to 16; 0 for totals that never saturate */
     float step;            /* the LLR of one unit */
     la_given given;
     uint64_t seed;

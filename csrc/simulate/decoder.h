@@ -34,18 +34,20 @@ typedef struct {
     const int32_t *run_ends; /* for each check, the next one that has another degree */
     cells *scratch;  /* SCRATCH_PER_EDGE vectors for each edge of a check */
     ints *powers;    /* layered, on likelihood ratios: the exponents of `sums` */
+    cells *memory;   /* MEMORY_CELLS vectors for the decoder's own use, which begin as zeros */
     mask *sent;      /* for each variable, the lanes in which it is 1 */
     cells fresh;     /* the lanes whose frames have no messages yet */
     mask begun;      /* the same as a mask of lanes */
 
-    /* The settings in every lane. In fixed point they are in steps, and the scale in 256ths. */
+    /* The settings in every lane. In fixed point they are in steps, and a whole scale in 256ths. */
     cells clip, limit, offset, scale;
     bool scales, small; /* whether the scale is below 1; whether messages are below 16 steps */
+    bool rounds;        /* whether floats stand in for fixed point that 16 bits cannot hold */
     cells shrunk;       /* for such bytes, each size after the scale and the offset */
     cells least_q; /* 1 - tanh(clip / 2), for sum-product */
 } decoder;
 
-enum { SCRATCH_PER_EDGE = 3 };
+enum { SCRATCH_PER_EDGE = 3, MEMORY_CELLS = 4 };
 
 STEP cells *message_on(const decoder *d, edges row, int32_t i) {
     return d->by_variable ? &AT(d->edges.messages, row.spans[i].own) : row.messages + i;
@@ -61,8 +63,8 @@ STEP cells *message_on(const decoder *d, edges row, int32_t i) {
 typedef struct {
     bool ratios;                                    /* or LLRs */
     float (*strength)(double crossover);            /* the LLR of a +1 from the BSC */
-    void (*begin)(const decoder *d, int32_t v);     /* before each iteration */
-    void (*finish)(const decoder *d, int32_t v);    /* after each, or NULL */
+    void (*begin)(const decoder *d);                /* before each iteration */
+    void (*finish)(const decoder *d);               /* after each, or NULL */
     mask (*wrong)(const decoder *d, int32_t v);     /* the lanes that then decide wrongly */
     floats (*llr)(const decoder *d, int32_t v);     /* in floating point */
 } beliefs;

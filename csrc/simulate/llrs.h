@@ -12,10 +12,12 @@ STEP bool has_running_totals(const decoder *d) { return d->layered && d->format 
 /* Such a total is summed anew for each check, so that no rounding builds up in it. */
 STEP bool sums_anew(const decoder *d) { return d->layered && d->format == SINGLES; }
 
-STEP void begin_llr(const decoder *d, int32_t v) {
+STEP void begin_llrs(const decoder *d) {
     if (has_running_totals(d)) return;
-    if (!d->layered && d->begun) d->totals[v] = either(d->fresh, d->channel[v], d->totals[v]);
-    d->sums[v] = d->channel[v];
+    for (int32_t v = 0; v < d->graph.n; v++) {
+        if (!d->layered && d->begun) d->totals[v] = either(d->fresh, d->channel[v], d->totals[v]);
+        d->sums[v] = d->channel[v];
+    }
 }
 
 /* What the variable on edge i tells its check. In fixed point it is not yet held to the limit. */
@@ -61,7 +63,7 @@ KERNEL floats total_llr(const decoder *d, int32_t v) { return (floats)d->sums[v]
 /* For a decoder that ignores a common factor: whole numbers keep its ties exact. */
 KERNEL float unit_strength(double p) { return p < 0.5; }
 
-#define LLRS ((beliefs){false, unit_strength, begin_llr, NULL, wrong_llr, total_llr})
+#define LLRS ((beliefs){false, unit_strength, begin_llrs, NULL, wrong_llr, total_llr})
 
 KERNEL floats unchanged(floats llr, flags sent) {
     (void)sent;

@@ -119,6 +119,8 @@ STEP void receive_floats(const decoder *d, const receiver *r, source *from, uint
     const lane_masks *sent = (const lane_masks *)(d->sent + first);
     for (int32_t i = 0; i * LANES < count; i++)
         llrs.all[i] = rule.arrival(llrs.all[i], __builtin_convertvector(sent[i], flags) << (31 - lane));
+    for (int32_t i = 0; d->rounds && i * LANES < count; i++)
+        llrs.all[i] = to_floats(quantised(llrs.all[i], r->settings->step, r->most));
     char *channel = (char *)(d->channel + first) + lane * sizeof(float);
     LA_UNROLL(8)
     for (int32_t i = 0; i < count; i++)
@@ -147,9 +149,9 @@ STEP receiver open_receiver(la_worker *worker, rule rule) {
     const la_simulation *s = worker->settings;
     receiver r = {s, .most = s->bits ? (1 << (s->bits - 1)) - 1 : 0};
     if (s->given.llrs) return r;
-    if (s->bits) r.levels = new_levels(worker, r.most);
+    if (rule.format != SINGLES) r.levels = new_levels(worker, r.most);
     else if (s->channel == LA_AWGN) r.strength = (float)(2 / (s->noise * s->noise));
-    else if (s->offset > 0 || s->clip > 0) r.strength = la_bsc_llr(s);
+    else if (s->offset > 0 || s->clip > 0 || s->bits) r.strength = la_bsc_llr(s);
     else r.strength = rule.beliefs.strength(la_crossover(s));
     return r;
 }

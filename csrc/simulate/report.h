@@ -68,8 +68,8 @@ KERNEL void describe(const reporter *r, const mask *array, mask lanes) {
     memset(r->odd, 0, (size_t)graph.m * sizeof *r->odd);
 }
 
-/* Reports those of `lanes` in which a bit that counts is wrong. In the lanes `watched`, the decoder
- * was caught in the bits `caught`, if there are any; otherwise in those that ended wrong. */
+/* Reports those of `lanes` in which too many bits that count are wrong. In the lanes `watched`, the
+ * decoder was caught in the bits `caught`, if there are any; otherwise in those that ended wrong. */
 KERNEL void report(const reporter *r, const int64_t *frames, const mask *wrong, mask lanes,
                    const mask *caught, mask watched) {
     const int32_t n = r->worker->graph->n;
@@ -87,6 +87,6 @@ KERNEL void report(const reporter *r, const int64_t *frames, const mask *wrong, 
     EACH_LANE(lane, lanes) {
         la_failure *failure = r->failures + lane;
         if (!failure->caught.size) failure->caught = failure->last;
-        if (failure->counted) la_worker_fail(r->worker, failure);
+        if (failure->counted > r->worker->settings->outer) la_worker_fail(r->worker, failure);
     }
 }

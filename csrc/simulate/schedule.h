@@ -47,9 +47,9 @@ STEP bool is_by_variable(bool layered, rule r) {
 STEP void iterate(const decoder *shared, bool layered, rule r) {
     decoder d = *shared; /* a copy, which no store can alias */
     d.format = r.format, d.layered = layered, d.by_variable = is_by_variable(layered, r);
-    for (int32_t v = 0; v < d.graph.n; v++) r.beliefs.begin(&d, v);
+    r.beliefs.begin(&d);
     sweep(&d, r);
-    for (int32_t v = 0; r.beliefs.finish && v < d.graph.n; v++) r.beliefs.finish(&d, v);
+    if (r.beliefs.finish) r.beliefs.finish(&d);
 }
 
 /* Whether a sample of the checks shows that no lane of `busy` holds a codeword. */
@@ -76,9 +76,10 @@ STEP mask decide(const decoder *shared, mask *restrict wrong, rule r) {
 STEP void write_totals(const decoder *d, const roster *frames, uint32_t lane, rule r) {
     const la_simulation *s = frames->worker->settings;
     float *totals = s->given.totals + given_row(frames, lane);
+    const float unit = s->bits ? s->step : 1;
     for (int32_t v = 0; v < d->graph.n; v++)
-        totals[v] = r.format == SINGLES ? r.beliefs.llr(d, v)[lane]
-                                        : s->step * (float)cell(d->sums + v, lane, r.format);
+        totals[v] = unit * (r.format == SINGLES ? r.beliefs.llr(d, v)[lane]
+                                                : (float)cell(d->sums + v, lane, r.format));
 }
 
 STEP void decode_frames(decoder d, const receiver *channel, roster *frames, rule r) {
@@ -99,21 +100,41 @@ STEP void decode_frames(decoder d, const receiver *channel, roster *frames, rule
     }
 }
 
-STEP void take_settings(decoder *d, const la_simulation *s, int32_t most) {
-    if (d->format == SINGLES) {
+/* The settings of fixed point, in steps. The scale is in 256ths. */
+typedef struct {
+    int32_t most, clip, offset, scale;
+} fixed_point;
+
+KERNEL fixed_point fixed_point_of(const la_simulation *s) {
+    const int32_t most = (1 << (s->bits - 1)) - 1;
+    return (fixed_point){most, s->clip > 0 ? quantised(all(s->clip), s->step, most)[0] : most,
+                         quantised(all(s->offset), s->step, most)[0],
+                         quantised(all(s->scale), 0x1p-8f, 256)[0]};
+}
+
+KERNEL int32_t shrunk_size(fixed_point f, int32_t size) {
+    return la_most((size * f.scale + 128) / 256 - f.offset, 0);
+}
+
+STEP void take_settings(decoder *d, const la_simulation *s) {
+    if (!s->bits) {
         const float clip = s->clip > 0 ? s->clip : MOST_LLR;
         d->clip = (cells)all(clip), d->least_q = (cells)all((float)fmax(2 / (1 + exp(clip)), 0x1p-59));
         d->offset = (cells)all(s->offset), d->scale = (cells)all(s->scale);
         return;
     }
-    const int32_t scale = quantised(all(s->scale), 0x1p-8f, 256)[0];
-    const int32_t offset = quantised(all(s->offset), s->step, most)[0];
-    d->clip = each(s->clip > 0 ? quantised(all(s->clip), s->step, most)[0] : most, d->format);
-    d->offset = each(offset, d->format);
-    d->limit = each((1 << (s->posterior_bits - 1)) - 1, d->format);
-    d->scale = each(scale, SHORTS), d->scales = scale < 256, d->small = most < 16;
+    const fixed_point f = fixed_point_of(s);
+    if (d->format == SINGLES) {
+        d->clip = (cells)all((float)f.clip), d->offset = (cells)all((float)f.offset);
+        d->scale = (cells)all((float)f.scale / 256), d->rounds = true;
+        return;
+    }
+    const int32_t width = s->posterior_bits ? s->posterior_bits : d->format == BYTES ? 8 : 16;
+    d->clip = each(f.clip, d->format), d->offset = each(f.offset, d->format);
+    d->limit = each((1 << (width - 1)) - 1, d->format);
+    d->scale = each(f.scale, SHORTS), d->scales = f.scale < 256, d->small = f.most < 16;
     for (uint32_t i = 0; i < sizeof(cells); i++)
-        set_cell(&d->shrunk, i, la_most(((int32_t)i % 16 * scale + 128) / 256 - offset, 0), BYTES);
+        set_cell(&d->shrunk, i, shrunk_size(f, (int32_t)i % 16), BYTES);
 }
 
 /* A variable's messages stand in the order of its checks. */
@@ -149,7 +170,7 @@ STEP void pass_messages(la_worker *worker, rule r) {
     const size_t n = padded(graph->n), widest = (size_t)la_widest_check(graph);
     const receiver channel = open_receiver(worker, r);
     decoder d = {.format = r.format, .layered = worker->settings->layered, .graph = *graph};
-    take_settings(&d, worker->settings, channel.most);
+    take_settings(&d, worker->settings);
     d.sums = la_worker_allocate(worker, n, sizeof(cells));
     d.channel = has_running_totals(&d) ? d.sums : la_worker_allocate(worker, n, sizeof(cells));
     if (!d.layered) d.totals = la_worker_allocate(worker, n, sizeof(cells));
@@ -157,6 +178,7 @@ STEP void pass_messages(la_worker *worker, rule r) {
     if (is_by_variable(d.layered, r)) d.edges.spans = new_spans(worker);
     lay_out_edges(worker, &d);
     d.scratch = la_worker_allocate(worker, widest * SCRATCH_PER_EDGE, sizeof(cells));
+    d.memory = la_worker_allocate(worker, MEMORY_CELLS, sizeof(cells));
     d.sent = la_worker_allocate(worker, n, sizeof(mask));
     roster frames = open_roster(worker, usable_lanes(r.format));
     if (worker->out_of_memory) return;

@@ -28,16 +28,17 @@ LEAST_LLR, MOST_LLR = 1e-6, 2.0**20
 class Decoder:
     """A decoder for any channel but the BEC. docs/decoders.md defines each by a model.
 
-    `name` is "sum-product", "min-sum" or "gallager-b", and `schedule` "flooding" or "layered".
-    Min-sum multiplies its check messages by `scale` (0.75, or 1 with an offset) and takes off
-    `offset`. Messages saturate at `clip`. With `bits`, min-sum runs in fixed point: a message has
-    so many bits with its sign, a total has `posterior_bits` (2 more), and one unit is `step`.
-    The offset, the clip and the step are LLRs. What does not apply is None.
+    `name` is "sum-product", "min-sum", "gallager-b" or "majority", and `schedule` "flooding" or
+    "layered". Min-sum multiplies its check messages by `scale` (0.75, or 1 with an offset) and
+    takes off `offset`. Messages saturate at `clip`. With `bits`, min-sum runs in fixed point: a
+    message has so many bits with its sign, and one unit is `step`. A bit's total saturates only if
+    `posterior_bits` limits it. The offset, the clip and the step are LLRs. What does not apply is
+    None.
     `order` is that of the layered schedule: "forward" (None), "reverse", or the numbers of all the
     rows or all the block rows.
 
-    >>> Decoder("min-sum", schedule="layered", offset=0.5, bits=6, step=0.5).posterior_bits
-    8
+    >>> Decoder("min-sum", schedule="layered", offset=0.5, bits=6, step=0.5).scale
+    1.0
     """
 
     name: str = "sum-product"
@@ -104,8 +105,9 @@ class Decoder:
             raise InputError("fixed point needs both bits and a step, as in --bits 6 --step 0.5")
         self._keep("bits", bits := whole_number(self.bits, "bits", 2, MAX_BITS))
         self._keep("step", step := real_number(self.step, "the step", LEAST_LLR, MOST_LLR))
-        wide = bits + 2 if self.posterior_bits is None else self.posterior_bits
-        self._keep("posterior_bits", whole_number(wide, "posterior bits", bits, MAX_POSTERIOR_BITS))
+        if self.posterior_bits is not None:
+            width = whole_number(self.posterior_bits, "posterior bits", bits, MAX_POSTERIOR_BITS)
+            self._keep("posterior_bits", width)
         for name, value in (("offset", self.offset), ("clip", self.clip)):
             if value and value <= step / 2:
                 raise InputError(

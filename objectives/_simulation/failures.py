@@ -16,9 +16,11 @@ Failures = NDArray[Any]
 """Records of `la_failure`."""
 
 
-def failures_in(wrong: NDArray[np.bool_], graph: Graph, counted: NDArray[np.bool_]) -> Failures:
+def failures_in(
+    wrong: NDArray[np.bool_], graph: Graph, counted: NDArray[np.bool_], outer: int
+) -> Failures:
     """From the wrong bits of each frame. The decoder counts as caught where it ended."""
-    frames = np.flatnonzero((wrong & counted).any(axis=1))
+    frames = np.flatnonzero((wrong & counted).sum(axis=1) > outer)
     failures = np.zeros(len(frames), FAILURE)
     wrong, last = wrong[frames], failures["last"]
     failures["frame"], failures["counted"] = frames, (wrong & counted).sum(axis=1)

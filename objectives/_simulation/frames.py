@@ -37,22 +37,30 @@ def simulated_frames(
         how = {"channel": noise[0], "noise": noise[1], "seed": seed, "threads": threads}
         return transmission.in_kernel(frames, errors, stop, **how)
 
-    # The kernel's lanes empty at the end of each batch, and a user's decoder cannot stop in one.
+    # The kernel's lanes empty at the end of each batch, so it gets longer ones.
     stop, bits = stop or Stop(), BATCH_BITS * (4 if transmission.built_in else 1)
     size = max(bits // transmission.code.n // LEAST_FRAMES, 1) * LEAST_FRAMES
-    batches = (range(first, min(first + size, frames.stop)) for first in frames[::size])
-    calls = (partial(_batch, transmission, at, seed, batch, stop) for batch in batches)
     end, found, wanted = frames.start, [np.empty(0, FAILURE)], errors
-    with (
-        ThreadPoolExecutor(threads) as pool,
-        closing(in_order(pool, calls, stop, 2 * threads)) as results,
-    ):
-        for count, failures in results:
-            found.append(failures[:wanted])
-            wanted -= len(found[-1])
-            end = end + count if wanted else int(found[-1]["frame"][-1]) + 1
-            if not wanted or count < size:
-                break
+
+    def decoded(first: int) -> tuple[int, Failures]:
+        llrs, words = transmitted(transmission, at, seed, range(first, frames.stop)[:size])
+        count, failures = transmission.failures(llrs, seed, words=words, errors=wanted, stop=stop)
+        failures["frame"] += first
+        return count, failures
+
+    with ThreadPoolExecutor(threads) as pool:
+        if transmission.built_in:
+            calls = (partial(decoded, first) for first in frames[::size])
+            results = in_order(pool, calls, stop, 2 * threads)
+        else:  # calls of a user's decoder cannot overlap
+            results = (decoded(first) for first in frames[::size])
+        with closing(results):
+            for count, failures in results:
+                found.append(failures[:wanted])
+                wanted -= len(found[-1])
+                end = end + count if wanted else int(found[-1]["frame"][-1]) + 1
+                if not wanted or count < size:
+                    break
     return end, np.concatenate(found)
 
 
@@ -65,12 +73,3 @@ def transmitted(
     return transmission.gathered(
         transmission.on_channel(draws, transmission.placed(words), at)
     ), words
-
-
-def _batch(
-    transmission: Transmission, at: float, seed: int, frames: range, stop: Stop
-) -> tuple[int, Failures]:
-    llrs, words = transmitted(transmission, at, seed, frames)
-    count, failures = transmission.failures(llrs, seed, words=words, stop=stop)
-    failures["frame"] += frames.start
-    return count, failures

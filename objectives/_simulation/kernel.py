@@ -15,7 +15,11 @@ _NUMBERS = ("iterations", "scale", "offset", "clip", "bits", "step", "posterior_
 
 
 def decoder_fields(
-    decoder: Decoder, whole: Graph, punctured: NDArray[np.bool_], counted: NDArray[np.bool_]
+    decoder: Decoder,
+    whole: Graph,
+    punctured: NDArray[np.bool_],
+    counted: NDArray[np.bool_],
+    outer: int = 0,
 ) -> dict[str, Any]:
     """Those of `la_simulation` that describe the decoder. Keep them while C uses them."""
     places = decoder._places(whole)
@@ -25,6 +29,7 @@ def decoder_fields(
         "order": ffi.NULL if places is None else pointer(places.astype(np.int32)),
         "punctured": pointer(punctured),
         "counted": ffi.NULL if counted.all() else pointer(counted),
+        "outer": outer,
         "threads": 1,
         "vector": use_vector_path(),
         "avx512": use_avx512(),

@@ -83,7 +83,11 @@ class Simulation(Tabular):
         ]
 
     def _caption(self) -> str:
-        return f"Simulated: {self.channel}, {self.decoder}; {self.confidence:.0%} intervals."
+        counted = f"{self.count} bits count" if self.bit is None else f"bit {self.bit} counts"
+        if self.link.outer:
+            counted += f", and an outer code corrects {self.link.outer}"
+        intervals = f"{self.confidence:.0%} intervals"
+        return f"Simulated: {self.channel}, {self.decoder}; {counted}; {intervals}."
 
     def __repr__(self) -> str:
         rates = ", ".join(f"{point.at:g}: {point.fer:.3g}" for point in self.points)

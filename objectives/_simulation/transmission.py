@@ -22,10 +22,10 @@ from objectives._input import bit_ranges
 from objectives._native.calls import Stop, pointer
 from objectives._simulation.decode import decoded_totals, without_shortened
 from objectives._simulation.decoder import AnyDecoder, Decoder
-from objectives._simulation.failures import Failures, failures_in
+from objectives._simulation.failures import FAILURE, Failures, failures_in
 from objectives._simulation.kernel import decode_frames, decoder_fields, random_draws
 from objectives._simulation.link import Link
-from objectives._simulation.own_decoder import decided_by
+from objectives._simulation.own_decoder import OwnDecoder
 from objectives._simulation.remote import Shared
 
 
@@ -60,6 +60,11 @@ class Transmission(Shared):
         counted = np.ones(left.n, bool) if bit is None else names == bit
         if count == "information":
             counted = _information_bits(code, names)
+        if link.outer >= counted.sum():
+            raise InputError(
+                f"no frame can fail if an outer code corrects {link.outer} bits, and only"
+                f" {counted.sum()} count"
+            )
         if isinstance(decoder, Decoder):
             decoder._places(graph_of(code))
         bits = np.searchsorted(names, graph_of(code).sent)
@@ -160,7 +165,12 @@ class Transmission(Shared):
         """The decoder's n bits for each frame of `as_given`."""
         if isinstance(self.decoder, Decoder):
             return (decoded_totals(self.whole, llrs, self.decoder, 1)[0] < 0).astype(np.uint8)
-        return decided_by(self.decoder, self.whole, llrs)
+        return np.concatenate(list(self._own_decoder.batches(llrs)))
+
+    @cached_property
+    def _own_decoder(self) -> OwnDecoder:
+        assert callable(self.decoder)
+        return OwnDecoder(self.decoder, self.whole)
 
     def in_kernel(
         self, frames: range, errors: int, stop: Stop | None, **fields: Any
@@ -168,7 +178,9 @@ class Transmission(Shared):
         """`decode_frames` with the built-in decoder, and further fields of `la_simulation`."""
         assert self.built_in
         graph, whole = graph_of(self.code), graph_of(self.whole)
-        own = decoder_fields(self.built_in, whole, graph.roles == PUNCTURED, self.counted)
+        own = decoder_fields(
+            self.built_in, whole, graph.roles == PUNCTURED, self.counted, self.link.outer
+        )
         return decode_frames(graph, own | fields, frames, errors, stop)
 
     def failures(
@@ -177,26 +189,40 @@ class Transmission(Shared):
         seed: int,
         *,
         words: Bits | None = None,
+        errors: int | None = None,
         threads: int = 1,
         stop: Stop | None = None,
     ) -> tuple[int, Failures]:
         """Decode signed LLRs. Returns how many frames were finished, and the failures among them.
 
         `words` are the codewords that were sent. Without them, the seed chooses random ones.
+        Decoding may end once it has found `errors` failures.
         """
         frames = range(len(llrs))
         if self.built_in:
             given = {"llrs": pointer(np.ascontiguousarray(llrs))}
             given |= {} if words is None else {"words": pointer(words), "word_per_frame": True}
             return self.in_kernel(
-                frames, len(frames), stop, given=given, seed=seed, threads=threads
+                frames,
+                min(errors or len(frames), len(frames)),
+                stop,
+                given=given,
+                seed=seed,
+                threads=threads,
             )
         if words is None:
             words = self.codewords(random_draws(seed, frames, 0, self.code.n)[1])
-        count = 0 if stop and stop.requested() else len(frames)
-        decided = self.decided(self.as_given(llrs, words)) if count else words[:0]
-        decided = decided if decided.shape[1] == self.code.n else decided.take(self.names, axis=1)
-        return count, failures_in(decided != words[:count], graph_of(self.code), self.counted)
+        count, found = 0, [np.empty(0, FAILURE)]
+        for decided in self._own_decoder.batches(self.as_given(llrs, words), stop):
+            if self.code is not self.whole:
+                decided = decided.take(self.names, axis=1)
+            wrong = decided != words[count : count + len(decided)]
+            found.append(failures_in(wrong, graph_of(self.code), self.counted, self.link.outer))
+            found[-1]["frame"] += count
+            count += len(decided)
+            if errors and sum(map(len, found)) >= errors:
+                break
+        return count, np.concatenate(found)
 
 
 def _information_bits(code: Code, names: Integers) -> NDArray[np.bool_]:

@@ -1,6 +1,7 @@
 """Failing frames as test vectors in an HDF5 file."""
 
 import io
+import json
 import os
 from typing import Any
 
@@ -38,7 +39,9 @@ class FailingFrames:
         )
         sent[:, transmission.names] = words
         decided = transmission.decided(llrs.copy())
-        failed = (decided != sent)[:, transmission.names[transmission.counted]].any(axis=1)
+        failed = (decided != sent)[:, transmission.names[transmission.counted]].sum(
+            axis=1
+        ) > transmission.link.outer
         self._rows.append((llrs[failed], sent[failed], decided[failed], np.full(failed.sum(), at)))
 
     def write(self) -> None:
@@ -46,9 +49,7 @@ class FailingFrames:
 
         # Through memory, since HDF5 cannot close a file after a write has failed.
         with h5py.File(buffer := io.BytesIO(), "w") as root:
-            root.attrs.update(
-                channel=repr(self._transmission.channel), decoder=repr(self._transmission.decoder)
-            )
+            root.attrs["link"] = json.dumps(self._transmission.link.record())
             columns = zip(*self._rows, strict=True)
             for name, parts in zip(("llrs", "sent", "decided", "at"), columns, strict=True):
                 root[name] = np.concatenate(parts)

@@ -95,10 +95,10 @@ static void check_given(const la_graph *graph, la_simulation settings) {
 static void check_variants(const la_graph *graph, la_simulation settings) {
     const la_decoder *about = la_decoder_at(settings.decoder);
     const bool counted[N] = {true, true, true, true, true, true, true, true, true, true, true, true};
-    const int32_t widths[][2] = {{0, 0}, {6, 8}, {14, 16}};
+    const int32_t widths[][2] = {{0, 0}, {6, 8}, {14, 16}, {14, 0}};
     settings.offset = about->offset ? 0.5f : 0;
     settings.clip = about->clipped ? 7 : 0;
-    for (int i = 0; i < (about->fixed ? 6 : 2); i++) {
+    for (int i = 0; i < (about->fixed ? 8 : 2); i++) {
         settings.layered = i % 2;
         settings.bits = widths[i / 2][0];
         settings.posterior_bits = widths[i / 2][1];

@@ -77,7 +77,7 @@ def test_a_plot_replaces_a_file_only_by_force(cli, tmp_path):
 
 def test_the_plot_holds_both_bounds_and_every_point():
     bound = replace(error_bounds(Code(C1), [0.5, 0.01]), lower=(0.3, 1e-6), upper=(0.6, 5e-6))
-    simulation = simulate(Code(C1), "bec", [0.3, 0.001], frames=1000, seed=1)
+    simulation = simulate(Code(C1), "bec", [0.3, 0.001], count="all", frames=1000, seed=1)
     axes = Figure().add_subplot()
     assert plot_error_rates(axes, bound=bound, simulation=simulation) is axes
     drawn = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
@@ -93,7 +93,18 @@ def test_the_plot_holds_both_bounds_and_every_point():
 def test_either_half_of_a_plot_brings_the_other(cli, tmp_path):
     code = Code(C1)
     code.save(tmp_path / "c1.alist")
-    flags = ("--channel", "bec", "--at", "0,0.3", "--frames", 999, "--plot", tmp_path / "a.svg")
+    flags = (
+        "--channel",
+        "bec",
+        "--at",
+        "0,0.3",
+        "--count",
+        "all",
+        "--frames",
+        999,
+        "--plot",
+        tmp_path / "a.svg",
+    )
     assert cli("simulate", tmp_path / "c1.alist", *flags).status == 0
     write_plot(tmp_path / "b.svg", False, code, bound=error_bounds(code, [1e-9, 0.3], bit=1))
     for name in ("a.svg", "b.svg"):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from objectives import Code, Decoder, InputError, decode, simulate
 from objectives._simulation import run
@@ -37,12 +38,22 @@ SETTINGS = [
     {"name": "min-sum", "bits": 8, "step": 0.1, "posterior_bits": 8, "scale": 0.825},
     {"name": "min-sum", "bits": 7, "step": 0.25, "clip": 5},
     {"name": "min-sum", "bits": 14, "step": 0.001, "scale": 1},
+    {"name": "min-sum", "bits": 14, "step": 0.001, "scale": 1, "posterior_bits": 16},
+    {"name": "min-sum", "bits": 14, "step": 0.001, "scale": 0.825, "offset": 0.2, "clip": 7},
+    {"name": "min-sum", "bits": 6, "step": 0.5, "offset": 0.5, "posterior_bits": 8},
+    {"name": "majority"},
 ]
+
+
+def model_of(decoder):
+    if decoder.name in ("gallager-b", "majority"):
+        return MODELS["voting"]
+    return MODELS["fixed_point" if decoder.bits else "floating_point"]
 
 
 @cache
 def modelled(decoder):
-    model = MODELS["fixed_point" if decoder.bits else "floating_point"]
+    model = model_of(decoder)
     return tuple(
         map(np.array, zip(*(model(H, frame, decoder) for frame in LLRS[:MODELLED]), strict=True))
     )
@@ -85,6 +96,45 @@ def test_simulation_is_the_decoder_on_random_codewords(settings, channel, at):
         assert point.ber == pytest.approx(judged.mean(), rel=0.06)
 
 
+@pytest.mark.parametrize("schedule", ["flooding", "layered"])
+@pytest.mark.parametrize(("bits", "degree"), [(4, 17), (4, 18), (8, 257), (8, 258), (14, 30)])
+def test_by_default_no_total_saturates(bits, degree, schedule, cpu_path):
+    """Column weights on either side of the most that 8 bits and 16 bits can hold."""
+    star, most = Code(np.hstack([np.ones((degree, 1)), np.eye(degree)])), 2 ** (bits - 1) - 1
+    decoder = Decoder("min-sum", schedule=schedule, scale=1, bits=bits, step=1)
+    totals = decode(star, np.outer([1, -1], np.full(degree + 1, 10**4)), decoder).llrs
+    assert totals[:, 0].tolist() == [most * (degree + 1), -most * (degree + 1)]
+
+
+def regular(weight, checks, seed):
+    """Gallager's construction, at the rate 1/2."""
+    random, band = np.random.default_rng(seed), checks // weight
+    rows = [random.permutation(2 * checks) % band + i * band for i in range(weight)]
+    columns = np.tile(np.arange(2 * checks), weight)
+    return Code(sparse.coo_array((np.ones(len(columns)), (np.concatenate(rows), columns))))
+
+
+@pytest.mark.parametrize("schedule", ["flooding", "layered"])
+def test_gallager_b_decodes_beyond_the_threshold_of_a_fixed_majority(schedule):
+    """The thresholds of the (5,10) ensemble are 0.0249 and 0.0416."""
+    code, how = regular(5, 5000, seed=1), {"count": "all", "frames": 32, "seed": 1}
+    adaptive, fixed = (
+        simulate(code, "bsc", 0.034, decoder=Decoder(name, schedule=schedule), **how).points[0]
+        for name in ("gallager-b", "majority")
+    )
+    assert (adaptive.frame_errors, fixed.frame_errors) == (0, 32)
+
+
+@pytest.mark.parametrize("schedule", ["flooding", "layered"])
+def test_gallager_b_is_its_model_while_the_weight_changes(schedule, cpu_path):
+    code, random = regular(5, 60, seed=2), np.random.default_rng(1)
+    llrs = np.where(random.random((6, code.n)) < np.linspace(0.01, 0.09, 6)[:, None], -1, 1)
+    decoder, order = Decoder("gallager-b", schedule=schedule, iterations=5), np.arange(40) % 6
+    totals = np.array([MODELS["voting"](code.H.toarray().astype(int), x, decoder)[0] for x in llrs])
+    np.testing.assert_array_equal(decode(code, llrs[order], decoder).llrs, totals[order])
+    assert len({abs(frame).max() for frame in totals}) > 2
+
+
 def test_one_frame_with_a_shortened_and_a_punctured_bit():
     code = Code([[1, 1, 0, 1], [0, 1, 1, 0]], shortened=[3], punctured=[1])
     result = decode(code, [-np.inf, 9, -1, -9], "min-sum")
@@ -100,8 +150,8 @@ def test_bad_llrs(llrs):
 
 def test_a_named_code_knows_its_information_bits():
     code, options = Code.load("5g:2,4,6"), {"errors": None, "frames": 3000, "seed": 1}
-    (every,) = simulate(code, "bec", 0.1, **options).points
-    (some,) = simulate(code, "bec", 0.1, count="information", **options).points
+    (every,) = simulate(code, "bec", 0.1, count="all", **options).points
+    (some,) = simulate(code, "bec", 0.1, **options).points
     assert some.sets == {bits: count for bits, count in every.sets.items() if bits[0] < 40}
     assert some.bit_errors == sum(n * sum(v < 40 for v in bits) for bits, n in some.sets.items())
     assert some.ber == some.bit_errors / (3000 * 40) > 0
@@ -154,7 +204,7 @@ def test_the_flags_are_the_decoder(cli):
     (point,) = simulate(
         Code.load("tanner155"), "awgn", 2, decoder=decoder, count="information", seed=1
     ).points
-    assert (found["scale"], found["posterior_bits"], found["count"]) == (1, 7, "information")
+    assert (found["scale"], found["posterior_bits"], found["count"]) == (1, None, "information")
     assert found["points"][0]["frames"] == point.frames
     assert found["points"][0]["caught"] == {f"{a},{b}": n for (a, b), n in point.caught.items()}
     assert "layered, iterations 50, scale 1, offset 0.5" in cli(*AWGN, *flags.split()).out
@@ -191,7 +241,7 @@ def test_each_unrolled_check_degree_is_the_model(degree, schedule, cpu_path):
     llrs = np.float32(random.normal(2, 2.5, (3, 270)))
     for settings in (*SETTINGS[:6], {"name": "min-sum", "bits": 5, "step": 1}):
         decoder = Decoder(**settings, schedule=schedule, iterations=3)
-        model = MODELS["fixed_point" if decoder.bits else "floating_point"]
+        model = model_of(decoder)
         totals = [model(matrix, frame, decoder)[0] for frame in llrs]
         tolerance = 2e-3 * (decoder.name == "sum-product")
         found = decode(Code(matrix), llrs, decoder, threads=1).llrs
