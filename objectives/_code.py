@@ -23,6 +23,7 @@ from objectives._formats.building import Request
 from objectives._formats.shifts import from_shift_table, shift_table
 from objectives._graph import SHORTENED, Graph, is_lifted
 from objectives._input import blaming
+from objectives._lifted import lifted_form
 from objectives._limits import MAX_FILE_BYTES, MAX_NODES
 from objectives._named.catalogue import NAMES, is_name, named
 from objectives._named.nr import resembled_lift
@@ -77,6 +78,8 @@ class Code:
         scaled_from: int | None = None,
         columns: int | None = None,
         group: int | None = None,
+        modulo: bool | None = None,
+        as_written: bool | None = None,
     ) -> Code:
         """Read a matrix file or an archive's best code, or make a built-in code (docs/codes.md).
 
@@ -86,7 +89,9 @@ class Code:
         file states. What cannot be known raises InputError; what is assumed gives an InputWarning.
 
         In a table of shifts, `empty` is the number that marks an empty block, `first_shift` (0 or
-        1) stands for the identity, and `scaled_from` is the lift that the shifts are scaled from.
+        1) stands for the identity, and `scaled_from` is the lift that the shifts are scaled from;
+        `modulo` reduces them instead. `as_written` insists on a matrix that looks transposed, like
+        a generator or unfinished.
         A DVB address table needs n as `columns`, and has a line for each `group` of bits (360).
 
         >>> Code.load("tanner155")
@@ -105,6 +110,8 @@ class Code:
                 _optional(scaled_from, "the lift to scale from", 1, MAX_NODES),
                 _optional(columns, "the number of columns", 1, MAX_NODES),
                 _optional(group, "the group", 1, MAX_NODES),
+                bool(modulo),
+                bool(as_written),
             )
             built_in = not os.path.isfile(source)  # noqa: PTH113
             name = os.fspath(source) if built_in else Path(source).name
@@ -120,7 +127,7 @@ class Code:
                 "this is a 5G code, whose first two blocks are normally punctured;"
                 f" --punctured 0-{2 * block - 1} says so, and --punctured none that all are sent"
             )
-        for note in request.notes + reading.doubts(code._graph.matrix):
+        for note in request.notes:
             warnings.warn(f"{source}: {note}", InputWarning, stacklevel=2)
         return code
 
@@ -141,12 +148,15 @@ class Code:
         graph = from_shift_table(shifts, whole_number(lift, "the lift", 1, MAX_NODES))
         return cls(cast(Any, graph), lift=lift, punctured=punctured, shortened=shortened)
 
-    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Write `.alist`, `.qc`, `.mtx`, `.npz`, `.mat`, `.csv` or `.yml`; then `.gz` gzips it.
+    def save(
+        self, path: str | os.PathLike[str], *, force: bool = False, matrix_only: bool = False
+    ) -> None:
+        """Write .alist, .qc, .dvb, .mtx, .npz, .mat, .csv or .yml; then .gz gzips it.
 
-        Only `force` replaces a file. An InputWarning names whatever the format cannot hold.
+        Only `force` replaces a file. A format that cannot hold the punctured bits, the shortened
+        bits or the order of transmission is refused, unless `matrix_only` leaves all three out.
         """
-        for note in writing.write(self._graph, path, force):
+        for note in writing.write(self._graph, path, force, matrix_only):
             warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2)
 
     def rank(self) -> int:
@@ -217,6 +227,17 @@ class Code:
         8
         """
         return girth(self._graph.matrix, self.lift)
+
+    def dvb_group(self) -> int | None:
+        """If one more edge would make the code quasi-cyclic, as it would DVB's, the lift of that.
+
+        Then an address table describes the code, with a line for each group of so many bits.
+
+        >>> Code.load("dvbs2:16200,1/2").dvb_group()
+        360
+        """
+        form = lifted_form(self._graph)
+        return form.graph.lift if form.missing else None
 
     def rate(self) -> float:
         """Information bits per transmitted bit; 0.0 if no bit is transmitted.
@@ -342,7 +363,8 @@ def _optional(value: int | None, name: str, least: int, most: int) -> int | None
 def _parse(source: str | os.PathLike[str], request: Request) -> Graph:
     """A file comes before a built-in code of the same name."""
     if not os.path.isfile(source) and is_name(os.fspath(source)):  # noqa: PTH113
-        if request != Request(lift=request.lift, extension=request.extension):
+        plain = Request(lift=request.lift, extension=request.extension)
+        if replace(request, as_written=False) != plain:
             raise InputError(
                 "a built-in code takes neither a format nor a matrix's name, nor other flags on"
                 " how to read a file"

@@ -1,17 +1,13 @@
 """The one place that decodes what users give: files (gzip, encodings, size) and lists of bits."""
 
-import codecs
 import gzip
 import io
 import os
 import re
-import stat
-import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, cast
 
 from objectives._errors import InputError
 from objectives._limits import MAX_FILE_BYTES, MAX_NODES
@@ -25,26 +21,19 @@ LOOKALIKES = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f", "")
     | dict.fromkeys("\u2018\u2019\u201c\u201d", '"')
     | {chr(0xFEE0 + ord(mark)): mark for mark in "0123456789,;-."}  # full width
+    | dict(zip("\x85\x91\x92\x93\x94\x96\x97", '…""""--', strict=True))  # Windows-1252 as Latin-1
 )
 
-_MAX_LINE = 2**26
-_MAX_DEFLATE_RATIO = 1032
+# Latin-1 reads any bytes, so a comment in another code page does no harm. Windows-1252 is left out,
+# since UTF-8 with few letters is often mistaken for it.
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "latin_1"]
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # as in text that was saved from a terminal
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
-# A byte that is not UTF-8 is taken as Windows-1252. Byte-order marks are dropped.
-_MENDS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_MENDS[0xFEFF] = ""
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """A file's text with "\\n" after every line, however it was saved. Errors name the file."""
-    with blaming(path), opened(path) as stream:
-        return "".join(f"{piece}\n" for piece in text_pieces(stream))
+    """A file's text with "\\n" between its lines, however it was saved. Errors name the file."""
+    with blaming(path):
+        return as_text(read_bytes(path))
 
 
 @contextmanager
@@ -61,78 +50,38 @@ def check_size(size: int, what: str = "the file") -> None:
         raise InputError(f"{what} is past the limit of {MAX_FILE_BYTES >> 20} MB")
 
 
-@contextmanager
-def opened(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
-    """A file or pipe as a seekable stream, unpacked if gzipped, and known to be within limits."""
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """What a file or a pipe holds, unpacked if it is gzipped."""
     check_input(path)
-    with ExitStack() as stack:
-        try:
-            stream: IO[bytes] = stack.enter_context(Path(path).open("rb"))
-            if not stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
-                pipe = stream
-                stream = stack.enter_context(tempfile.SpooledTemporaryFile(32 * CHUNK))
-                while chunk := pipe.read(CHUNK):
-                    stream.write(chunk)
-                    check_size(stream.tell())
-            size = stream.seek(0, io.SEEK_END)
-            check_size(size)
-            if head(stream, 2) == b"\x1f\x8b":
-                stream = stack.enter_context(_unpacked(stream, size))
-        except OSError as error:
-            raise InputError(error.strerror or str(error)) from None
-        yield stream
-
-
-def head(stream: IO[bytes], count: int) -> bytes:
-    """The first bytes of a stream, which is left at its start."""
-    stream.seek(0)
-    first = stream.read(count)
-    stream.seek(0)
-    return first
-
-
-def _unpacked(stream: IO[bytes], size: int) -> IO[bytes]:
-    """Unpacks once without keeping anything, so that a bomb costs no memory."""
-    stream.seek(max(size - 4, 0))
-    if (stated := int.from_bytes(stream.read(4), "little")) <= size * _MAX_DEFLATE_RATIO:
-        check_size(stated, "the gzip file is cut short, or its content")
-    stream.seek(0)
-    content = gzip.GzipFile(fileobj=stream, mode="rb")
     try:
-        while content.read(CHUNK):
-            check_size(content.tell(), "the unpacked file")
+        with Path(path).open("rb") as file:
+            content = _within_limit(file, "the file")
+        if content.startswith(b"\x1f\x8b"):
+            return _within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)), "the unpacked file")
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError("the gzip file is cut short or damaged") from None
-    content.seek(0)
-    return cast(IO[bytes], content)
+    except OSError as error:
+        raise InputError(error.strerror or str(error)) from None
+    return content
 
 
-def text_pieces(stream: IO[bytes]) -> Iterator[str]:
-    """The text in pieces of whole lines. A piece's last line end is left off."""
-    encoding = _encoding(head(stream, 512))
-    errors = "surrogateescape" if encoding == "utf-8" else "replace"
-    with io.TextIOWrapper(stream, encoding, errors) as reader:
-        while text := reader.read(CHUNK):
-            line_end = reader.readline(_MAX_LINE)
-            text = _COLOUR.sub("", (text + line_end).replace("\x1a", ""))
-            if not text.isascii():
-                text = text.translate(_MENDS)
-            if "\0" in text:
-                raise InputError("is not a text file, nor a binary format that is read here")
-            if len(line_end) == _MAX_LINE:
-                raise InputError(f"a line is past the limit of {_MAX_LINE >> 20} MB")
-            yield text.removesuffix("\n")
+def _within_limit(stream: io.BufferedIOBase, what: str) -> bytes:
+    content = io.BytesIO()
+    while content.write(stream.read(CHUNK)):
+        check_size(content.tell(), what)
+    return content.getvalue()
 
 
-def _encoding(first: bytes) -> str:
-    for mark, name in _MARKS:
-        if first.startswith(mark):
-            return name
-    # Without a mark, UTF-16 shows by a zero in every other byte of mostly ASCII text.
-    even, odd = first[::2].count(0), first[1::2].count(0)
-    if max(even, odd) > len(first) // 4 + 4 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8"
+def as_text(content: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # The usual threshold is for prose, and would take a table of numbers for noise.
+    guess = from_bytes(content, threshold=100, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
+    text = str(guess.best() or "")
+    if "\0" in text:
+        raise InputError("is not a text file, nor a binary format that is read here")
+    text = _COLOUR.sub("", text).replace("\x1a", "").replace("\ufeff", "")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def parse_bits(text: str) -> tuple[int, ...]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from anneal._settings.objective_file import load_objective
+from anneal._settings.values import switch
 from objectives import Code, Decoder, InputError
 from objectives.internal import (
     LOOKALIKES,
@@ -25,7 +26,7 @@ Readers = Mapping[str, tuple[str, Callable[[Any, str], Any]]]
 
 # Keys that say how to read the code that `from` names.
 _NUMBER_KEYS = ("empty", "first_shift", "scaled_from", "columns", "group")
-CODE_KEYS = ("format", "matrix", "punctured", "shortened", *_NUMBER_KEYS)
+CODE_KEYS = ("format", "matrix", "punctured", "shortened", "modulo", "as_written", *_NUMBER_KEYS)
 # Keys that go with `decoder`: the other fields of a Decoder.
 DECODER_KEYS = tuple(field.name for field in fields(Decoder)[1:])
 # Tables that belong to other commands.
@@ -73,6 +74,8 @@ def _parsed(text: str) -> dict[str, Any]:
 def _checked(key: str, value: Any, folder: Path, readers: Readers) -> Any:
     if key in ("punctured", "shortened"):
         return bits(value, key)
+    if key in ("modulo", "as_written"):
+        return switch(value, key)
     if key in DECODER_KEYS:
         return value  # checked together, as a Decoder
     if key == "protograph" and isinstance(value, str):

@@ -62,6 +62,13 @@ code_options = stacked(
         metavar="L",
         help="Scale shifts that were written for the lift L.",
     ),
+    click.option("--modulo", is_flag=True, default=None, help="Reduce shifts modulo the lift."),
+    click.option(
+        "--as-written",
+        is_flag=True,
+        default=None,
+        help="Take the matrix as H, though it looks transposed, like a generator or unfinished.",
+    ),
     click.option(
         "--columns",
         type=int,
@@ -74,6 +81,9 @@ code_options = stacked(
         metavar="G",
         help="The number of bits for each line of a DVB table. Default: 360.",
     ),
+)
+matrix_only_option = click.option(
+    "--matrix-only", is_flag=True, help="Write H without its punctured and shortened bits."
 )
 
 

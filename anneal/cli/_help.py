@@ -16,9 +16,9 @@ SHARED_HEADINGS = {
     ),
     "The code": "lift punctured shortened",
     "Running": "time moves target samples seed resume threads no-symmetry checkpoint scheduler",
-    "Output": "output list failures plot force json help",
+    "Output": "output list failures plot matrix-only force json help",
     "Reading a matrix file whose content leaves something open": (
-        "format matrix empty first-shift scaled-from columns group"
+        "format matrix empty first-shift scaled-from modulo as-written columns group"
     ),
 }
 RUN_HEADINGS = {

@@ -34,8 +34,11 @@ def command(code: Code, as_json: bool) -> None:
     }
     sent = graph_of(code).sent
     repeated = len(sent) - len(np.unique(sent))
+    group = code.dvb_group()
     _note_unseen_codewords(code)
     if as_json:
+        if group:
+            facts["group"] = group
         degrees = {"variable_degrees": variables, "check_degrees": checks}
         print_json(facts | {"transmitted": len(sent), "repeated": repeated} | degrees)
         return
@@ -44,9 +47,11 @@ def command(code: Code, as_json: bool) -> None:
         | {
             "rate": f"{facts['rate']:.4g}",
             "girth": facts["girth"] or "no cycle",
+            "lift": f"{group}, but for one missing edge, as in DVB" if group else facts["lift"],
             "punctured": bit_ranges(code.punctured),
             "shortened": bit_ranges(code.shortened),
-            "sent": f"{len(sent)} bits" + f", of which {repeated} are repeats" * bool(repeated),
+            "sent": f"{len(sent)} bits"
+            + (f", of which {repeated} are repeats" if repeated else ""),
             "variables": _degrees(variables),
             "checks": _degrees(checks),
         }

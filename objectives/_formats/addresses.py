@@ -1,11 +1,15 @@
 """DVB's address tables: a line for each group of information bits, with its first bit's checks."""
 
+import re
+from collections.abc import Iterator
+
 import numpy as np
 
 from objectives._errors import InputError
-from objectives._formats.building import Request, from_addresses
+from objectives._formats.building import Array, Request, from_addresses
 from objectives._formats.table import Table
 from objectives._graph import Graph
+from objectives._lifted import lifted_form
 
 GROUP = 360
 ADVICE = (
@@ -15,8 +19,16 @@ ADVICE = (
 
 
 def recognises(table: Table, request: Request) -> bool:
-    """Nothing in the content tells it from other lists."""
-    return request.group is not None
+    """Only the comments that `lines` writes tell it from other lists."""
+    return request.group is not None or _stated(table) is not None
+
+
+def _stated(table: Table) -> tuple[int, int, int] | None:
+    """The columns, the rows and the group."""
+    n, m, group = (table.facts.get(key, "") for key in ("columns", "rows", "group"))
+    if all(re.fullmatch("[1-9][0-9]{0,8}", number) for number in (n, m, group)):
+        return int(n), int(m), int(group)
+    return None
 
 
 def has_counts(table: Table) -> bool:
@@ -30,16 +42,20 @@ def has_counts(table: Table) -> bool:
 
 def read(table: Table, request: Request) -> Graph:
     table.refuse_words()
-    if request.columns is None:
+    n, stated_m, group = _stated(table) or (request.columns, None, request.group or GROUP)
+    if n is None:
         raise InputError(ADVICE)
-    group, n = request.group or GROUP, request.columns
     m = n - group * len(table)
+    if stated_m not in (None, m):
+        raise table.error(
+            len(table), f"{len(table)} lines leave {m} rows, not the stated {stated_m}"
+        )
     if m < 1 or m % group:
         raise InputError(
             f"{len(table)} groups of {group} bits leave {m} of the {n} columns for parity, which is"
             f" no positive multiple of {group}; check --columns and --group"
         )
-    counted, lists = has_counts(table), []
+    counted, lists = has_counts(table) and not stated_m, []
     for index in range(len(table)):
         row = table.row(index)
         row = row[1 : 1 + row[0]] if counted else [address for address in row if address != -1]
@@ -49,4 +65,30 @@ def read(table: Table, request: Request) -> Graph:
         if len(set(row)) < len(row):
             raise table.error(index, "an address is listed twice")
         lists.append(row)
+    if not (stated_m or request.as_written):
+        _check_is_whole(np.concatenate(lists), m, group)
     return from_addresses(lists, group, n)
+
+
+def _check_is_whole(addresses: Array, m: int, group: int) -> None:
+    """Each lost line adds a group of checks that no address reaches. If that happens by chance,
+    the table still shows that m is right when all checks have one degree."""
+    degrees = np.bincount(addresses % (m // group), minlength=m // group)
+    if addresses.max() < m - group and np.ptp(degrees):
+        raise InputError(
+            f"the addresses end at {addresses.max()}, far below the {m} checks:"
+            " the table lacks lines, or --columns is wrong; if it is whole, give --as-written"
+        )
+
+
+def lines(code: Graph) -> Iterator[str]:
+    form = lifted_form(code)
+    if form.missing is None or not code.degrees.all():
+        raise InputError(
+            "no address table describes this code, which needs groups of information bits that"
+            " follow DVB's rule, and then a staircase of parity bits"
+        )
+    group = form.graph.lift
+    yield from (f"# columns: {code.n}", f"# rows: {code.m}", f"# group: {group}")
+    for bit in range(0, code.n - code.m, group):
+        yield " ".join(map(str, code.checks_of(bit)))

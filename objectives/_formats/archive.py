@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from objectives._errors import InputError
@@ -14,8 +15,11 @@ from objectives._output import check_input
 _ADVICE = "`anneal export` takes a code out of a run"
 
 
-def recognises(first: bytes) -> bool:
-    return first.startswith(b"\x89HDF")
+def recognises(path: str | os.PathLike[str]) -> bool:
+    if not Path(path).is_file():
+        return False  # a pipe can be read only once
+    with Path(path).open("rb") as file:
+        return file.read(4) == b"\x89HDF"
 
 
 def read(path: str | os.PathLike[str]) -> Graph:

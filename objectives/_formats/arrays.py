@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from typing import Any, cast
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from objectives._errors import InputError
 from objectives._formats import fields, meaning
 from objectives._formats.building import Request
-from objectives._formats.choosing import Shape, choose, refuse_choice
+from objectives._formats.choosing import Found, Shape, choose, refuse_choice
 from objectives._formats.tidying import BLANK
 from objectives._graph import Graph
 from objectives._limits import MAX_EDGES, MAX_NODES, check_dimensions
@@ -45,21 +46,15 @@ def take(
     beside = {"lift", "transmission", *_MASKS}
     if {"H", "lift"} <= shapes.keys() and request.matrix is None:
         beside.add("shifts")
-    offered = {name: shape for name, shape in shapes.items() if name not in beside}
-    pages: dict[str, tuple[str, int, int]] = {}
-    for name, shape in list(offered.items()):
-        if len(shape) == 3:
-            axis = _page_axis(shape, matlab)
-            for page in range(min(shape[axis], _MAX_PAGES - len(pages))):
-                label = _page_name(name, axis, page, matlab)
-                pages[label], offered[label] = (name, axis, page), shape[:axis] + shape[axis + 1 :]
-    label = choose(offered, request, pages)
-    check_dimensions(offered[label][1], offered[label][0])
-    if label in pages:
-        name, axis, page = pages[label]
-        return interpret(np.take(load(name), page, axis), request)
-    parsed = interpret(load(label), request)
-    return with_extras(parsed, shapes, load, matlab) if label == "H" else parsed
+    whole = [
+        Found(name, shape, (name, ...)) for name, shape in shapes.items() if name not in beside
+    ]
+    pages = (page for it in whole if len(it.shape) == 3 for page in _pages(it, matlab))
+    chosen = choose([*whole, *islice(pages, _MAX_PAGES)], request)
+    check_dimensions(chosen.shape[1], chosen.shape[0])
+    name, index = chosen.content
+    parsed = interpret(load(name) if index is ... else load(name)[index], request)
+    return with_extras(parsed, shapes, load, matlab) if chosen.name == "H" else parsed
 
 
 def _listing(shapes: Mapping[str, Shape], load: Callable[[str], Any]) -> fields.NamedNumbers | None:
@@ -74,17 +69,17 @@ def _listing(shapes: Mapping[str, Shape], load: Callable[[str], Any]) -> fields.
     return fields.from_vectors({role: np.asarray(load(name)) for role, name in roles.items()})
 
 
-def _page_axis(shape: Shape, matlab: bool) -> int:
-    """The last in MATLAB and the first in NumPy, unless only the other gives wide pages."""
-    wide = {0: shape[1] < shape[2], 2: shape[0] < shape[1]}
-    usual = 2 if matlab else 0
-    return 2 - usual if wide[2 - usual] and not wide[usual] else usual
-
-
-def _page_name(name: str, axis: int, page: int, matlab: bool) -> str:
-    if matlab:
-        return f"{name}(:,:,{page + 1})" if axis else f"{name}({page + 1},:,:)"
-    return f"{name}[:,:,{page}]" if axis else f"{name}[{page}]"
+def _pages(array: Found[Any], matlab: bool) -> Iterator[Found[tuple[str, Any]]]:
+    """Along the last axis in MATLAB and the first in NumPy, unless only the other's are wide."""
+    name, (a, b, c) = array.name, array.shape
+    by_last = (a < b) if (a < b) != (b < c) else matlab
+    for page in range(c if by_last else a):
+        if by_last:
+            label = f"{name}(:,:,{page + 1})" if matlab else f"{name}[:,:,{page}]"
+            yield Found(label, (a, b), (name, np.s_[:, :, page]), is_spare=True)
+        else:
+            label = f"{name}({page + 1},:,:)" if matlab else f"{name}[{page}]"
+            yield Found(label, (b, c), (name, page), is_spare=True)
 
 
 def interpret(array: Any, request: Request) -> Graph:

@@ -30,8 +30,11 @@ class Request:
     scaled_from: int | None = None
     columns: int | None = None
     group: int | None = None
+    modulo: bool = False
+    as_written: bool = False
     counts: list[Array] | None = None  # if a list, the table is a protograph, and is put there
     notes: list[str] = field(default_factory=list)
+    chosen: list[str] = field(default_factory=list)  # gets the name of the array that is read
 
     @property
     def has_lift(self) -> bool:
@@ -47,6 +50,27 @@ def from_ones(rows: NDArray[Any], columns: NDArray[Any], m: int, n: int, lift: i
     check_dimensions(n, m, len(rows))
     ones = np.ones(len(rows), np.int32)
     return Graph.of(sparse.coo_array((ones, (rows, columns)), shape=(m, n)), lift)
+
+
+def from_entries(
+    rows: Array, columns: Array, values: Array, m: int, n: int, blame: Blame, advice: str = ""
+) -> Graph:
+    """From a list of entries as a file gives it. `advice` is for a value that is not a bit."""
+    check_places(rows, columns, m, n, blame)
+    if len(wrong := np.flatnonzero((values < 0) | (values > 1))):
+        raise blame(wrong[0], f"the value {values[wrong[0]]} makes the matrix non-binary{advice}")
+    ones = np.flatnonzero(values)
+    if (repeat := first_repeat(rows[ones], columns[ones])) is not None:
+        raise blame(ones[repeat], "this entry is listed twice")
+    return from_ones(rows[ones], columns[ones], m, n)
+
+
+def check_places(rows: Array, columns: Array, m: int, n: int, blame: Blame) -> None:
+    check_dimensions(n, m, len(rows))
+    if min(m, n) < 1:
+        raise InputError(f"the matrix is empty: {m} rows and {n} columns")
+    if len(wrong := np.flatnonzero((rows < 0) | (rows >= m) | (columns < 0) | (columns >= n))):
+        raise blame(wrong[0], f"the entry is outside {m} rows and {n} columns")
 
 
 def from_shifts(

@@ -50,7 +50,7 @@ def by_cells(text: str) -> Table | None:
         del body[0][0]
     for index, row in zip(rows, [*header.values(), *body], strict=True):
         lines[index] = " ".join(row)
-    return Table(["\n".join(lines)])
+    return Table("\n".join(lines))
 
 
 def _split(line: str) -> list[str]:

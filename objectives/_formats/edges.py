@@ -1,14 +1,15 @@
 """A line for each one of the matrix: plain edge lists, those of libldpc, and MatrixMarket."""
 
+import io
 import re
 from dataclasses import replace
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 from scipy import sparse
 
 from objectives._errors import InputError
-from objectives._formats.building import Array, Request, first_repeat, from_ones
+from objectives._formats.building import Array, Request, from_entries
 from objectives._formats.table import Table
 from objectives._graph import Graph
 from objectives._limits import check_dimensions
@@ -54,7 +55,7 @@ def read(table: Table, request: Request) -> Graph:
     if header:
         fits = header[0] >= sizes[0] and header[1] >= sizes[1]
         sizes = header[:2] if fits else header[1::-1]
-    matrix = _matrix(table, first, entries, base, sizes[0], sizes[1])
+    matrix = _graph(table, first, entries, base, sizes[0], sizes[1]).matrix
     if request.format is None and min(matrix.sum(axis=0).min(), matrix.sum(axis=1).min()) == 0:
         raise InputError(
             "as a list of edges it leaves a row or a column empty, so it may be cut short or of"
@@ -84,7 +85,7 @@ def _has_header(table: Table) -> bool:
 
 def _read_keyed(table: Table, request: Request) -> Graph:
     def numbers(key: str) -> list[int]:
-        line = Table([table.facts.get(key, "")])
+        line = Table(table.facts.get(key, ""))
         if line.remarks or line.values.min(initial=0) < 0:
             raise InputError(f"the line `{key}:` holds something else than counts or bits")
         return [int(value) for value in line.values]
@@ -101,10 +102,8 @@ def _read_keyed(table: Table, request: Request) -> Graph:
     table.refuse_words()
     if table.width(last) > 3:
         request.notes.append(f"the edges end before line {table.lines[last]}; the rest is ignored")
-    matrix = _matrix(table, 0, _entries(table, 0, last, table.width(0), True), base, m, n)
-    return replace(
-        Graph.of(matrix), punctured=tuple(numbers("puncture")), shortened=tuple(numbers("shorten"))
-    )
+    graph = _graph(table, 0, _entries(table, 0, last, table.width(0), True), base, m, n)
+    return replace(graph, punctured=tuple(numbers("puncture")), shortened=tuple(numbers("shorten")))
 
 
 def _entries(table: Table, first: int, last: int, width: int, tail: bool = False) -> Array:
@@ -114,23 +113,10 @@ def _entries(table: Table, first: int, last: int, width: int, tail: bool = False
     return entries
 
 
-def _matrix(table: Table, first: int, entries: Array, base: int, m: int, n: int) -> Any:
-    check_dimensions(n, m, len(entries))
-    if min(m, n) < 1:
-        raise InputError(f"the matrix is empty: {m} rows and {n} columns")
-    rows, columns = (entries[:, side].astype(np.int64) - base for side in (0, 1))
-    if len(wrong := np.flatnonzero((rows < 0) | (rows >= m) | (columns < 0) | (columns >= n))):
-        cause = f"the entry is outside a matrix of {m} × {n}, counted from {base}"
-        raise table.error(first + wrong[0], cause)
-    places = np.arange(len(entries))
-    if entries.shape[1] == 3:
-        if len(wrong := np.flatnonzero((entries[:, 2] < 0) | (entries[:, 2] > 1))):
-            value = table.shown(int(entries[wrong[0], 2]))
-            raise table.error(first + wrong[0], f"the value {value} makes the matrix non-binary")
-        places = np.flatnonzero(entries[:, 2])
-    if (repeat := first_repeat(rows[places], columns[places])) is not None:
-        raise table.error(first + places[repeat], "this entry is listed twice")
-    return from_ones(rows[places], columns[places], m, n).matrix
+def _graph(table: Table, first: int, entries: Array, base: int, m: int, n: int) -> Graph:
+    rows, columns = entries[:, 0] - base, entries[:, 1] - base
+    values = entries[:, 2] if entries.shape[1] == 3 else np.ones_like(rows)
+    return from_entries(rows, columns, values, m, n, lambda i, cause: table.error(first + i, cause))
 
 
 def is_matrix_market(table: Table, request: Request) -> bool:
@@ -138,42 +124,30 @@ def is_matrix_market(table: Table, request: Request) -> bool:
 
 
 def read_matrix_market(table: Table, request: Request) -> Graph:
-    """Read here, since scipy's reader takes neither `1.0` for an index nor a comment among rows."""
+    """scipy gets the table's numbers, since it takes neither `1.0` nor a comment among rows."""
+    from scipy.io import mmread
+
     banner = table.facts.get("matrixmarket", "matrix coordinate integer general").split()
-    if len(banner) < 4 or banner[1] not in ("coordinate", "array"):
-        raise InputError("the MatrixMarket banner needs four words, as in `matrix coordinate ...`")
-    if banner[2] == "complex" or banner[3] not in ("general", "symmetric"):
-        raise InputError(f"a {banner[2]} {banner[3]} matrix is non-binary")
+    if "complex" in banner:
+        raise InputError("a complex matrix is non-binary")
     table.refuse_words()
-    symmetric = banner[3] == "symmetric"
-    m, n, *count = table.grid(0, 1, 3 if banner[1] == "coordinate" else 2)[0].tolist()
+    m, n, *count = table.grid(0, 1, 2 if "array" in banner else 3)[0].tolist()
     check_dimensions(n, m, *count)
-    if min(m, n) < 1 or min(count, default=0) < 0 or (symmetric and m != n):
-        raise table.error(0, f"a {banner[3]} matrix cannot have these sizes")
     if count:
-        width = 2 + (banner[2] != "pattern") if "matrixmarket" in table.facts else table.width(1)
-        matrix = _matrix(table, 1, _entries(table, 1, 1 + count[0], width), 1, m, n)
-    else:
-        matrix = _array(table, m, n, symmetric)
-    return Graph.of(matrix.maximum(matrix.T) if symmetric else matrix)
-
-
-def _array(table: Table, m: int, n: int, symmetric: bool) -> Any:
-    """Column by column; of a symmetric matrix, only from the diagonal down."""
-    values, total = table.values[2:], n * (n + 1) // 2 if symmetric else m * n
-    if len(values) < total:
-        raise table.cut_short(len(values), total, "entries")
-    if len(values) > total:
-        raise table.error(table.row_of(2 + total), f"there are more than {total} entries")
-    if len(wrong := np.flatnonzero((values < 0) | (values > 1))):
-        cause = f"the value {table.shown(int(values[wrong[0]]))} makes the matrix non-binary"
-        raise table.error(table.row_of(2 + wrong[0]), cause)
-    ones = np.flatnonzero(values)
-    if symmetric:
-        columns, rows = (side[ones] for side in np.triu_indices(n))
-    else:
-        columns, rows = np.divmod(ones, m)
-    return from_ones(rows, columns, m, n).matrix
+        entries = _entries(table, 1, 1 + max(count[0], 0), table.width(1))
+    elif len(entries := table.values[2:, None]) < m * n // 2:  # before scipy makes room for them
+        raise table.cut_short(len(entries), m * n, "entries")
+    if min(m, n) < 1 or (m != n and "general" not in banner):
+        raise table.error(0, "such a matrix cannot have these sizes")
+    banner[2:3] = ["pattern" if entries.shape[1] == 2 else "integer"]
+    head = f"%%MatrixMarket {' '.join(banner[:4])}\n{' '.join(map(str, table.row(0)))}\n"
+    body = ("%d " * entries.shape[1] + "\n") * len(entries) % tuple(entries.ravel().tolist())
+    try:
+        return Graph.of(mmread(io.BytesIO((head + body).encode()), spmatrix=False))
+    except ValueError as error:
+        if place := re.fullmatch(r"Line ([0-9]+): (.*)", str(error)):
+            raise table.error(max(int(place[1]) - 2, 0), place[2]) from None
+        raise InputError(str(error)) from None
 
 
 def write_matrix_market(code: Graph, stream: IO[bytes]) -> None:

@@ -5,17 +5,17 @@ The names tell what each number is, so the language around them does not matter.
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from objectives._errors import InputError
 from objectives._formats import meaning
-from objectives._formats.building import Array, Request, first_repeat, from_ones
+from objectives._formats.building import Array, Request, check_places, from_entries
 from objectives._formats.choosing import Shape
 from objectives._graph import Graph
-from objectives._limits import MAX_NODES, check_dimensions
+from objectives._limits import MAX_NODES
 
 # What each name stands for, in lower case and without underscores.
 _NAMES = {
@@ -76,8 +76,7 @@ class NamedNumbers:
 
     def shape(self) -> Shape:
         """How far the entries reach, for the list from which one matrix is chosen."""
-        places = _places(self, [])
-        return tuple(int(side.max(initial=1)) + 1 for side in (places.rows, places.columns))
+        return _sizes(_places(self, [])._replace(m=None, n=None))
 
     def blame(self, entry: int, cause: str) -> InputError:
         where = f"entry {entry}" if self.lines is None else f"line {self.lines[entry]}"
@@ -113,14 +112,8 @@ def read(found: NamedNumbers, request: Request) -> Graph:
     is_lifted = "lift" in found.numbers and values.max(initial=0) > 1
     if "shift" in found.numbers or ("value" in found.numbers and (is_told or is_lifted)):
         return _from_blocks(found, places, values, request)
-    m, n = _sizes(found, places)
-    if len(wrong := np.flatnonzero((values < 0) | (values > 1))):
-        cause = f"the value {values[wrong[0]]} makes the matrix non-binary"
-        raise found.blame(wrong[0], f"{cause}; --format qc with --lift takes the values as shifts")
-    ones = np.flatnonzero(values)
-    if (repeat := first_repeat(rows[ones], columns[ones])) is not None:
-        raise found.blame(ones[repeat], "this entry is listed twice")
-    return from_ones(rows[ones], columns[ones], m, n)
+    advice = "; --format qc with --lift takes the values as shifts"
+    return from_entries(rows, columns, values, *_sizes(places), found.blame, advice)
 
 
 def _places(found: NamedNumbers, notes: list[str]) -> _Places:
@@ -163,16 +156,11 @@ def _uncompressed(found: NamedNumbers, pointer: str, notes: list[str]) -> _Place
     return _Places(owners, members, m or count, n)
 
 
-def _sizes(found: NamedNumbers, places: _Places) -> tuple[int, int]:
+def _sizes(places: _Places) -> tuple[int, int]:
     """A size that the file leaves out is the least that holds every entry."""
     rows, columns, m, n = places
     m = int(rows.max(initial=0)) + 1 if m is None else m
     n = int(columns.max(initial=0)) + 1 if n is None else n
-    check_dimensions(n, m, len(rows))
-    if min(m, n) < 1:
-        raise InputError(f"the matrix is empty: {m} rows and {n} columns")
-    if len(wrong := np.flatnonzero((rows < 0) | (rows >= m) | (columns < 0) | (columns >= n))):
-        raise found.blame(wrong[0], f"the entry is outside {m} rows and {n} columns")
     return m, n
 
 
@@ -195,7 +183,10 @@ def _from_blocks(found: NamedNumbers, places: _Places, shifts: Array, request: R
                 " is the file cut short?"
             )
         m, n = m and m // unit, n // unit
-    shape = _sizes(found, places._replace(m=m, n=n))
+    shape = _sizes(places._replace(m=m, n=n))
+    check_places(rows, columns, *shape, found.blame)
+    if stated == lift == shifts.max(initial=0) and not request.has_conventions:
+        request = replace(request, modulo=True)  # a sparse array cannot store the shift 0
     kept = np.flatnonzero((shifts != -1) & (shifts != request.empty))
 
     def blame(block: int, cause: str) -> InputError:

@@ -1,70 +1,82 @@
 """Finding the tables in a text, and picking one."""
 
 import re
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Generic, TypeVar
 
 import numpy as np
 
-from objectives._formats import constants, grids, latex, records, source
+from objectives._errors import InputError
+from objectives._formats import constants, documents, grids, latex, records, source
 from objectives._formats.building import Request
-from objectives._formats.choosing import Shape, choose, refuse_choice, told_apart
+from objectives._formats.choosing import Found, Shape, choose, refuse_choice
 from objectives._formats.records import Listing
 from objectives._formats.source import MAX_TABLES, Literal
 from objectives._formats.table import Table
+from objectives._input import LOOKALIKES
 
 _OCTAVE = re.compile(r"(?m)^# name: (.*)\n# type: ")
 # A bracket, a tuple, a `data` statement or an item of YAML. A plain table has none of them.
-_LIST_OPENS = re.compile(r"[\[{]|\(\s*+[(/0-9]|(?im:^[^\S\n]*+(?:data|-)[^\S\n])")
-Content = TypeVar("Content", covariant=True)
+_LIST_OPENS = re.compile(r"[\[{]|\(\s*+[(/0-9]|(?im:^[^\S\n]*+(?:data|-)\s)")
+_Content = Listing | tuple[Literal, Table]
 
 
-@dataclass(frozen=True)
-class _Array(Generic[Content]):
-    name: str
-    lines: range
-    shape: Shape
-    content: Content
-    doubt: str = ""
-
-
-def in_source(text: str, request: Request) -> Table | Listing | None:
-    """The chosen array of a script, a document or Octave's text format. None if it is none such."""
-    literals, listings = _octave(text) or latex.literals(text), []
-    if not literals and _LIST_OPENS.search(text):
-        text = re.sub(r"[^\S\t\n\v ]", " ", text)  # such as the no-break spaces of a web page
-        bare = source.bare(text)
-        literals = source.literals(bare, constants.defined(text, bare))
-        listings = records.listings(bare)
-    if len(literals) + len(listings) > MAX_TABLES:
+def in_json(text: str, request: Request) -> Table | Listing | None:
+    """Its "lines" count items, so an array that is asked for by its line is left to `in_text`."""
+    if "@" in (request.matrix or ""):
         return None
-    arrays: list[_Array[Table | Listing]] = [
-        _Array(it.name, it.lines, it.shape(), it) for it in listings
-    ]
-    for it in literals:
-        # A list of indices that is wrapped over several lines looks like a table.
-        if not any(listing.holds(it.name, it.line) for listing in listings):
-            table, lines = (
-                Table([it.text], it.line),
-                range(it.line, it.line + it.text.count("\n") + 1),
-            )
-            arrays.append(_Array(it.name, lines, _shape(table), table, it.doubt))
-    if not any(min(array.shape) for array in arrays):
+    return _chosen(_in_document(documents.of_json(text), text), request)
+
+
+def in_text(text: str, request: Request) -> Table | Listing | None:
+    """The chosen array of a script, YAML, LaTeX or Octave's text format, if it is one of these."""
+    found = _tables(_octave(text) or latex.literals(text))
+    if not found and _LIST_OPENS.search(text):
+        text = re.sub(r"[^\S\t\n\v ]", " ", text.translate(LOOKALIKES))
+        found = _in_document(documents.of_yaml(text), text) or _in_source(text)
+    return _chosen(sorted(found, key=lambda it: it.lines.start), request)
+
+
+def _in_document(arrays: list[tuple[Literal, int]], text: str) -> list[Found[_Content]]:
+    listings = records.listings((array for array in arrays if array[1] < 2), text)
+    return _listed(listings) + _tables([it for it, dimensions in arrays if dimensions == 2])
+
+
+def _in_source(text: str) -> list[Found[_Content]]:
+    bare = source.bare(text)
+    literals = source.literals(bare, constants.defined(text, bare))
+    listings = records.listings(records.variables(bare), bare)[:MAX_TABLES]
+    apart = [it for it in literals if not any(listing.holds(it) for listing in listings)]
+    return _listed(listings) + _tables(apart)
+
+
+def _listed(listings: list[Listing]) -> list[Found[_Content]]:
+    """Beside a table, rows and columns by name are rather places in it than another matrix."""
+    return [Found(it.name, it.shape(), it, it.lines, is_spare=True) for it in listings]
+
+
+def _tables(literals: list[Literal]) -> list[Found[_Content]]:
+    found: list[Found[_Content]] = []
+    for it in literals if len(literals) <= MAX_TABLES else ():
+        table, lines = Table(it.text, it.line), range(it.line, it.line + it.text.count("\n") + 1)
+        found.append(Found(it.name, _shape(table), (it, table), lines))
+    return found
+
+
+def _chosen(found: list[Found[_Content]], request: Request) -> Table | Listing | None:
+    if not any(min(it.shape) for it in found):
         return None
-    chosen = _chosen(sorted(arrays, key=lambda array: array.lines.start), request)
-    if chosen.doubt:
-        request.notes.append(chosen.doubt)
-    return chosen.content
-
-
-def _chosen(arrays: list[_Array[Content]], request: Request, advice: str = "") -> _Array[Content]:
-    found = told_apart((array.name, array.lines.start, array) for array in arrays)
-    shapes = {name: array.shape for name, array in found.items()}
-    lines = {name: array.lines for name, array in found.items()}
-    # Beside a table, rows and columns by name are rather places in it than a matrix of their own.
-    spare = [name for name, array in found.items() if isinstance(array.content, Listing)]
-    return found[choose(shapes, request, spare, advice, lines)]
+    chosen = choose(found, request).content
+    if isinstance(chosen, Listing):
+        return chosen
+    literal, table = chosen
+    if literal.changed_by and not request.as_written:
+        raise InputError(
+            f"the array on line {literal.line} is then changed by `{literal.changed_by}`, but no"
+            " code is run here; save the result, or give --as-written to take the array unchanged"
+        )
+    if literal.note:
+        request.notes.append(literal.note)
+    return table
 
 
 def _octave(text: str) -> list[Literal]:
@@ -104,11 +116,11 @@ def among_rows(table: Table, request: Request) -> Table:
         )
         return table
     arrays = [
-        _Array(part.heading(), range(part.lines[0], part.lines[-1] + 1), size, part)
+        Found(part.heading(), size, part, range(part.lines[0], part.lines[-1] + 1))
         for part, size in zip(parts, sizes, strict=True)
     ]
     advice = ", or `all` if they are the layers of one table" * stackable
-    return _chosen(arrays, request, advice).content
+    return choose(arrays, request, advice).content
 
 
 def _parts(table: Table) -> list[Table]:

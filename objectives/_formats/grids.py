@@ -12,7 +12,7 @@ from objectives._formats.building import Array, Request
 from objectives._formats.meaning import interpret
 from objectives._formats.table import Table
 from objectives._graph import Graph
-from objectives._limits import check_dimensions
+from objectives._limits import MAX_EDGES, check_dimensions
 
 
 def recognises(table: Table, request: Request) -> bool:
@@ -84,7 +84,7 @@ def read(table: Table, request: Request) -> Graph:
     else:
         grid = table.grid(0, len(table), table.usual_width())
         if request.format != "qc":
-            first, grid = _without_labels(grid, request)
+            first, grid = _without_labels(grid)
     sent = _puncture_line(table, first + len(grid), grid.shape[1])
 
     def blame(row: int, cause: str) -> InputError:
@@ -98,7 +98,7 @@ def read(table: Table, request: Request) -> Graph:
     return replace(parsed, punctured=tuple(np.flatnonzero(np.repeat(sent, size) == 0).tolist()))
 
 
-def _without_labels(grid: Array, request: Request) -> tuple[int, Array]:
+def _without_labels(grid: Array) -> tuple[int, Array]:
     """Drop a row of column numbers and a column of row numbers from a table of bits."""
     if grid.min() >= 0 and grid.max() <= 1:
         return 0, grid
@@ -112,7 +112,10 @@ def _without_labels(grid: Array, request: Request) -> tuple[int, Array]:
             return top, body
         if body.size and body.min() < 0:
             what = "row" if top else "column"
-            request.notes.append(f"the first {what} counts up like labels, but is taken as shifts")
+            raise InputError(
+                f"the first {what} counts up like labels; remove it, or give --format qc if it"
+                " holds shifts"
+            )
     return 0, grid
 
 
@@ -154,6 +157,8 @@ def qc_lines(code: Graph) -> Iterator[str]:
     """`columns rows lift`, the shifts, and a puncture line if any block is punctured."""
     lift, (rows, columns, shifts) = code.lift, _circulants(code)
     m, n = code.m // lift, code.n // lift
+    if m * n > MAX_EDGES:
+        raise InputError(f"at lift {lift} the table would have {m * n:,} entries; write an .alist")
     yield f"{n} {m} {lift}"
     for start, end in pairwise(np.searchsorted(rows, np.arange(m + 1))):
         cells = ["-1"] * n
@@ -171,6 +176,18 @@ def sd_fec_lines(code: Graph) -> Iterator[str]:
     rows, columns, shifts = _circulants(code)
     if code.m >= code.n or len(np.unique(rows)) * code.lift < code.m:
         raise InputError("an SD-FEC definition needs fewer checks than bits, and no empty check")
+    n, p, most = code.n, code.lift, most_shifts(code)
+    limits = {  # of its product guide, PG256
+        f"a lift P from 2 to 512, not {p}": 2 <= p <= 512,
+        f"a length of at most 32768, not {n}": n <= 32768,
+        f"a length of at most 256 P = {256 * p}, not {n}": n <= 256 * p,
+        f"several shifts in a block only for a lift P up to 128, not {p}": most < 2 or p <= 128,
+        f"at most 4 shifts in a block, not {most}": most <= 4,
+        f"at most 8192 circulants, not {len(shifts)}": len(shifts) <= 8192,
+    }
+    for limit, holds in limits.items():
+        if not holds:
+            raise InputError(f"the SD-FEC core takes {limit}")
     yield from (f"n: {code.n}", f"k: {code.n - code.m}", f"p: {code.lift}", "sm_array:")
     for row, column, shift in zip(rows, columns, shifts, strict=True):
         yield f"  - {{row: {row}, col: {column}, shift: {shift}}}"

@@ -9,78 +9,57 @@ import numpy as np
 from scipy import sparse
 
 from objectives._errors import InputError
-from objectives._formats import arrays, grids
+from objectives._formats import arrays, grids, matlab_guard
 from objectives._formats.building import Request
 from objectives._formats.choosing import Shape
-from objectives._formats.matlab_elements import check_variables, check_version_4
 from objectives._formats.shifts import shift_table
 from objectives._graph import Graph
-from objectives._input import CHUNK, check_size, head
+from objectives._input import CHUNK, check_size
 from objectives._limits import MAX_EDGES, MAX_FILE_BYTES, check_dimensions
 
 _INTEGERS = {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
+_HDF5_VERSIONS = (b"\0\2IM", b"\2\0MI")
 _NUMERIC = {"double", "single", "logical", "sparse", *_INTEGERS}
 
 
-def recognises(first: bytes, request: Request) -> bool:
-    if first[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI"):
+def recognises(content: bytes, request: Request) -> bool:
+    if content[124:128] in (b"\0\1IM", b"\1\0MI", *_HDF5_VERSIONS):
         return True
     # Version 4 has no magic number, but begins with a small 32-bit one.
-    return request.extension == ".mat" and (b"\0\0" in first[:4] or first.startswith(b"MATLAB "))
+    return request.extension == ".mat" and (b"\0\0" in content[:4] or content[:7] == b"MATLAB ")
 
 
-def read(stream: IO[bytes], request: Request) -> Graph:
+def read(content: bytes, request: Request) -> Graph:
     with arrays.library(".mat"):
-        if head(stream, 128)[124:] in (b"\0\2IM", b"\2\0MI"):
-            return _read_hdf5(stream, request)
-        return _read_classic(stream, request)
+        if content[124:128] in _HDF5_VERSIONS:
+            return _read_hdf5(content, request)
+        objects = 0
+        if 0 not in content[:4]:  # as scipy tells version 4 from the later ones
+            content, objects = matlab_guard.unpacked(content)
+        found: dict[str, Any] = {}
+        for name, value in matlab_guard.variables(content).items():
+            if not name.startswith("__"):
+                found.update(_inside(name, value))
+        shapes = {name: array.shape for name, array in found.items() if array is not None}
+        _refuse_objects_alone(objects > 0 or len(shapes) < len(found), shapes)
+        return arrays.take(shapes, found.get, request, matlab=True)
 
 
-def _read_classic(stream: Any, request: Request) -> Graph:
-    from scipy.io import loadmat, whosmat
-
-    if 0 in head(stream, 4):  # as scipy tells the versions apart
-        check_version_4(stream)
-    elif objects := check_variables(stream, "<" if head(stream, 128)[126:] == b"IM" else ">"):
-        stream = _without(objects, stream)
-
-    shapes: dict[str, Shape] = {}
-    fields: dict[str, Any] = {}
-
-    def load(name: str) -> Any:
-        if name in fields:
-            return fields[name]
-        # Without `spmatrix=False`, scipy converts a sparse matrix before anyone has checked it.
-        return loadmat(stream, variable_names=[name], spmatrix=False)[name]
-
-    stream.seek(0)
-    for name, shape, kind in whosmat(stream):
-        if kind in _NUMERIC and name != "__function_workspace__":
-            shapes[name] = shape
-        elif kind in ("struct", "cell"):
-            fields |= _inside(name, load(name))
-    shapes |= {name: array.shape for name, array in fields.items()}
-    return arrays.take(shapes, load, request, matlab=True)
-
-
-def _without(spans: list[range], stream: IO[bytes]) -> IO[bytes]:
-    """scipy cannot list the variables of a file that holds an object."""
-    rest = io.BytesIO()
-    stream.seek(0)
-    for span in spans:
-        rest.write(stream.read(span.start - stream.tell()))
-        stream.seek(span.stop)
-    rest.write(stream.read())
-    return rest
+def _refuse_objects_alone(has_object: bool, shapes: dict[str, Shape]) -> None:
+    if has_object and all(math.prod(shape) < 2 for shape in shapes.values()):
+        raise InputError(
+            "holds a MATLAB object, which is not read, and no matrix; save the matrix itself,"
+            " as from H = config.ParityCheckMatrix or H = double(field_array.x)"
+        )
 
 
 def _inside(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """The numeric arrays in a struct or a cell array, named as MATLAB would reach them."""
+    """A variable's numeric arrays, named as MATLAB would reach them, and None for an object."""
     from scipy.io.matlab import MatlabFunction, MatlabOpaque
 
     if isinstance(value, MatlabFunction | MatlabOpaque):
-        return
-    if sparse.issparse(value) or (isinstance(value, np.ndarray) and value.dtype.kind in "biufc"):
+        yield name, None
+    elif sparse.issparse(value) or (isinstance(value, np.ndarray) and value.dtype.kind in "biufc"):
         yield name, value
     elif isinstance(value, np.ndarray) and value.dtype.hasobject:
         for index, item in enumerate(value.ravel("F"), 1):
@@ -91,7 +70,7 @@ def _inside(name: str, value: Any) -> Iterator[tuple[str, Any]]:
                 yield from _inside(f"{owner}.{field}", item[field])
 
 
-def _read_hdf5(stream: IO[bytes], request: Request) -> Graph:
+def _read_hdf5(content: bytes, request: Request) -> Graph:
     import h5py
 
     shapes: dict[str, Shape] = {}
@@ -132,8 +111,9 @@ def _read_hdf5(stream: IO[bytes], request: Request) -> Graph:
         rows, starts = (values(array).ravel().astype(np.int64) for array in (rows, starts))
         return sparse.csc_array((values(data).ravel(), rows, starts), shape=(m, n))
 
-    with h5py.File(stream, "r") as file:
+    with h5py.File(io.BytesIO(content), "r") as file:
         file.visititems(visit)
+        _refuse_objects_alone("#subsystem#" in file, shapes)
         return arrays.take(shapes, load, request, matlab=True)
 
 

@@ -1,6 +1,7 @@
 """The one way from an array, of text or of a binary file, to a code: as H, shifts or a 5G table."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 from scipy import sparse
@@ -44,11 +45,14 @@ def interpret(
         flags = "--lift" if most > 1 else "--format qc and --lift"
         row = int(np.argmax((grid == BLANK).any(axis=1)))
         raise blame(row, f"{blank}; if that is an empty block among shifts, give {flags}")
+    if least <= BLANK and BLANK in grid and (-1 in grid or request.empty in grid):
+        row, column = np.argwhere(grid == BLANK)[0]
+        raise blame(row, f"{blank} in column {column + 1}, but other empty blocks have a mark")
     if not told and not (request.extension == ".qc" and stated_lift):
-        _check_looks_like_shifts(grid, lift, least, most)
+        _check_looks_like_shifts(grid, lift, least, most, bool(stated_lift))
     lift = chosen_lift(stated_lift, request)
     if least >= 0 and request.empty is None:
-        _check_has_no_empty_block(grid, request, lift, most)
+        _check_has_no_empty_block(grid, request, lift, most, bool(stated_lift))
     filled = (grid != -1) & (grid != BLANK)
     if request.empty is not None:
         filled &= grid != request.empty
@@ -86,7 +90,9 @@ def _from_bits(grid: Array, lift: int | None) -> Graph:
     return Graph.of(matrix)
 
 
-def _check_looks_like_shifts(grid: Array, lift: int | None, least: int, most: int) -> None:
+def _check_looks_like_shifts(
+    grid: Array, lift: int | None, least: int, most: int, is_stated: bool
+) -> None:
     """With no -1 in it, a table may as well hold bits, field elements or numbers of edges."""
     if least < 0:
         if least == -1 and most == 1 and not (grid == 0).any():
@@ -99,7 +105,14 @@ def _check_looks_like_shifts(grid: Array, lift: int | None, least: int, most: in
     zeros = (grid[:64] == 0).astype(np.float32)
     # A sparse table has 2 × 2 zeros somewhere. As shifts they would close a cycle of length 4.
     sparse_table = bool((np.triu(zeros @ zeros.T, 1) >= 2).any())
-    if most <= 3 and (sparse_table or (lift or 8) >= 8):
+    if is_stated:
+        counts_edges = most <= 3 and (sparse_table or (lift or 0) >= 8)
+    else:  # shifts spread over the lift, and close no short cycle
+        is_narrow, has_cycle = 2 * most <= (lift or 0), _has_cycle_of_4(grid, lift or most + 1)
+        counts_edges = (
+            most <= 3 or (is_narrow and (most <= 8 or has_cycle)) or (most == 4 and has_cycle)
+        )
+    if counts_edges:
         raise InputError(
             f"the table, with numbers up to {most} and no -1, looks like a protograph, which counts"
             " edges and is no code until `anneal run --protograph` lifts it (or like a non-binary"
@@ -124,7 +137,15 @@ def _check_looks_like_shifts(grid: Array, lift: int | None, least: int, most: in
         )
 
 
-def _check_has_no_empty_block(grid: Array, request: Request, lift: int, most: int) -> None:
+def _has_cycle_of_4(grid: Array, lift: int) -> bool:
+    """In the first rows of a table with no empty block."""
+    pairs = combinations(grid[:16].astype(np.int64), 2)
+    return any(len(np.unique((a - b) % lift)) < len(a) for a, b in pairs)
+
+
+def _check_has_no_empty_block(
+    grid: Array, request: Request, lift: int, most: int, is_stated: bool
+) -> None:
     """A table with no -1 is full, unless its largest number or its 0 stands for an empty block."""
     bound = (request.scaled_from or lift) + (request.first_shift or 0)
     count = int(np.count_nonzero(grid == most))
@@ -138,18 +159,21 @@ def _check_has_no_empty_block(grid: Array, request: Request, lift: int, most: in
         )
     if request.format == "qc" or request.first_shift is not None or 0 not in grid:
         return
-    if most == bound:
+    if most == bound and not request.modulo:
         raise InputError(
             f"the table holds both 0 and {most}, which are the same shift: {_ZERO_IS_EMPTY};"
             f" if {most} is an empty block, --empty {most}; --empty -1 takes both as shifts"
         )
-    if most <= 3:
-        request.notes.append(
-            "the numbers are taken as shifts, not as a protograph's counts of edges"
-        )
     # Full tables are mostly written with their zeros in the first row and column.
-    if np.count_nonzero(grid[1:, 1:] == 0) > 1:
-        request.notes.append(f"no block is taken as empty, and 0 as the identity; {_ZERO_IS_EMPTY}")
+    zeros = np.count_nonzero(grid[1:, 1:] == 0)
+    if is_stated or zeros < 2:
+        return
+    if zeros > 2 and zeros * bound > 4 * grid.size:
+        raise InputError(
+            f"the table has no -1, and 0 is far commoner than a shift would be: {_ZERO_IS_EMPTY};"
+            " --empty -1 takes 0 as the identity"
+        )
+    request.notes.append(f"no block is taken as empty, and 0 as the identity; {_ZERO_IS_EMPTY}")
 
 
 def from_blocks(
@@ -174,17 +198,17 @@ def from_blocks(
             cause = f"the shift {written.max()} is too large for a lift of {request.scaled_from}"
             raise blame(int(shifts.argmax()), cause)
         shifts = shifts * lift // request.scaled_from
-    elif largest >= lift:
-        other = (
-            "if shifts start at 1, give --first-shift 1"
-            if largest == lift and shifts.min() > 0
-            else "--scaled-from L scales them from a lift of L instead, as WiMAX does from 96"
-        )
-        request.notes.append(f"shifts up to {largest} are taken modulo the lift {lift}; {other}")
     check_dimensions(shape[1] * lift, shape[0] * lift)
     blocks = np.unique(rows * shape[1] + columns, return_inverse=True)[1]
     if (repeat := first_repeat(blocks, shifts % lift)) is not None:
         raise blame(repeat, f"block {columns[repeat]} has the shift {shifts[repeat]} twice")
+    may_reduce = request.modulo or lift == 1 or nr.is_base_graph(rows, columns, shape, lift)
+    if shifts.max(initial=0) >= lift and not may_reduce:
+        from_1 = "; if shifts start at 1, give --first-shift 1" if largest == lift else ""
+        raise InputError(
+            f"the shift {largest} is too large for the lift {lift}: --scaled-from L scales shifts"
+            f" from a lift of L, as WiMAX does from 96, and --modulo reduces them{from_1}"
+        )
     return from_shifts(rows, columns, shifts, shape[0], shape[1], lift)
 
 

@@ -3,7 +3,14 @@
 import numpy as np
 
 from objectives._errors import InputError
-from objectives._formats.building import Array, Blame, Request, first_repeat, from_shifts
+from objectives._formats.building import (
+    Array,
+    Blame,
+    Request,
+    check_places,
+    first_repeat,
+    from_shifts,
+)
 from objectives._formats.table import Table
 from objectives._formats.tidying import BLANK
 from objectives._graph import Graph
@@ -12,6 +19,11 @@ from objectives._graph import Graph
 _SET_BASES = (2, 3, 5, 7, 9, 11, 13, 15)
 _SETS = {base << j: i for i, base in enumerate(_SET_BASES) for j in range(8) if base << j <= 384}
 _SHAPES = {316: (46, 68), 197: (42, 52)}
+# By the number of information blocks: the block columns of each base graph's first row.
+_FIRST_ROWS = {
+    22: [0, 1, 2, 3, 5, 6, 9, 10, 11, 12, 13, 15, 16, 18, 19, 20, 21, 22, 23],
+    10: [0, 1, 2, 3, 6, 9, 10, 11],
+}
 _EXPECTED = "a row, a column and 8 shifts are expected"
 LIFTS = sorted(_SETS)
 
@@ -25,6 +37,12 @@ def lifting_set(lift: int) -> int:
         near += [known for known in LIFTS if known > lift][:1]
         raise InputError(f"{cause} (nearest: {' and '.join(map(str, near))})")
     return _SETS[lift]
+
+
+def is_base_graph(rows: Array, columns: Array, shape: tuple[int, ...], lift: int) -> bool:
+    """Whether the blocks have the shape of a 5G base graph, or begin as one does."""
+    begins_so = sorted(columns[rows == 0]) == _FIRST_ROWS.get(shape[1] - shape[0])
+    return lift in _SETS and (begins_so or shape in _SHAPES.values())
 
 
 def _first_row(table: Table) -> int:
@@ -76,9 +94,7 @@ def from_table(grid: Array, request: Request, blame: Blame) -> Graph:
     labelled = np.maximum.accumulate(np.where(grid[:, 0] == BLANK, 0, np.arange(len(grid))))
     base = int(grid[0, 0] == 1)
     rows, columns = grid[labelled, 0] - base, grid[:, 1] - base
-    if len(wrong := np.flatnonzero((rows < 0) | (rows >= m) | (columns < 0) | (columns >= n))):
-        at = wrong[0]
-        raise blame(at, f"the block ({rows[at]}, {columns[at]}) is outside {m} × {n}")
+    check_places(rows, columns, m, n, blame)
     if (repeat := first_repeat(rows, columns)) is not None:
         raise blame(repeat, "this block is listed twice")
     if (rows[-1], columns[-1]) != (m - 1, n - 1):

@@ -1,8 +1,8 @@
 """`.npy`, and `.npz` as numpy.savez and scipy.sparse.save_npz write it. Nothing is unpickled."""
 
+import io
 import math
 import zipfile
-from types import SimpleNamespace
 from typing import IO, Any
 
 import numpy as np
@@ -14,18 +14,10 @@ from objectives._formats import arrays
 from objectives._formats.building import Request
 from objectives._formats.choosing import Shape, refuse_choice
 from objectives._graph import Graph
-from objectives._input import CHUNK, check_size
-from objectives._limits import MAX_EDGES, check_dimensions
+from objectives._input import check_size
+from objectives._limits import check_dimensions
 
 _PICKLED = "holds pickled objects, which are never loaded; save H with scipy.sparse.save_npz"
-
-
-def is_npy(first: bytes, request: Request) -> bool:
-    return first.startswith(npy.MAGIC_PREFIX)
-
-
-def is_npz(first: bytes, request: Request) -> bool:
-    return first.startswith((b"PK\3\4", b"PK\5\6"))
 
 
 def _header(stream: IO[bytes]) -> tuple[Shape, "np.dtype[Any]"]:
@@ -35,36 +27,27 @@ def _header(stream: IO[bytes]) -> tuple[Shape, "np.dtype[Any]"]:
 
 
 def _load(stream: IO[bytes]) -> Any:
-    """Look before allocating: at the header, and then at the number of ones."""
+    """Look at the header before allocating."""
     shape, dtype = _header(stream)
     if dtype.hasobject:
         raise InputError(_PICKLED)
     check_size(math.prod(shape) * dtype.itemsize, "the array")
-    if len(shape) == 2:
-        check_dimensions(shape[1], shape[0])
-    if len(shape) == 2 and math.prod(shape) > MAX_EDGES and dtype.kind in "biuf":
-        ones = 0
-        while ones <= MAX_EDGES and (chunk := stream.read(CHUNK * dtype.itemsize)):
-            ones += int(np.count_nonzero(np.frombuffer(chunk, dtype) > 0))
-        if ones > MAX_EDGES:
-            raise InputError(f"the number of ones is past the limit of {MAX_EDGES:,}")
     stream.seek(0)
-    # numpy must not see the file number, which for a gzipped file leads to the packed bytes.
-    array = npy.read_array(SimpleNamespace(read=stream.read), allow_pickle=False)
+    array = npy.read_array(stream, allow_pickle=False)
     return array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
-def read_npy(stream: IO[bytes], request: Request) -> Graph:
+def read_npy(content: bytes, request: Request) -> Graph:
     with arrays.library(".npy"):
-        array = _load(stream)
+        array = _load(io.BytesIO(content))
         if array.ndim == 3:
             return arrays.take({"array": array.shape}, lambda _: array, request)
         refuse_choice(request)
         return arrays.interpret(array, request)
 
 
-def read_npz(stream: IO[bytes], request: Request) -> Graph:
-    with arrays.library(".npz"), zipfile.ZipFile(stream) as archive:
+def read_npz(content: bytes, request: Request) -> Graph:
+    with arrays.library(".npz"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_size(sum(member.file_size for member in archive.infolist()), "the unpacked file")
         headers = {}
         for name in archive.namelist():
@@ -88,8 +71,8 @@ def read_npz(stream: IO[bytes], request: Request) -> Graph:
         check_dimensions(0, 0, max(math.prod(shape) for shape, _ in headers.values()))
         if len(shape := load("shape").tolist()) == 2:
             check_dimensions(shape[1], shape[0])
-        stream.seek(0)
-        return arrays.with_extras(arrays.interpret(sparse.load_npz(stream), request), shapes, load)
+        matrix = sparse.load_npz(io.BytesIO(content))
+        return arrays.with_extras(arrays.interpret(matrix, request), shapes, load)
 
 
 def write_npz(code: Graph, stream: IO[bytes]) -> None:

@@ -1,39 +1,27 @@
 """Radford Neal's `.pchk`: a magic number, m and n, then -row and its columns, and 0 at the end."""
 
-from typing import IO
-
 import numpy as np
 
 from objectives._errors import InputError
-from objectives._formats.building import Request, first_repeat, from_ones
+from objectives._formats.building import Request, from_entries
 from objectives._formats.choosing import refuse_choice
 from objectives._graph import Graph
-from objectives._limits import MAX_EDGES, MAX_NODES, check_dimensions
-
-_MAGIC = b"\x80P\0\0"
+from objectives._limits import check_dimensions
 
 
-def recognises(first: bytes, request: Request) -> bool:
-    return first.startswith(_MAGIC)
-
-
-def read(stream: IO[bytes], request: Request) -> Graph:
+def read(content: bytes, request: Request) -> Graph:
     refuse_choice(request)
-    if stream.read(4) != _MAGIC:
-        raise InputError("does not begin like a .pchk file")
-    data = stream.read(4 * (MAX_EDGES + MAX_NODES + 3))
-    if stream.read(1):
-        raise InputError(f"the number of ones is past the limit of {MAX_EDGES:,}")
-    words = np.frombuffer(data, "<i4", len(data) // 4)
-    if len(words) >= 2:
-        check_dimensions(int(words[1]), int(words[0]), int(np.count_nonzero(words[2:] > 0)))
-    if len(words) < 3 or words[-1] or len(data) % 4:
+    words = np.frombuffer(content, "<i4", len(content) // 4)
+    if len(words) < 4 or words[-1] or len(content) % 4:
         raise InputError("the .pchk file is cut short")
-    (m, n), body = words[:2].tolist(), words[2:-1].astype(np.int64)
-    marks = body < 0
-    if min(m, n) < 1 or not marks[:1].all() or ((body < -m) | (body > n) | (body == 0)).any():
-        raise InputError(f"the .pchk file is damaged: an entry is outside {m} × {n}")
-    rows, columns = -1 - body[marks][np.cumsum(marks)[~marks] - 1], body[~marks] - 1
-    if first_repeat(rows, columns) is not None:
-        raise InputError("the .pchk file is damaged: an entry is listed twice")
-    return from_ones(rows, columns, m, n)
+    (m, n), body = words[1:3].tolist(), words[3:-1]
+    is_row = body < 0
+    check_dimensions(n, m, int(np.count_nonzero(~is_row)))
+    if not is_row[:1].all():
+        raise _damaged(0, "it has no row")
+    rows, columns = -1 - body[is_row][np.cumsum(is_row)[~is_row] - 1], body[~is_row] - 1
+    return from_entries(rows, columns, np.ones_like(rows), m, n, _damaged)
+
+
+def _damaged(entry: int, cause: str) -> InputError:
+    return InputError(f"the .pchk file is damaged at entry {entry}: {cause}")

@@ -1,16 +1,14 @@
 """Recognising a file by its content, and handing it to its reader."""
 
-import io
 import os
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from objectives._errors import InputError
 from objectives._formats import (
@@ -26,6 +24,7 @@ from objectives._formats import (
     nr,
     numpy_files,
     pchk,
+    plausible,
     rows,
 )
 from objectives._formats.building import Request
@@ -33,13 +32,7 @@ from objectives._formats.choosing import refuse_choice
 from objectives._formats.records import Listing
 from objectives._formats.table import Table
 from objectives._graph import Graph
-from objectives._input import head, opened, text_pieces
-
-
-class _Binary(NamedTuple):
-    name: str
-    recognises: Callable[[bytes, Request], bool]
-    read: Callable[[IO[bytes], Request], Graph]
+from objectives._input import as_text, read_bytes
 
 
 class _Text(NamedTuple):
@@ -48,12 +41,13 @@ class _Text(NamedTuple):
     read: Callable[[Table, Request], Graph]
 
 
-_BINARY = (
-    _Binary("npy", numpy_files.is_npy, numpy_files.read_npy),
-    _Binary("npz", numpy_files.is_npz, numpy_files.read_npz),
-    _Binary("pchk", pchk.recognises, pchk.read),
-    _Binary("mat", matlab.recognises, matlab.read),
-)
+_BINARY = {
+    "npy": numpy_files.read_npy,
+    "npz": numpy_files.read_npz,
+    "pchk": pchk.read,
+    "mat": matlab.read,
+}
+_MAGIC = {b"\x93NUMPY": "npy", b"PK\3\4": "npz", b"PK\5\6": "npz", b"\x80P\0\0": "pchk"}
 # The first that recognises a file reads it, so the surest signs come first.
 _TEXT = (
     _Text(("dvb",), addresses.recognises, addresses.read),
@@ -67,7 +61,7 @@ _TEXT = (
     _Text(("rows",), rows.recognises, rows.read),
 )
 _BY_EXTENSION = {".alist": alist.read, ".qc": grids.read}
-# Arrays are sought in a text up to this size. A longer one is read as it streams by, as one table.
+# Arrays are sought in a text up to this size. A longer one is read as one table.
 _MAX_SEARCHED = 2**23
 _OTHER_CONTENT = {
     b"\x89HDF": "is packed HDF5; unpack it if it is a run's archive",
@@ -80,7 +74,7 @@ _OTHER_CONTENT = {
     **{bytes([0x80, v]): "is a pickle, which is never loaded" for v in range(2, 6)},
 }
 
-FORMATS = tuple(sorted({name for f in _TEXT for name in f.names} | {f.name for f in _BINARY}))
+FORMATS = tuple(sorted({name for f in _TEXT for name in f.names} | _BINARY.keys()))
 
 
 def extension(path: str | os.PathLike[str]) -> str:
@@ -91,18 +85,21 @@ def extension(path: str | os.PathLike[str]) -> str:
 def read(path: str | os.PathLike[str], request: Request) -> Graph:
     if request.format not in (None, *FORMATS):
         raise InputError(f"the format is one of {', '.join(FORMATS)}; not {request.format!r}")
-    with Path(path).open("rb") if os.path.isfile(path) else io.BytesIO() as file:  # noqa: PTH113
-        is_archive = archive.recognises(file.read(8))
-    if is_archive:
+    if archive.recognises(path):
         return archive.read(path)
-    with opened(path) as stream:
-        graph = _read_stream(stream, request)
-    if request.has_conventions and graph.lift == 1 != request.lift:
-        raise InputError("--empty, --first-shift and --scaled-from are for a table of shifts")
+    if request.modulo and request.scaled_from:
+        raise InputError("shifts are either reduced (--modulo) or scaled (--scaled-from), not both")
+    graph = _read_content(read_bytes(path), request)
+    if (request.has_conventions or request.modulo) and graph.lift == 1 != request.lift:
+        raise InputError(
+            "--empty, --first-shift, --modulo and --scaled-from are for a table of shifts"
+        )
     if request.group and graph.information is None:
         raise InputError("--group is for a DVB address table")
     if request.columns not in (None, graph.n):
         raise InputError(f"has {graph.n} columns, not {request.columns}")
+    if not request.as_written:
+        plausible.check_is_parity_check_matrix(graph, request)
     return graph
 
 
@@ -114,42 +111,43 @@ def read_protograph(path: str | os.PathLike[str]) -> NDArray[Any]:
     )
     if not os.path.isfile(path):  # noqa: PTH113
         raise InputError("no such file")
-    with opened(path) as stream:
-        graph = _read_stream(stream, request)
+    graph = _read_content(read_bytes(path), request)
     return request.counts[0] if request.counts else graph.matrix.toarray()
 
 
-def _read_stream(stream: IO[bytes], request: Request) -> Graph:
-    first = head(stream, 128)
-    binary = next((f for f in _BINARY if f.recognises(first, request)), None)
-    for magic, cause in _OTHER_CONTENT.items():
-        if not binary and first.lstrip().startswith(magic):
-            raise InputError(cause)
-    binary = next((f for f in _BINARY if f.name == request.format), binary)
-    if binary:
-        # An array may need to be told what it holds.
-        if request.format not in (None, binary.name, "dense", "qc", "5g"):
-            raise InputError(f"is a .{binary.name} file, not of the format {request.format}")
-        named = request.format == binary.name
-        return binary.read(stream, replace(request, format=None) if named else request)
-    if not first:
-        raise InputError("is empty")
-    return _read_text(text_pieces(stream), request)
+def _read_content(content: bytes, request: Request) -> Graph:
+    kind = next((name for magic, name in _MAGIC.items() if content.startswith(magic)), None)
+    if kind is None and matlab.recognises(content, request):
+        kind = "mat"
+    if kind is None:
+        for magic, cause in _OTHER_CONTENT.items():
+            if content[:128].lstrip().startswith(magic):
+                raise InputError(cause)
+        if not content:
+            raise InputError("is empty")
+        if request.format not in _BINARY:
+            return _read_text(as_text(content), request)
+        if request.format != "mat":
+            raise InputError(f"does not begin like a .{request.format} file")
+        kind = "mat"
+    if request.format == kind:
+        request = replace(request, format=None)
+    if request.format not in (None, "dense", "qc", "5g"):  # which say what an array holds
+        raise InputError(f"is a .{kind} file, not of the format {request.format}")
+    return _BINARY[kind](content, request)
 
 
-def _read_text(pieces: Iterator[str], request: Request) -> Graph:
-    start, size = [], 0
-    for piece in pieces:
-        start.append(piece)
-        if (size := size + len(piece)) > _MAX_SEARCHED:
-            return _read_table(Table(chain(start, pieces)), request)
-    text = "\n".join(start)
-    found = finding.in_source(text, request)
-    if isinstance(found, Listing):
-        return fields.read(found.fields, request)
-    if found is not None:
-        return _read_table(found, request, is_chosen=True)
-    table = Table(start)
+def _read_text(text: str, request: Request) -> Graph:
+    if len(text) > _MAX_SEARCHED:
+        return _read_table(Table(text), request)
+    if (found := finding.in_json(text, request)) is not None:
+        try:
+            return _read_found(found, request)
+        except InputError as error:
+            raise InputError(re.sub("^line", "item", str(error))) from None
+    if (found := finding.in_text(text, request)) is not None:
+        return _read_found(found, request)
+    table = Table(text)
     # Blank cells and lists are signs of shifts. They decide with a lift, or if all else fails.
     if not request.lift:
         try:
@@ -159,6 +157,12 @@ def _read_text(pieces: Iterator[str], request: Request) -> Graph:
                 raise
         return _read_table(by_cells, request)
     return _read_table(_shifts_by_cells(text, table, request) or table, request)
+
+
+def _read_found(found: Table | Listing, request: Request) -> Graph:
+    if isinstance(found, Listing):
+        return fields.read(found.fields(), request)
+    return _read_table(found, request, is_chosen=True)
 
 
 def _shifts_by_cells(text: str, plain: Table, request: Request) -> Table | None:
@@ -185,8 +189,8 @@ def _read_table(table: Table, request: Request, is_chosen: bool = False) -> Grap
     except InputError as error:
         raise table.damage() or error from None
     if title := table.titled_row():
-        request.notes.append(
-            f"line {title.line} is taken as a title; if it is a row, drop its label"
+        raise InputError(
+            f"line {title.line} may be a title or the first row; begin it with #, or drop its label"
         )
     return graph
 
@@ -208,23 +212,3 @@ def _last_resort(table: Table, request: Request) -> Callable[[Table, Request], G
     if np.count_nonzero(table.widths != table.usual_width()) <= len(table) // 4 + 1:
         return grids.read  # which says what is wrong with it as a table
     raise InputError(f"the format is not recognised; --format names one of {', '.join(FORMATS)}")
-
-
-def doubts(matrix: "sparse.csc_array[Any]") -> list[str]:
-    """Signs that a matrix is not the parity-check matrix which its owner takes it for."""
-    m, n = matrix.shape
-    if m > n:
-        return [
-            f"there are more checks ({m}) than bits ({n});"
-            " if the matrix is transposed, `anneal convert --transpose` turns it"
-        ]
-    single = np.flatnonzero(np.diff(matrix.indptr) == 1)
-    systematic = len(np.unique(matrix.indices[matrix.indptr[single]])) == m < n
-    dense = 4 * (matrix.nnz - m) >= m * (n - m)
-    # Small parity-check matrices are systematic and dense too, but seldom [I P] at a low rate.
-    leading = single[:m].tolist() == list(range(m)) and 2 * m > n > 4
-    # The generator of a code of high rate has few parity columns, and they are heavy.
-    heavy = 2 * m > n and matrix.nnz - m >= max(10, 0 if leading else m // 8) * (n - m)
-    if systematic and (heavy or (dense and (leading or (matrix.nnz >= 12 * m and 4 * m >= n)))):
-        return ["the matrix is dense and systematic, like a generator matrix, but is taken as H"]
-    return []

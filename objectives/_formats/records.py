@@ -1,11 +1,9 @@
-"""Finding named numbers in text: the keys of YAML and JSON, and the variables of a script."""
+"""Gathering named numbers into matrices: the keys of a document, or the variables of a script."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
-from itertools import islice
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,16 +11,14 @@ from objectives._errors import InputError
 from objectives._formats.building import Array
 from objectives._formats.choosing import Shape
 from objectives._formats.fields import PER_ENTRY, NamedNumbers, are_enough, role_of
-from objectives._formats.source import MAX_TABLES
+from objectives._formats.source import Literal
 from objectives._formats.table import Table
-from objectives._input import LOOKALIKES
 
 _SIGN = re.compile(r"(?i)col|indptr|row_?(?:ptr|pointer|start|offset)|jc")
-_KEY = re.compile(
-    r"""(?<![\w.-])\.?(?P<name>[^\W\d][\w.-]*+)["']?[ \t]*+(?:\[\w*\][ \t]*+)?(?::=|[:=](?!=))
+_VARIABLE = re.compile(
+    r"""(?<![\w.-])\.?(?P<name>\w[\w.-]*+)["']?[ \t]*+(?:\[\w*\][ \t]*+)?(?::=|[:=](?!=))
     (?:
         \s*+(?:[A-Za-z_][\w.]*+[(]?\s*+)?[\[{(](?P<list>\s*+["']?-?[0-9][^\[\]{}():=]*+)[\]})]
-      | (?P<items>(?:\s*\n[ \t]*+-[ \t]++-?[0-9][0-9.]*+)++)
       | [ \t]*+["']?(?P<number>-?[0-9][\w.]*+)
       | [ \t]*+(?P<word>["']?[^\s\[{]*+)
     )""",
@@ -31,38 +27,34 @@ _KEY = re.compile(
 _role = lru_cache(1024)(role_of)
 
 
-class _Value(NamedTuple):
-    line: int
-    text: str
-
-    def numbers(self) -> Array:
-        if re.fullmatch(r"-?[0-9]{1,9}", self.text):
-            return np.array([int(self.text)])
-        table = Table(
-            [re.sub(r"(?<!\S)-[ \t]|\.\.\.$|[,;]", " ", self.text, flags=re.M)], self.line
-        )
-        if fault := next(iter(table.remarks), table.blank):
-            raise fault.error()
-        if not len(table) or table.several:
-            raise InputError(f"line {self.line}: {self.text[:24]!r} is not a number")
-        return table.values.astype(np.int64)
-
-
 @dataclass
-class _Scope:
-    """The keys of one matrix. Its entries are one record of lists, or many records of numbers."""
+class Listing:
+    """The values of one matrix. Its entries are one record of lists, or many records of numbers.
+
+    Its faults are raised only if it is the one to be read.
+    """
 
     name: str
-    first: int
-    last: int = 0
-    once: dict[str, _Value] = field(default_factory=dict)
-    records: list[dict[str, _Value]] = field(default_factory=list)
+    lines: range
+    layout: str
+    once: dict[str, Literal] = field(default_factory=dict)
+    records: list[dict[str, Literal]] = field(default_factory=list)
 
-    def ends_before(self, role: str, is_list: bool, has_heading: bool) -> bool:
+    def ends_before(self, role: str, value: Literal, is_list: bool) -> bool:
         """The next matrix begins where a size, a list of indices or a list of records recurs."""
         if self.records and role in self.records[0]:
-            return has_heading or (is_list and role != "shift")
+            return _owner(value) != _owner(self.records[0][role]) or (is_list and role != "shift")
         return role in self.once
+
+    def add(self, role: str, value: Literal) -> None:
+        self.lines = range(self.lines.start, value.line + value.text.count("\n") + 1)
+        if role not in PER_ENTRY:
+            self.once[role] = value
+            self.name = min(self.name, value.name.rpartition(".")[0], key=len)
+        elif not self.records or role in self.records[-1]:
+            self.records.append({role: value})
+        else:
+            self.records[-1][role] = value
 
     @property
     def roles(self) -> set[str]:
@@ -79,95 +71,87 @@ class _Scope:
         rows = " ".join(record["row"].text for record in self.records if "row" in record)
         return "shift" in self.roles or len(re.findall("[0-9]+", rows)) > 1
 
-    def add(self, role: str, value: _Value) -> None:
-        self.last = value.line + value.text.count("\n")
-        if role not in PER_ENTRY:
-            self.once[role] = value
-        elif not self.records or role in self.records[-1]:
-            self.records.append({role: value})
-        else:
-            self.records[-1][role] = value
-
-
-@dataclass(frozen=True)
-class Listing:
-    """A matrix that the text lists. Its faults are raised only if it is the one to be read."""
-
-    name: str
-    lines: range
-    _scope: _Scope
-    _layout: str
-
-    def holds(self, name: str, line: int) -> bool:
-        """Whether the array of this name on this line is one of the listing's own."""
-        return line in self.lines and role_of(name, 3) is not None
+    def holds(self, array: Literal) -> bool:
+        """A list of indices that is wrapped over several lines looks like a table."""
+        return array.line in self.lines and role_of(array.name, 3) is not None
 
     def shape(self) -> Shape:
         try:
-            return self.fields.shape()
+            return self.fields().shape()
         except InputError:
             return 2, 2
 
-    @cached_property
     def fields(self) -> NamedNumbers:
-        if not are_enough(self._scope.roles):
+        if not are_enough(self.roles):
             raise InputError(f"line {self.lines[-1]}: pointers have no indices; is it cut short?")
-        return _fields(self._scope, self._layout)
+        numbers = {role: _numbers(value) for role, value in self.once.items()}
+        if len(self.records) < 2 or self.is_compressed:
+            for record in self.records[:1]:
+                numbers |= {role: _numbers(value) for role, value in record.items()}
+            return NamedNumbers(numbers, layout=self.layout)
+        roles = [role for role in PER_ENTRY if role in self.roles]
+        entries, lines = [], []
+        for record in self.records:
+            line = min(value.line for value in record.values())
+            if missing := [role for role in roles if role not in record]:
+                raise InputError(f"line {line}: this entry has no {missing[0]}")
+            row, column, *rest = (_numbers(record[role]) for role in roles)
+            # A block with several circulants may list their shifts in one record.
+            for last in rest[0] if rest else [1]:
+                entries.append((row[0], column[0], last))
+                lines.append(line)
+        numbers |= dict(zip(roles, np.array(entries).T, strict=False))
+        return NamedNumbers(numbers, np.array(lines))
 
 
-def listings(text: str) -> list[Listing]:
-    """The matrices that a text without comments gives by named numbers."""
-    if not _SIGN.search(text):
-        return []
+def variables(text: str) -> Iterator[tuple[Literal, int]]:
+    """As `documents.arrays`, of a script without comments. A name with no value heads a list."""
+    headings, owner, line, place = list[str](), "", 1, 0
+    for found in _VARIABLE.finditer(text) if _SIGN.search(text) else ():
+        kind = found.lastgroup or ""
+        line, place = line + text.count("\n", place, found.start(kind)), found.start(kind)
+        if not found[kind]:
+            headings.append(found["name"])
+            continue
+        if headings:
+            owner, headings = ".".join(headings), []
+        yield (
+            Literal(f"{owner}.{found['name']}".lstrip("."), line, found[kind]),
+            int(kind == "list"),
+        )
+
+
+def listings(values: Iterable[tuple[Literal, int]], text: str) -> list[Listing]:
+    """The matrices among the scalars and vectors of a text."""
     layouts = set(re.findall(r"(?<![a-z])cs[rc](?![a-z])", text.lower()))
     layout = layouts.pop() if len(layouts) == 1 else ""
-    scopes = filter(_Scope.is_matrix, _scopes(text.translate(LOOKALIKES)))
-    return [
-        Listing(scope.name, range(scope.first, scope.last + 1), scope, layout)
-        for scope in islice(scopes, MAX_TABLES + 1)
-    ]
-
-
-def _scopes(text: str) -> Iterator[_Scope]:
-    """A key with no value of its own is a heading, and names the matrix that follows it."""
-    scope, headings, line, place = None, list[str](), 1, 0
-    for key in _KEY.finditer(text):
-        line, place = line + text.count("\n", place, key.start()), key.start()
-        kind = key.lastgroup or ""
-        if kind == "word" and not key[kind]:
-            headings.append(key["name"])
-            continue
-        is_list = kind in ("list", "items")
-        role = _role(key["name"], len(re.findall(r"[0-9][\w.+]*", key[kind])) if is_list else 1)
+    found: list[Listing] = []
+    for value, dimensions in values:
+        count = len(re.findall(r"[0-9][\w.+]*", value.text)) if dimensions else 1
+        role = _role(value.name.rpartition(".")[2], count)
         # A word is a value only in a record, where it is then refused.
-        if role is None or (kind == "word" and not (role in PER_ENTRY and scope and scope.records)):
+        is_word = not re.match(r"""[\s"']*-?[0-9]""", value.text)
+        if role is None or (is_word and not (role in PER_ENTRY and found and found[-1].records)):
             continue
-        if scope is None or scope.ends_before(role, is_list, bool(headings)):
-            if scope:
-                yield scope
-            scope = _Scope(".".join(headings) or key["name"].rpartition(".")[0], line)
-        headings = []
-        scope.add(role, _Value(line + text.count("\n", place, key.start(kind)), key[kind]))
-    if scope:
-        yield scope
+        if not found or found[-1].ends_before(role, value, dimensions > 0):
+            name = value.name.rpartition(".")[0] if dimensions else _owner(value)
+            found.append(Listing(name, range(value.line, value.line), layout))
+        found[-1].add(role, value)
+    return [listing for listing in found if listing.is_matrix()]
 
 
-def _fields(scope: _Scope, layout: str) -> NamedNumbers:
-    numbers = {role: value.numbers() for role, value in scope.once.items()}
-    if len(scope.records) < 2 or scope.is_compressed:
-        for record in scope.records[:1]:
-            numbers |= {role: value.numbers() for role, value in record.items()}
-        return NamedNumbers(numbers, layout=layout)
-    roles = [role for role in PER_ENTRY if any(role in record for record in scope.records)]
-    entries, lines = [], []
-    for record in scope.records:
-        line = min(value.line for value in record.values())
-        if missing := [role for role in roles if role not in record]:
-            raise InputError(f"line {line}: this entry has no {missing[0]}")
-        row, column, *rest = (record[role].numbers() for role in roles)
-        # A block with several circulants may list their shifts in one record.
-        for last in rest[0] if rest else [1]:
-            entries.append((row[0], column[0], last))
-            lines.append(line)
-    numbers |= dict(zip(roles, np.array(entries).T, strict=False))
-    return NamedNumbers(numbers, np.array(lines))
+def _owner(value: Literal) -> str:
+    """The path of the list that holds the value's record, or else of the value's mapping."""
+    path, _, key = value.name.rpartition(".")
+    return re.sub(r"\[[0-9]+\]$", "", path) if _role(key, 1) in PER_ENTRY else path
+
+
+def _numbers(value: Literal) -> Array:
+    if re.fullmatch(r"-?[0-9]{1,9}", value.text):
+        return np.array([int(value.text)])
+    table = Table(re.sub(r"\.\.\.$|[,;]", " ", value.text, flags=re.M), value.line)
+    if fault := next(iter(table.remarks), table.blank):
+        raise fault.error()
+    if not len(table) or table.several:
+        raise InputError(f"line {value.line}: {value.text[:24]!r} is not a number")
+    return table.values.astype(np.int64)

@@ -4,7 +4,7 @@ import numpy as np
 
 from objectives._errors import InputError
 from objectives._formats import addresses
-from objectives._formats.building import Array, Request, first_repeat, from_ones
+from objectives._formats.building import Array, Request, first_repeat, from_entries, from_ones
 from objectives._formats.grids import counts_up, header_rows
 from objectives._formats.table import Table
 from objectives._graph import Graph
@@ -47,12 +47,25 @@ def is_sure(table: Table, request: Request) -> bool:
     first, sizes = _header(table)
     if _is_numbered(table, first) and _has_lengths(table, first, 1):
         return True
+    if _has_both_sides(table):
+        return True
     if request.has_lift or request.extension == ".qc" or table.widths.max() < 3:
         return False
     if not first:
         return _is_bare(table)
     largest = table.values[table.starts[first] :].max(initial=0)
     return bool(len(table) - first in sizes and 1 < largest <= max(sizes) and _rise(table, first))
+
+
+def _has_both_sides(table: Table) -> bool:
+    """Whether there is a list for each row and for each column, and they are not mere edges."""
+    first, sizes = _header(table)
+    if not sizes or len(table) - first != sum(sizes) or table.widths[first:].max() < 3:
+        return False
+    is_triples = table.is_even(first) and (table.values[table.starts[first + 1 :] - 1] == 1).all()
+    return not is_triples and bool(
+        max(sizes) - 1 <= table.values[table.starts[first] :].max() <= max(sizes)
+    )
 
 
 def _is_bare(table: Table) -> bool:
@@ -122,6 +135,8 @@ def _rise(table: Table, first: int) -> bool:
 
 def read(table: Table, request: Request) -> Graph:
     first, sizes = _header(table)
+    if _has_both_sides(table):
+        return _read_both_sides(table, first, max(sizes), min(sizes))
     table.refuse_words(first)
     count, by_column = len(table) - first, request.format == "columns"
     check_dimensions(max(sizes, default=0), min(sizes, default=count))
@@ -171,6 +186,27 @@ def read(table: Table, request: Request) -> Graph:
     if by_column:
         return from_ones(members, owners, size, count)
     return from_ones(owners, members, count, size)
+
+
+def _read_both_sides(table: Table, first: int, n: int, m: int) -> Graph:
+    """The lists of the rows and then those of the columns, or the other way round."""
+    check_dimensions(n, m)
+    owners = np.repeat(np.arange(n + m), table.widths[first:])
+    members = table.values[table.starts[first] :].astype(np.int64)
+    base = int(members.max() == n)
+    owners, members = owners[members >= base], members[members >= base] - base
+
+    def blame(entry: int, cause: str) -> InputError:
+        return table.error(first + owners[entry], cause)
+
+    for count in (m, n):
+        early = owners < count
+        pairs = np.c_[owners[early], members[early]]
+        turned = np.c_[members[~early], owners[~early] - count]
+        if len(pairs) == len(turned) and {*map(tuple, pairs)} == {*map(tuple, turned)}:
+            rows, columns = pairs.T if count == m else pairs.T[::-1]
+            return from_entries(rows, columns, np.ones_like(rows), m, n, blame)
+    raise table.error(0, f"the lists of the {m} rows and of the {n} columns are inconsistent")
 
 
 def _base(owners: Array, members: Array, size: int | None) -> int | None:

@@ -1,4 +1,4 @@
-"""Finding the arrays in JSON, and in the source of a program, which is never run."""
+"""Finding the arrays in the source of a program, which is never run."""
 
 import re
 from collections.abc import Container, Iterator
@@ -12,9 +12,9 @@ from objectives._formats.cells import as_cell
 from objectives._formats.tidying import EMPTY_WORDS
 
 MAX_TABLES = 2000
-_MAX_DEPTH = 64
+MAX_DEPTH = 64
 # A list of at most so many numbers, three brackets deep, is a block's shifts and not a page's row.
-_MOST_SHIFTS = 3
+MOST_SHIFTS = 3
 _STRING = r""""[^"\n]{0,999}"|(?<![\w\])}.'])'(?!\{)[^'\n]{0,999}'"""
 _COMMENT = re.compile(
     rf"({_STRING})|/\*(?s:.*?)(?:\*/|\Z)|(?m:^[ \t]*+%\{{[ \t]*$)(?s:.*?)(?:%\}}|\Z)"
@@ -35,16 +35,17 @@ _NAME = re.compile(
     r"(?:\s*\[[^\[\]=]*\])*\s*(?:=|:=?|<-)[\s.']*+(?:[\w.]+\s*)?\Z"
 )
 _ROW_OF_NUMBERS = re.compile(r"(?m)^[ \t]*+-?[0-9][-0-9 \t,;.]*$")
-_OPERATOR = re.compile(r"[ \t)]*+(\.?'|\.T\b|\.transpose|\.reshape|[-+*/^][ \t]*\w+)")
+_OPERATOR = re.compile(r"[ \t)]*+(\.?'|\.T\b|\.transpose|[-+*/^][ \t]*\w+)")
 
 
 class Literal(NamedTuple):
-    """An array's text, as a file of its own. `doubt` says why it may not be what the code means."""
+    """An array's text, as a file of its own. `changed_by` is code that alters it afterwards."""
 
     name: str
     line: int
     text: str
-    doubt: str = ""
+    note: str = ""
+    changed_by: str = ""
 
 
 @dataclass(slots=True)
@@ -91,8 +92,8 @@ def literals(text: str, known: dict[str, int]) -> list[Literal]:
     for name, group in islice(_tables(text, root, ""), MAX_TABLES + 1):
         line, place = line + text.count("\n", place, group.start), group.start
         content, replacements = constants.replaced(_content(text, group), known)
-        doubt = "; ".join(filter(None, [replacements, _doubt(text, name, group)]))
-        found.append(Literal(name, line, content, doubt))
+        note = "; ".join(filter(None, [replacements, _use(text, name, group)]))
+        found.append(Literal(name, line, content, note, _changes(text, name, group)))
     return found
 
 
@@ -112,7 +113,7 @@ def _parse(text: str, known: Container[str]) -> _Group | None:
     for token in _BRACKET.finditer(text):
         if token[0] in "[{(":
             stack.append(_Group(token.start()))
-            if len(stack) > _MAX_DEPTH:
+            if len(stack) > MAX_DEPTH:
                 return None
         elif (opener := _OPENER.get(token[0])) and any(text[g.start] == opener for g in stack[1:]):
             while text[stack[-1].start] != opener:
@@ -167,15 +168,12 @@ def _is_table(text: str, group: _Group) -> bool:
         pages = any(";" in child.own for child in children)
         return not pages and (len(children) > 1 or text[group.start] != "(")
     mixed = any(child.own_numbers and child.children for child in children)
-    short = all(leaf.own_numbers <= _MOST_SHIFTS for child in children for leaf in child.children)
+    short = all(leaf.own_numbers <= MOST_SHIFTS for child in children for leaf in child.children)
     return len(children) > 1 and (mixed or short)
 
 
 def _content(text: str, group: _Group) -> str:
     """With each innermost list that is a cell, and not a row, written as one."""
-    only_rows = group.depth == 2 and not group.own.strip("\0, \t\n")
-    if only_rows and all(_is_plain(row.own) for row in group.children):
-        return "".join(_plain_rows(group))
     if group.depth == 3:
         cells = [leaf for child in group.children for leaf in child.children]
     elif ";" in group.own:  # MATLAB, where only a cell array keeps its items apart
@@ -189,20 +187,16 @@ def _content(text: str, group: _Group) -> str:
     return "".join([*parts, text[place : group.end]])
 
 
-def _is_plain(row: str) -> bool:
-    return bool(re.fullmatch(r"[-0-9.,\s]*", row)) and not re.search(r"\.\.|,\s*+,", row)
-
-
-def _plain_rows(group: _Group) -> Iterator[str]:
-    """Without brackets, for the scanner's fast lane. Each row stays on the line where it begins."""
-    for before, row in zip(group.own.split("\0"), group.children, strict=False):
-        yield "\n" * before.count("\n")
-        yield " ".join(row.own.replace(",", " ").split()) + "\v" + "\n" * row.own.count("\n")
-
-
-def _doubt(text: str, name: str, group: _Group) -> str:
+def _changes(text: str, name: str, group: _Group) -> str:
+    """The code that makes another matrix of the array, if it is in plain sight."""
     if operator := _OPERATOR.match(text, group.end):
-        return f"the array is taken as it is written, without the `{operator[1]}` after it"
+        return operator[1]
+    assignment = rf"(?<![\w.]){re.escape(name)}(?:\([^()=\n]*+\)|(?:\[[^\]=\n]*+\])++) *+=(?!=)"
+    found = re.compile(assignment).search(text, group.end) if name else None
+    return found[0][:40] if found else ""
+
+
+def _use(text: str, name: str, group: _Group) -> str:
     if name.isidentifier() and re.compile(rf"""(?<![\w"]){name}\b""").search(text, group.end):
         return f"{name} is taken as it is written; the code that goes on to use it is not run"
     return ""

@@ -2,8 +2,6 @@
 
 import copy
 import re
-from array import array
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,9 +12,6 @@ from objectives._formats.tidying import BLANK, SEVERAL, Remark, Tidier
 from objectives._limits import MAX_EDGES, MAX_NODES
 from objectives._native.scan import NOT_PLAIN, Rows, scan
 
-# No format spends more than a row and three positive numbers on a one.
-_MAX_ROWS = MAX_EDGES + 16
-_MAX_POSITIVE = 3 * MAX_EDGES + 16
 _SPACER = re.compile(r'[0-9]"? *+(?:[,;][ "]*+[,;]|\t *+\t)[ ,;\t"]*+-?[0-9]')
 # An alist that is written here with n ≤ m marks its order by white space, which other tools skip.
 COLUMNS_FIRST = "\t\t"
@@ -27,39 +22,28 @@ _DIGITS = re.compile(r"(?m)^[ \t]*([01]{2,})[ \t,;]*$")
 class Table:
     """Row r is values[starts[r]:starts[r + 1]], and stands on line lines[r] of the file."""
 
-    def __init__(self, pieces: Iterable[str], line: int = 1) -> None:
+    def __init__(self, text: str, line: int = 1) -> None:
         tidier = Tidier()
-        # Standard arrays grow in place. Values stay single bytes for as long as they fit.
-        values, starts, lines, gaps = array("b"), array("i", [0]), array("i"), array("B")
-        positive, packed = 0, None
-        self.has_spacer = False  # whether empty cells stand between two numbers anywhere
-        for piece in pieces:
-            if packed is None:
-                packed = _is_packed(piece)
-                if re.match(rf"[0-9]+ [0-9]+{COLUMNS_FIRST}(?:\n|\Z)", piece):
-                    tidier.facts["columns first"] = ""
-            text = _DIGITS.sub(lambda row: " ".join(row[1]), piece) if packed else piece
-            rows = _scan(text, line, tidier)
-            self.has_spacer |= bool(rows.gaps.any() and _SPACER.search(text))
-            positive += int(np.count_nonzero(rows.values > 0))
-            if positive > _MAX_POSITIVE or len(lines) + len(rows.lines) > _MAX_ROWS:
-                raise InputError(f"the number of ones is past the limit of {MAX_EDGES:,}")
-            if values.typecode == "b" and np.abs(rows.values).max(initial=0) > 127:
-                values = array("i", np.asarray(values, np.int32).tobytes())
-            starts.frombytes((rows.ends + len(values)).tobytes())
-            values.frombytes(rows.values.astype(values.typecode).tobytes())
-            lines.frombytes((rows.lines + line).tobytes())
-            gaps.frombytes(rows.gaps.tobytes())
-            line += text.count("\n") + 1
+        if re.match(rf"[0-9]+ [0-9]+{COLUMNS_FIRST}(?:\n|\Z)", text):
+            tidier.facts["columns first"] = ""
+        if _is_packed(text):
+            text = _DIGITS.sub(lambda row: " ".join(row[1]), text)
+        rows = _scan(text, line, tidier)
         if tidier.inside:
             for remark in tidier.remarks:  # whose bracket was not counted
                 if remark.numbers and remark.text.rstrip(" ;,").endswith(("]", "}")):
                     raise remark.error()
-            raise InputError(f"line {line - 1}: the file is cut short inside a bracket or a row")
-        self.values, self.starts, self.lines = map(np.asarray, (values, starts, lines))
-        self.widths = np.diff(self.starts)
+            last = line + text.rstrip().count("\n")
+            raise InputError(f"line {last}: the file is cut short inside a bracket or a row")
+        # No format spends more than three positive numbers on a one.
+        if np.count_nonzero(rows.values > 0) > 3 * MAX_EDGES + 16:
+            raise InputError(f"the number of ones is past the limit of {MAX_EDGES:,}")
+        self.values, self.starts = rows.values, np.insert(rows.ends, 0, 0)
+        self.lines, self.widths = rows.lines + line, np.diff(self.starts)
+        # Whether empty cells stand between two numbers anywhere.
+        self.has_spacer = bool(rows.gaps.any() and _SPACER.search(text))
         self.remarks, self.facts, self.several = tidier.remarks, tidier.facts, tidier.several
-        self.blank, self._headings, self._gaps = tidier.blank, tidier.headings, np.asarray(gaps)
+        self.blank, self._headings, self._gaps = tidier.blank, tidier.headings, rows.gaps
         self._first_named = tidier.first_named
         self._above = 0  # the line of the row before the first, in a part of a table
 
@@ -191,7 +175,7 @@ def _is_packed(text: str) -> bool:
 def _scan(text: str, first_line: int, tidier: Tidier) -> Rows:
     rows = scan(text)
     odd = set(rows.lines[rows.gaps == NOT_PLAIN].tolist())
-    if not odd and not tidier.inside:
+    if not odd:
         return rows
     lines = text.split("\n")
     for index, line in enumerate(lines):

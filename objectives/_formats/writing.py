@@ -7,25 +7,21 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import IO, NamedTuple
+from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from objectives._errors import InputError
-from objectives._formats import alist, edges, grids, matlab, numpy_files
+from objectives._formats import addresses, alist, edges, grids, matlab, numpy_files
 from objectives._formats.reading import extension
 from objectives._graph import Graph
-from objectives._input import bit_ranges, blaming, check_size
+from objectives._input import blaming, check_size
+from objectives._lifted import lifted_form
 from objectives._limits import MAX_EDGES
 from objectives._output import check_output, new_file
 
 Write = Callable[[Graph, IO[bytes]], None]
-
-
-class _Format(NamedTuple):
-    write: Write
-    keeps: tuple[str, ...] = ()
 
 
 def _text(lines: Callable[[Graph], Iterator[str]]) -> Write:
@@ -37,16 +33,23 @@ def _text(lines: Callable[[Graph], Iterator[str]]) -> Write:
     return write
 
 
-_ALL = ("lift", "punctured", "shortened", "transmission")
-_WRITERS = {
-    ".alist": _Format(_text(alist.lines)),
-    ".qc": _Format(_text(grids.qc_lines), ("lift", "punctured")),
-    ".mtx": _Format(edges.write_matrix_market),
-    ".npz": _Format(numpy_files.write_npz, _ALL),
-    ".mat": _Format(matlab.write, _ALL),
-    ".csv": _Format(_text(grids.csv_lines)),
-    ".yml": _Format(_text(grids.sd_fec_lines), ("lift",)),
-    ".yaml": _Format(_text(grids.sd_fec_lines), ("lift",)),
+_BESIDE_H = {
+    "punctured": "punctured bits",
+    "shortened": "shortened bits",
+    "transmission": "order of transmission",
+}
+_TABLES_OF_SHIFTS = (".qc", ".yml", ".yaml")
+_KEEP_ALL = (".npz", ".mat")
+_WRITERS: dict[str, Write] = {
+    ".alist": _text(alist.lines),
+    ".qc": _text(grids.qc_lines),
+    ".dvb": _text(addresses.lines),
+    ".mtx": edges.write_matrix_market,
+    ".npz": numpy_files.write_npz,
+    ".mat": matlab.write,
+    ".csv": _text(grids.csv_lines),
+    ".yml": _text(grids.sd_fec_lines),
+    ".yaml": _text(grids.sd_fec_lines),
 }
 _ARRAY_WRITERS = {".npz": numpy_files.write_arrays, ".mat": matlab.write_generator}
 
@@ -58,28 +61,17 @@ def check_writable(path: str | os.PathLike[str], force: bool) -> None:
         raise InputError(f"{path}: the extension names the format: one of {', '.join(_WRITERS)}")
 
 
-def write(code: Graph, path: str | os.PathLike[str], force: bool) -> list[str]:
-    """Returns notes on what the format drops, and on what other tools would misread."""
+def write(code: Graph, path: str | os.PathLike[str], force: bool, matrix_only: bool) -> list[str]:
+    """Returns notes on what other tools would misread, and on a lift that is dropped."""
     check_writable(path, force)
-    writer, keeps = _WRITERS[extension(path)]
-    blocks = {bit // code.lift for bit in code.punctured}
-    whole_blocks = len(blocks) * code.lift == len(code.punctured) < code.n
-    dropped = {"the lift": f"--lift {code.lift}"} if code.lift > 1 and "lift" not in keeps else {}
-    if code.punctured and ("punctured" not in keeps or (keeps != _ALL and not whole_blocks)):
-        dropped["the punctured bits"] = f"--punctured {bit_ranges(code.punctured)}"
-        code = replace(code, punctured=())
-    if code.shortened and "shortened" not in keeps:
-        dropped["the shortened bits"] = f"--shortened {bit_ranges(code.shortened)}"
-    _store(path, force, partial(writer, code))
+    if matrix_only:
+        code = replace(code, punctured=(), shortened=(), transmission=None)
+    with blaming(path):
+        _check_nothing_is_lost(code, extension(path))
+    _store(path, force, partial(_WRITERS[extension(path)], code))
     notes = []
-    if dropped:
-        flags = " ".join(dropped.values())
-        notes.append(f"this format drops {' and '.join(dropped)}; read it with {flags}")
-    if code.transmission is not None and "transmission" not in keeps:
-        notes.append(
-            "this format drops the order in which bits are sent, and any repetition; read back,"
-            " each bit is sent once, in rising order; .npz and .mat keep both"
-        )
+    if code.lift > 1 and extension(path) not in _TABLES_OF_SHIFTS + _KEEP_ALL:
+        notes.append(f"this format drops the lift; read it with --lift {code.lift}")
     if extension(path) == ".qc" and grids.most_shifts(code) > 1:
         notes.append(
             "some blocks have several shifts, written as in 4&7, of which AFF3CT reads only the"
@@ -91,6 +83,23 @@ def write(code: Graph, path: str | os.PathLike[str], force: bool) -> list[str]:
             " ldpcQuasiCyclicMatrix does not take; use H"
         )
     return notes
+
+
+def _check_nothing_is_lost(code: Graph, ending: str) -> None:
+    held = {name for name in _BESIDE_H if getattr(code, name)}
+    fits_qc = held == {"punctured"} and code.orbit == code.lift and len(code.punctured) < code.n
+    if held and ending not in _KEEP_ALL and not (fits_qc and ending == ".qc"):
+        lost = " and ".join(words for name, words in _BESIDE_H.items() if name in held)
+        raise InputError(
+            f"this format cannot hold the code's {lost}, so the file would read back as another"
+            f" code; write {'.qc, ' if fits_qc else ''}.npz or .mat, or give --matrix-only"
+            " (matrix_only=True) to write H alone"
+        )
+    if ending in _TABLES_OF_SHIFTS and lifted_form(code).missing:
+        raise InputError(
+            "a code of DVB's kind lacks one edge to be quasi-cyclic, so it has no table of shifts;"
+            " write its address table as .dvb, or H as .alist"
+        )
 
 
 def write_generator(
@@ -120,7 +129,7 @@ def write_generator(
         lines = _text(lambda code: chain(alist.lines(code), alist.position_lines(information)))
         _store(path, force, partial(lines, Graph.of(G)))
     else:
-        write(Graph.of(G), path, force)
+        _store(path, force, partial(_WRITERS[extension(path)], Graph.of(G)))
 
 
 def _store(path: str | os.PathLike[str], force: bool, fill: Callable[[IO[bytes]], None]) -> None:

@@ -77,8 +77,8 @@ def test_aff3ct_gets_the_positions_on_request(cli, tmp_path):
     comment, count, positions = path.read_text().splitlines()[-3:]
     assert comment == "# Positions of the information bits in the codewords:"
     assert (count, tuple(map(int, positions.split()))) == ("64", information)
-    with pytest.warns(InputWarning):
-        assert Code.load(path) == Code(G)
+    with pytest.warns(InputWarning, match="the rest is ignored"):
+        assert Code.load(path, as_written=True) == Code(G)
     assert not cli("convert", "wifi:648,1/2", *convert[2:]).err
     assert cli(*convert[:-1], tmp_path / "g.mat", "--positions").refused(".alist")
 
@@ -109,6 +109,32 @@ def test_c2_encodes_as_its_standard_does():
     assert frame.information_bits() == tuple(range(18, 7154))
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("wifi:648,1/2", "wifi:648,5/6", "wimax:576,1/2", "wigig:672,1/2", "ccsds-tc:128"),
+        *("5g:2,8", "5g:1,4", "5g:k=40,n=200", "tanner155", "golay", "margulis:5"),
+    ],
+)
+def test_a_generator_is_not_taken_for_h(cli, tmp_path, name):
+    G, H = tmp_path / "one.alist", tmp_path / "other.alist"
+    assert cli("convert", name, "--generator", "-o", G).status == 0
+    assert cli("info", G).refused("generator matrix", "--as-written")
+    assert cli("info", G, "--as-written").status == 0
+    assert cli("convert", name, "--matrix-only", "-o", H).status == cli("info", H).status == 0
+
+
+def test_a_systematic_h_is_read(load):
+    hamming = [
+        [bit >> row & 1 for bit in (1, 2, 4, 8, *range(9, 16), 3, 5, 6, 7)] for row in range(4)
+    ]
+    assert load(str(hamming)) == Code(hamming)
+    dense = np.c_[np.random.default_rng(0).integers(2, size=(30, 33)), np.eye(30, dtype=int)]
+    assert load(f"H = {dense.tolist()}") == Code(dense)
+    with pytest.raises(InputError, match=r"G is named like a generator.*--as-written"):
+        load(f"G = {hamming}")
+
+
 def test_past_the_limit():
     with pytest.raises(InputError, match="past the limit"):
         Code.load("dvbs2:64800,1/2").generator()
@@ -119,7 +145,8 @@ def test_convert(cli, tmp_path):
     G, information = Code.load("tanner155").generator()
     for name, read in (("g.npz", np.load), ("g.mat", scipy.io.loadmat), ("g.alist", None)):
         said = cli("convert", "tanner155", "--generator", "-o", tmp_path / name, "--json").json
-        assert said["information"] == list(information) and Code.load(tmp_path / name) == Code(G)
+        assert said["information"] == list(information)
+        assert Code.load(tmp_path / name, as_written=True) == Code(G)
         if read:
             assert tuple(np.flatnonzero(read(tmp_path / name)["information"])) == information
     assert "0-11" in cli("convert", "golay", "--generator", "-o", tmp_path / "g.csv").out

@@ -129,12 +129,12 @@ def test_several_definitions(load):
     second = SD_FEC.replace("n: 35", "n: 40").replace("k: 14", "k: 16").replace("p: 7", "p: 8")
     content = "".join(
         f"{name}:\n" + re.sub("(?m)^(?=.)", "  ", body)
-        for name, body in (("short", SD_FEC), ("long", second))
+        for name, body in (("short", SD_FEC), ("5g_long", second))
     )
-    with pytest.raises(InputError, match=r"several matrices: short \(3 × 5\), long"):
+    with pytest.raises(InputError, match=r"several matrices: short \(3 × 5\), 5g_long"):
         load(content)
     assert load(content, matrix="short") == LIFTED
-    assert load(content, matrix="long") == Code.from_shifts(P, 8)
+    assert load(content, matrix="5g_long") == Code.from_shifts(P, 8)
 
 
 def test_a_programs_variables_do_not_hide_its_matrix(load):

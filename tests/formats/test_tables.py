@@ -9,6 +9,7 @@ import struct
 import numpy as np
 import pytest
 import scipy.io
+import yaml
 from scipy import sparse
 
 from objectives import Code, InputError
@@ -60,6 +61,8 @@ SHIFTS = {
     "matlab, a blank line": f"P = [{text(P[:1])}\n{text(P[1:])}];",
     "json": json.dumps({"name": "a [b]", "z": 7, "size": [3, 7], "code": {"base": P.tolist()}}),
     "json, indented": json.dumps({"size": [3, 7], "base": P.tolist()}, indent=2),
+    "yaml": "name: mine\nbase:\n" + "".join(f"- {row}\n" for row in P.tolist()),
+    "yaml, dumped": yaml.dump({"base": P.tolist()}),
     "json, null": json.dumps(P.tolist()).replace("-1", "null"),
     "matlab": f"function H = f(z) % [1 2; 3 4]\ndisp('[')\nP = [{text(P)}];\nH = g(z, P);\nend",
     "matlab, in a call": f"H = ldpcQuasiCyclicMatrix(7, [{text(P, end=';')}]);",
@@ -165,9 +168,12 @@ def test_conventions(load, form):
         with pytest.raises(InputError, match=f"--empty {mark}"):
             load(form(np.where(P < 0, mark, P)), lift=7)
         assert load(form(np.where(P < 0, mark, P)), lift=7, empty=mark) == lifted(P)
-    assert load(form(np.where(P < 0, 255, P)), lift=7, empty=-1) == lifted(np.where(P < 0, 3, P))
+    full = form(np.where(P < 0, 255, P))
+    assert load(full, lift=7, empty=-1, modulo=True) == lifted(np.where(P < 0, 3, P))
     wide = np.where(P < 0, -1, 4 * P + 3)
-    assert load(form(wide), lift=7) and "--scaled-from" in load.notes
+    with pytest.raises(InputError, match=r"27 is too large.*--scaled-from.*--modulo"):
+        load(form(wide), lift=7)
+    assert load(form(wide), lift=7, modulo=True) == lifted(wide) and not load.notes
     assert load(form(wide), lift=7, scaled_from=28) == lifted(P) and not load.notes
 
 
@@ -232,6 +238,8 @@ def test_a_mat_file_with_objects(load):
     whole = saved(scipy.io.savemat, {"A": H})
     content = whole[:128] + element(14, opaque) + whole[128:] + element(14, opaque)
     assert load(content) == Code(H) and not load.notes
+    with pytest.raises(InputError, match="holds a MATLAB object"):
+        load(whole[:128] + element(14, opaque))
 
 
 ALIST = "4 2\n2 3\n1 2 1 1\n3 2\n1\n1 2\n1\n2\n1 2 3\n2 4\n"
@@ -244,6 +252,18 @@ ALIST = "4 2\n2 3\n1 2 1 1\n3 2\n1\n1 2\n1\n2\n1 2 3\n2 4\n"
         (saved(np.save, np.where(H, 1, np.nan)), {"lift": 2}, "not all whole"),
         (ALIST.replace("2 4", "2 NaN"), {}, "line 10: 'NaN' is not a number"),
         (ALIST.replace("1\n1 2\n", "1\n"), {}, "a list is missing.* 3 for its 4 columns"),
+        ("3,,1,-1\n-1,2,4,0\n", {"lift": 7}, "line 1: a cell is empty in column 2"),
+        ("3 1 2 255\n255 2 NaN 0\n", {"lift": 7, "empty": 255}, "line 2: 'NaN'.* column 3"),
+        (text([range(7), *P]), {"lift": 7}, "like labels.*--format qc"),
+        (
+            "9 17 4 30\n5 0 21 12\n28 3 14 0\n7 2 0 1\n",
+            {"lift": 31},
+            "0 is far commoner.*--empty -1",
+        ),
+        (text(P), {"lift": 7, "modulo": True, "scaled_from": 14}, "not both"),
+        ("[[1, 0, 1],\n\n[1, 0.5, 1]]", {}, "item 2: '0.5' is not a whole"),
+        ("a: &row [1, 0]\nH:\n- [1, 1]\n- [0, *row]", {}, r"line 4: '\*row'"),
+        (ALIST, {"modulo": True}, "for a table of shifts"),
         (ALIST, {"empty": 0}, "for a table of shifts"),
         (ALIST, {"columns": 5}, "4 columns, not 5"),
         ("# type: matrix\n# rows: 4\n# columns: 7\n" + text(H[:3]), {}, "cut short after 3 of 4"),
@@ -271,16 +291,55 @@ def test_refusals(load, content, options, cause):
 def test_notes(load):
     assert load("1,1,,0,1\n0,1,,1,1\n").n == 4 and "empty cells" in load.notes
     assert load(",1,1,0,1\n,0,1,1,1\n").n == 4 and not load.notes
-    assert load(f"H = [{text(H)}]';") == Code(H) and "without the `'`" in load.notes
-    assert load(f"H = [{text(H)}];\nH(1, 3) = 1;") == Code(H) and "not run" in load.notes
+    assert load(f"H = [{text(H)}];\nf(H);") == Code(H) and "not run" in load.notes
     assert load(text((P + 1) % 7), lift=7) and "--empty 0" in load.notes
-    parity = np.random.default_rng(0).random((100, 24)) < 0.2
-    assert load(text(np.c_[np.eye(100, dtype=int), parity])) and "generator" in load.notes
 
 
-def test_a_first_row_is_not_lost_in_silence(load):
+@pytest.mark.parametrize("code", ["';", " - 1;", ".T", ";\nH(1, 3) = 1;", "\nH[0][2] = 1"])
+def test_an_array_that_the_program_changes(load, code):
+    with pytest.raises(InputError, match=r"then changed by.*--as-written"):
+        load(f"H = [{text(H)}]{code}")
+    assert load(f"H = [{text(H)}]{code}", as_written=True) == Code(H)
+
+
+def test_a_5g_table_is_reduced_unasked(load):
+    table = Code.load("5g:2,256,8").shifts
+    assert load(text(table), lift=16, punctured=range(32)) == Code.load("5g:2,16,8")
+    assert not load.notes
+
+
+@pytest.mark.parametrize("lift", [5, 8, 32, 500])
+def test_counts_of_edges_are_not_taken_for_shifts(load, lift):
+    counts = [[1, 4, 2, 1, 1], [2, 1, 3, 2, 1]]
+    with pytest.raises(InputError, match=r"protograph.*--format qc"):
+        load(text(counts), lift=lift)
+    assert load(text(counts), lift=lift, format="qc") == Code.from_shifts(counts, lift)
+
+
+def test_a_dvb_table_that_lacks_lines(load):
+    rows = rows_of(tables("dvbs2")["16200,1/2"])
+    for lost in (1, 2, 9):
+        with pytest.raises(InputError, match=r"lacks lines.*--as-written"):
+            load(text(rows[:-lost]), format="dvb", columns=16200)
+    assert load(text(rows[:-1]), format="dvb", columns=16200, as_written=True).m == 9360
+    # Its addresses happen to end 700 below m.
+    whole = tables("dvbs2x")["32400,11/45"]
+    assert load(whole, format="dvb", columns=32400).m == 24480
+
+
+@pytest.mark.parametrize("base", [0, 1])
+def test_the_lists_of_both_sides(load, base):
+    rows, columns = (text(np.flatnonzero(line) + base for line in side) for side in (H, H.T))
+    for content in (f"7 4\n{rows}{columns}", f"4 7\n{rows}\n{columns}", f"7 4\n{columns}{rows}"):
+        assert load(content) == Code(H) and not load.notes
+    with pytest.raises(InputError, match="inconsistent"):
+        load(f"7 4\n{rows}" + text(np.flatnonzero(line) + base for line in H.T[::-1]))
+
+
+def test_a_first_row_is_not_lost(load):
     for label in ("H = ", "checks: "):
-        assert load(label + text(H)).m == len(H) - 1 and "line 1 is taken as a title" in load.notes
+        with pytest.raises(InputError, match="line 1 may be a title or the first row"):
+            load(label + text(H))
     assert load(f"size: 4 8\n{text(H)}") == Code(H) and not load.notes
     lists = ["3 6", "1 2 4", "2 3 5", "1 5 6"]
     assert load("".join(f"c{i}: {bits}\n" for i, bits in enumerate(lists))).m == 4
@@ -300,6 +359,14 @@ def test_the_flags_reach_every_command_and_run_files(cli, tmp_path):
         assert cli("run", *given, "--moves", 1, "--threads", 1, "-o", archive).status == 0
         assert cli("export", archive, "--candidate", "start", "-o", start).status == 0
         assert Code.load(start) == Code.load(tmp_path / "a.npz") == lifted(P)
+
+
+def test_a_run_file_takes_the_switches(cli, tmp_path):
+    (tmp_path / "t.txt").write_text(text(np.where(P < 0, -1, P + 7)))
+    (tmp_path / "run.toml").write_text('from = "t.txt"\nlift = 7\nmodulo = true\nas-written = true')
+    archive = tmp_path / "a.h5"
+    assert cli("run", tmp_path / "run.toml", "--moves", 0, "-o", archive).status == 0
+    assert Code.load(archive) == lifted(P)
 
 
 TEXTS = [*SHIFTS.values(), *SEVERAL.values(), *BITS.values(), *(two[0] for two in TWO.values())]

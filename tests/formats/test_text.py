@@ -152,12 +152,6 @@ def test_as_people_save_them(load, saving):
             assert is_h(load(SAVINGS[saving](content))), name
 
 
-def test_pieces_join_up(load, monkeypatch):
-    monkeypatch.setattr("objectives._input.CHUNK", 101)
-    for name, content in (FILES | PRINTED).items():
-        assert is_h(load(content.replace("\n", "\r\n").encode("utf-16"))), name
-
-
 @pytest.mark.parametrize("name", COUNTED)
 def test_a_cut_gives_the_same_matrix_or_an_error(load, name):
     lines = COUNTED[name].splitlines(keepends=True)
@@ -247,7 +241,7 @@ def changed(content, line, new):
         (FILES["edges"] + "0 0\n", {}, "line 76: this entry is listed twice"),
         (FILES["triples"] + "1 2 3\n", {}, "line 76: the value 3 makes the matrix non-binary"),
         (FILES["mtx"] + "1 2\n", {}, "more than the 75 entries"),
-        (changed(FILES["mtx"], 3, "0 1"), {}, "line 3: the entry is outside"),
+        (changed(FILES["mtx"], 3, "0 1"), {}, "line 3: .*out of bounds"),
         (changed(FILES["rows, from 0"], 2, "0 1 2 3 35"), {}, "line 2: 35 is not from 0 to 34"),
         (changed(FILES["rows"], 2, "1 36 2 3 4"), {}, "line 2: 36 is not from 1 to 35"),
     ],
@@ -300,11 +294,18 @@ def test_notes(load):
         assert not load.notes
     assert is_h(load(alist(H.T))) and "transposed" in load.notes
     assert load(alist(H.T), format="alist-columns-first") == Code(H.T)
-    assert load(text(H.T)) == Code(H.T) and "more checks" in load.notes
-    assert load("7 3 3\n" + text(BASE)).lift == 3 and "modulo the lift 3" in load.notes
     golay = Code.load("golay").H.toarray()
     assert load(text(golay)) and not load.notes
-    assert load(text(np.c_[np.eye(12, dtype=int), golay[:, :12].T])) and "generator" in load.notes
+
+
+def test_a_transposed_matrix(load, cli, tmp_path):
+    (path := tmp_path / "turned.txt").write_text(text(H.T))
+    assert cli("info", path).refused("transposed", "--as-written")
+    assert Code.load(path, as_written=True) == Code(H.T)
+    assert cli("convert", path, "--transpose", "-o", tmp_path / "H.mtx").status == 0
+    assert is_h(Code.load(tmp_path / "H.mtx"))
+    overcomplete = np.r_[H, H ^ np.roll(H, 1, 0), H ^ np.roll(H, 5, 0)]
+    assert load(text(overcomplete)) == Code(overcomplete)
 
 
 def test_5g_table(load):

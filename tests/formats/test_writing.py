@@ -8,7 +8,7 @@ from brute_force import matrices
 from hypothesis import example, given, settings
 from scipy import sparse
 
-from objectives import Code, InputWarning
+from objectives import Code, InputError
 
 EXTENSIONS = ["alist", "qc", "mtx", "npz", "mat", "csv"]
 H = Code.load("tanner155").H
@@ -26,7 +26,7 @@ H = Code.load("tanner155").H
 @example(H=[[1, 1], [0, 1]])
 def test_round_trip(tmp_path, extension, H):
     Code(H).save(path := tmp_path / f"code.{extension}", force=True)
-    assert Code.load(path) == Code(H)
+    assert Code.load(path, as_written=True) == Code(H)
 
 
 @pytest.mark.parametrize("name", ["c.qc", "c.NPZ", "c.mat", "c.qc.gz", "c.npz.gz", "c.MAT.GZ"])
@@ -42,17 +42,51 @@ def test_formats_that_keep_the_lift_and_punctured_bits(tmp_path, name):
         assert Code.load(tmp_path / name) == code
 
 
-@pytest.mark.parametrize("extension", ["alist", "mtx", "csv", "qc"])
-def test_a_warning_says_how_to_get_back_what_is_dropped(tmp_path, cli, extension):
-    code, path = (
-        Code(H, lift=31, punctured=[1, 2, 3, 9], shortened=[5]),
-        tmp_path / f"c.{extension}",
-    )
-    with pytest.warns(InputWarning, match="drops.*punctured") as caught:
-        code.save(path)
-    flags = str(caught[0].message).split("read it with ")[1].split()
-    assert cli("convert", path, *flags, "-o", tmp_path / "back.npz").status == 0
-    assert Code.load(tmp_path / "back.npz") == code
+@pytest.mark.filterwarnings("ignore::objectives.InputWarning")
+@pytest.mark.parametrize("extension", ["alist", "mtx", "csv", "qc", "yml"])
+@pytest.mark.parametrize("name", ["5g:k=100,n=200", "5g:2,4,6", "5g:k=40,n=400,rv=3"])
+def test_nothing_is_lost_unasked(tmp_path, cli, extension, name):
+    code, path = Code.load(name), tmp_path / f"c.{extension}"
+    said = cli("convert", name, "-o", path)
+    if (name, extension) == ("5g:2,4,6", "qc"):
+        assert Code.load(path) == code
+    else:
+        assert said.refused("punctured", ".npz or .mat", "--matrix-only") and not path.exists()
+    assert cli("convert", name, "-o", path, "--force", "--matrix-only").status == 0
+    assert Code.load(path, lift=code.lift) == Code(code.H, lift=code.lift)
+
+
+def test_export_loses_nothing_unasked(tmp_path, cli):
+    archive, path = tmp_path / "a.h5", tmp_path / "c.alist"
+    assert cli("run", "--from", "5g:2,4,6", "--moves", 0, "-o", archive).status == 0
+    assert cli("export", archive, "-o", path).refused("--matrix-only")
+    assert cli("export", archive, "-o", path, "--matrix-only").status == 0
+
+
+def test_an_address_table(tmp_path, cli):
+    name, path = "dvbs2:16200,8/9", tmp_path / "c.dvb"
+    assert not cli("convert", name, "-o", path).err and Code.load(path) == Code.load(name)
+    assert cli("info", path, "--json").json["group"] == 360
+    for other in ("c.qc", "c.yml"):
+        assert cli("convert", name, "-o", tmp_path / other).refused("lacks one edge", ".dvb")
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-1]))
+    assert cli("info", path).refused("39 lines leave 2160 rows")
+    assert cli("convert", "tanner155", "-o", path, "--force").refused("no address table")
+
+
+@pytest.mark.parametrize(
+    ("shifts", "lift", "cause"),
+    [
+        ([[0, 0]], 1, "P from 2 to 512"),
+        ([[0, 0]], 513, "P from 2 to 512"),
+        ([[0] * 65], 512, "at most 32768"),
+        ([[0] * 257], 2, "at most 256 P"),
+        ([[[0, 1], [0, -1]]], 129, "several shifts"),
+    ],
+)
+def test_the_limits_of_sd_fec(tmp_path, shifts, lift, cause):
+    with pytest.raises(InputError, match=cause):
+        Code.from_shifts(shifts, lift).save(tmp_path / "c.yml")
 
 
 def test_other_programs_read_ours(tmp_path):
@@ -74,7 +108,7 @@ def test_an_alist_holds_nothing_but_numbers(tmp_path):
         numbers = [int(word) for word in path.read_text().split()]
         assert numbers[:2] == [matrix.shape[1], matrix.shape[0]]
         with warnings.catch_warnings(action="ignore"):
-            assert Code.load(path) == Code(matrix)
+            assert Code.load(path, as_written=True) == Code(matrix)
 
 
 def test_matlab_gets_a_logical_matrix_and_its_shifts(tmp_path):
@@ -122,7 +156,7 @@ def test_a_definition_for_sd_fec(tmp_path, cli):
         "  - {row: 0, col: 0, shift: 1}",
         "  - {row: 0, col: 2, shift: 0}",
     ]
-    for name in ("tanner155", "ccsds-tc:128", "golay"):
+    for name in ("tanner155", "ccsds-tc:128"):
         Code(Code.load(name).H).save(plain := tmp_path / "c.mtx", force=True)
         assert cli("convert", plain, "-o", path, "--force").status == 0
         assert Code.load(path) == Code.load(name)

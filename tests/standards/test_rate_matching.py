@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.io
 
-from objectives import Code, InputError, InputWarning
+from objectives import Code, InputError
 from objectives._code import code_of, fingerprint, graph_of
 
 REPEATED = "5g:k=568,n=4712"
@@ -77,16 +77,15 @@ def test_other_punctured_bits_keep_the_order_of_the_rest():
     assert changed.transmission == (*(bit for bit in order if bit != 130), 126, 127)
 
 
-def test_files_keep_the_order_or_say_that_they_do_not(tmp_path):
+def test_files_keep_the_order_or_are_refused(tmp_path):
     code = Code.load("5g:k=40,n=400,rv=3")
     for name in ("c.npz", "c.mat"):
         code.save(tmp_path / name)
         assert Code.load(tmp_path / name) == code
     stored = scipy.io.loadmat(tmp_path / "c.mat")["transmission"]
     assert np.array_equal(stored.ravel(), graph_of(code).sent + 1)
-    with pytest.warns(InputWarning) as caught:
+    with pytest.raises(InputError, match="order of transmission"):
         code.save(tmp_path / "c.qc")
-    assert any("drops the order" in str(note.message) for note in caught)
     np.savez(tmp_path / "bad.npz", H=[[1, 1, 0], [0, 1, 1]], transmission=[0, 1, 3])
     with pytest.raises(InputError, match="`transmission` must list"):
         Code.load(tmp_path / "bad.npz")
