@@ -31,8 +31,6 @@ from objectives._output import check_output, guarded_outputs, new_file
 from objectives._scoring import Scoring
 from objectives._seeds import checked_seed, derived_seed
 from objectives._simulation.decoder import (
-    DECODERS,
-    SCHEDULES,
     AnyDecoder,
     any_decoder,
     checked_decoder,

@@ -3,22 +3,22 @@
 import click
 
 from anneal.cli._options import numbers, stacked
-from objectives.internal import CHANNEL_CHOICES
+from objectives import Link
 
-CHANNEL_FLAGS = (*CHANNEL_CHOICES, "reads")
 _HELP = {
     "modulation": "The symbols, with 5G's Gray mapping. Default: bpsk.",
     "demapper": "How a symbol gives its bits' LLRs. Default: exact.",
     "interleaver": "The order of the bits in the symbols. Default: 5g for a 5G code, or else none.",
 }
+CHANNEL_FLAGS = (*_HELP, "reads")
 
 # Passes each as `simulate` takes it, or None.
 channel_options = stacked(
     *(
         click.option(
-            f"--{name}", type=click.Choice(choices, case_sensitive=False), help=_HELP[name]
+            f"--{name}", type=click.Choice(Link.choices[name], case_sensitive=False), help=text
         )
-        for name, choices in CHANNEL_CHOICES.items()
+        for name, text in _HELP.items()
     ),
     click.option(
         "--reads",

@@ -11,19 +11,18 @@ from anneal.cli._channel import CHANNEL_FLAGS, channel_options
 from anneal.cli._options import Command, stacked
 from anneal.cli._printing import note
 from objectives import Decoder, Link
-from objectives.internal import COUNTS, DECODERS, SCHEDULES
 
 _flags = stacked(
     click.option(
         "--decoder",
         default="sum-product",
         metavar="NAME",
-        help=f"{', '.join(DECODERS)}, or your own function as FILE.py:NAME.",
+        help=f"{', '.join(Link.choices['decoder'])}, or your own function as FILE.py:NAME.",
     ),
     click.option("--iterations", default=50, metavar="I", help="The most iterations for a frame."),
     click.option(
         "--schedule",
-        type=click.Choice(SCHEDULES),
+        type=click.Choice(Link.choices["schedule"]),
         default="flooding",
         help="The order of the updates.",
     ),
@@ -59,7 +58,7 @@ _flags = stacked(
     ),
     click.option(
         "--count",
-        type=click.Choice(COUNTS),
+        type=click.Choice(Link.choices["count"]),
         help="The bits that make a frame wrong. Default: information, if those come first.",
     ),
 )
@@ -67,7 +66,7 @@ outer_option = click.option(
     "--outer",
     type=int,
     metavar="T",
-    help="An outer code corrects up to T of those bits, so only a frame with more is wrong.",
+    help="An outer code corrects up to T wrong bits, so only a frame with more is an error.",
 )
 
 

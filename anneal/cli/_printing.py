@@ -11,15 +11,13 @@ from typing import Any, NoReturn, TextIO
 import click
 from tqdm import tqdm
 
-from objectives.internal import Stopped
-
 INTERRUPTED = 130
 PROGRESS_DELAY_SECONDS = 1.0
 
 _json_stream: ContextVar[TextIO | None] = ContextVar("json_stream", default=None)
 
 
-def exit_status(stopped: Stopped | None) -> int:
+def exit_status(stopped: str | None) -> int:
     return INTERRUPTED if stopped == "interrupt" else 0
 
 

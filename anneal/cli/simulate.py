@@ -20,7 +20,6 @@ from anneal.cli._plot import check_plot, plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table, progress_bar
 from anneal.cli._scheduler import scheduler_option
 from objectives import Code, Link, SimulatedPoint, Simulation, simulate
-from objectives.internal import CHANNELS
 
 SHOWN_CLASSES = 4
 
@@ -32,7 +31,12 @@ SHOWN_CLASSES = 4
     context_settings={"show_default": True},
 )
 @code_argument
-@click.option("--channel", metavar=f"[{'|'.join(CHANNELS)}]", required=True, help="The channel.")
+@click.option(
+    "--channel",
+    metavar=f"[{'|'.join(Link.choices['channel'])}]",
+    required=True,
+    help="The channel.",
+)
 @click.option(
     "--at",
     required=True,

@@ -3,20 +3,21 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from objectives._arguments import one_of, whole_number
 from objectives._channels.base import Channel
-from objectives._channels.table import channel_of, parameters_of
+from objectives._channels.modulation import CHANNEL_CHOICES
+from objectives._channels.table import CHANNELS, channel_of, parameters_of
 from objectives._code import Code, checked_code, graph_of
 from objectives._errors import InputError
 from objectives._graph import SHORTENED
 from objectives._limits import MAX_NODES
 from objectives._named.nr import resembled_lift
 from objectives._native.matrix import rank
-from objectives._simulation.decoder import AnyDecoder, Decoder, any_decoder
+from objectives._simulation.decoder import DECODERS, SCHEDULES, AnyDecoder, Decoder, any_decoder
 from objectives._simulation.own_decoder import decoder_name
 
 COUNTS = ("all", "information")
@@ -49,6 +50,15 @@ class Link:
     demapper: str | None
     interleaver: str | None
     reads: tuple[float, ...] | None
+
+    choices: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        "channel": tuple(CHANNELS),
+        **CHANNEL_CHOICES,
+        "decoder": tuple(DECODERS),
+        "schedule": SCHEDULES,
+        "count": COUNTS,
+    }
+    """The names that each setting of a link or its decoder can take."""
 
     def __init__(
         self,
