@@ -27,7 +27,7 @@ LOOKALIKES = str.maketrans(
 # Latin-1 reads any bytes, so a comment in another code page does no harm. Windows-1252 is left out,
 # since UTF-8 with few letters is often mistaken for it.
 _ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "latin_1"]
-_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # as in text that was saved from a terminal
+_COLOUR = r"\x1b\[[0-9;]*m"  # as in text that was saved from a terminal
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -75,12 +75,13 @@ def _within_limit(stream: io.BufferedIOBase, what: str) -> bytes:
 def as_text(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
+    content = re.sub(_COLOUR.encode(), b"", content)  # which would make ASCII look like noise
     # The usual threshold is for prose, and would take a table of numbers for noise.
     guess = from_bytes(content, threshold=100, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
     text = str(guess.best() or "")
     if "\0" in text:
         raise InputError("is not a text file, nor a binary format that is read here")
-    text = _COLOUR.sub("", text).replace("\x1a", "").replace("\ufeff", "")
+    text = re.sub(_COLOUR, "", text).replace("\x1a", "").replace("\ufeff", "")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -107,5 +107,5 @@ def _by_lines(rows: list[list[Any]], between: str) -> str:
 
 def _cell(value: Any) -> str:
     if isinstance(value, list):
-        return as_cell(" ".join(map(str, value)))
+        return as_cell(" ".join(str(shift).removesuffix(".0") for shift in value))
     return EMPTY_CELL if value in ("", "~") else str(value)

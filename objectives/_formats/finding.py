@@ -32,6 +32,7 @@ def in_text(text: str, request: Request) -> Table | Listing | None:
     found = _tables(_octave(text) or latex.literals(text))
     if not found and _LIST_OPENS.search(text):
         text = re.sub(r"[^\S\t\n\v ]", " ", text.translate(LOOKALIKES))
+        text = re.sub(r"(?m)^```.*", "", text)  # as round code that was copied from Markdown
         found = _in_document(documents.of_yaml(text), text) or _in_source(text)
     return _chosen(sorted(found, key=lambda it: it.lines.start), request)
 

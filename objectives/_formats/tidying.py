@@ -24,6 +24,7 @@ _COMMENT = re.compile(r'"?(?:%|//|(?<!\S)!|#(?![A-Z]+[/!?]))')  # but #N/A and #
 _INLINE_COMMENT = re.compile(r"/\*[^*]{0,200}\*/")
 _FACT = re.compile(r"[\s#]*([A-Za-z_]{1,20}) ?(?:\[[0-9]*\])? ?[:=](.*)")
 _OPENING = re.compile(r"(?:[^=]{1,80}= *)?(?:[A-Za-z][\w.]{0,40}\( *)*(?=[\[{])")
+_LIST_ITEM = re.compile(r"^- +(?=\[[^\[\]]*\]$)")  # whose dash is no empty block
 _DTYPE = re.compile(r"dtype=[\w.\"]+")
 _LABEL = re.compile(r'(?i)"?(?:(?:row|check|eq|cn|[chpr])[ _]?[0-9]+"? ?[,;\t: ]|[0-9]+:)')
 _QUOTED_DECIMAL = re.compile(r'"(-?[0-9]+),([0-9]+)"')
@@ -78,6 +79,7 @@ class Tidier:
         if self._is_fact(line, number):
             return ""
         text = _DTYPE.sub("", uncommented(line).strip())
+        text = _LIST_ITEM.sub("", text)
         if entry := _ENTRY.fullmatch(text):  # as MATLAB, Octave and scipy show a sparse matrix
             text, self.facts["row first"] = " ".join(entry.groups()), ""
         elif "row first" in self.facts and text.split() == [":", ":"]:
@@ -175,6 +177,7 @@ class Tidier:
     def _set_aside(self, number: int, text: str, cells: list[str], fault: str) -> None:
         cells = [cell for cell in cells if cell]
         numbers = sum(bool(_NUMBER.fullmatch(cell) or _SHIFTS.fullmatch(cell)) for cell in cells)
+        numbers += sum(cell.lower() in ("true", "false") for cell in cells)
         if _SIZE_TITLE.search(text) and len(cells) < 6:
             numbers = 0
         self._remark(Remark(number, text[:200], len(cells), numbers, fault))

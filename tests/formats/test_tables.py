@@ -62,6 +62,8 @@ SHIFTS = {
     "json": json.dumps({"name": "a [b]", "z": 7, "size": [3, 7], "code": {"base": P.tolist()}}),
     "json, indented": json.dumps({"size": [3, 7], "base": P.tolist()}, indent=2),
     "yaml": "name: mine\nbase:\n" + "".join(f"- {row}\n" for row in P.tolist()),
+    "yaml under a title": "Rate 4/7\n" + "".join(f"- {row}\n" for row in P.tolist()),
+    "yaml, fenced": f"```yaml\n{yaml.dump(P.tolist())}```\n",
     "yaml, dumped": yaml.dump({"base": P.tolist()}),
     "json, null": json.dumps(P.tolist()).replace("-1", "null"),
     "matlab": f"function H = f(z) % [1 2; 3 4]\ndisp('[')\nP = [{text(P)}];\nH = g(z, P);\nend",
