@@ -7,6 +7,8 @@ import pickle
 import resource
 import struct
 import zlib
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from objectives._input import check_size
@@ -49,8 +51,7 @@ def variables(content: bytes) -> dict[str, Any]:
     if not child:
         try:
             os.close(reader)
-            faulthandler.disable()
-            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            _prepare_to_fail()
             with os.fdopen(writer, "wb") as pipe:
                 pickle.dump(loadmat(stream, spmatrix=False), pipe)
         finally:
@@ -63,3 +64,13 @@ def variables(content: bytes) -> dict[str, Any]:
         raise ValueError("scipy cannot read it") from None
     finally:
         os.waitpid(child, 0)
+
+
+def _prepare_to_fail() -> None:
+    """A crash leaves no trace, and a damaged size cannot fill the memory."""
+    faulthandler.disable()
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with suppress(OSError, ValueError):  # without Linux's /proc, or under a lower limit
+        pages = int(Path("/proc/self/statm").read_text("ascii").split()[0])
+        most = pages * resource.getpagesize() + 4 * MAX_FILE_BYTES
+        resource.setrlimit(resource.RLIMIT_AS, (most, most))

@@ -46,7 +46,7 @@ def _is_like_a_generator(graph: Graph) -> bool:
     leads_with_identity = (graph.degrees[rows.indices[rows.indptr[:-1]]] == 1).all()
     weight = (len(graph.checks) - m) / (n - m)  # of a column outside the identity
     is_dense, is_high_rate = 4 * weight >= m, 2 * m > n > 4
-    if leads_with_identity and ((m >= 24 and weight >= 5) or (is_dense and is_high_rate)):
+    if leads_with_identity and ((m >= 20 and weight >= 5) or (is_dense and is_high_rate)):
         return True
     if is_high_rate and weight >= max(10, m // 8):
         return True

@@ -172,12 +172,18 @@ def test_no_damaged_tag_reaches_scipy(load):
             load(whole[:place] + bytes([value]) + whole[place + 1 :])
 
 
+def test_a_damaged_size_fills_no_memory(load):
+    whole = saved(scipy.io.savemat, {"c": np.array([np.eye(2), 1], object)})
+    with pytest.raises(InputError, match="damaged"):
+        load(whole[:160] + struct.pack("<2i", 2**15, 2**15) + whole[168:])
+
+
 def packed(content):
     variable = zlib.compress(content[128:])
     return content[:128] + struct.pack("<II", 15, len(variable)) + variable
 
 
-@pytest.mark.parametrize("form", ["plain", "packed", "4"])
+@pytest.mark.parametrize("form", ["plain", pytest.param("packed", marks=pytest.mark.slow), "4"])
 def test_a_mat_file_damaged_at_any_byte_crashes_nothing(load, form):
     small = sparse.csc_array(np.eye(2, 3))
     variables = {"H": small} if form == "4" else {"code": {"H": small, "name": "x"}}

@@ -91,9 +91,9 @@ def test_the_limits_of_sd_fec(tmp_path, shifts, lift, cause):
 
 def test_other_programs_read_ours(tmp_path):
     readers = {
-        "mtx": scipy.io.mmread,
+        "mtx": lambda path: scipy.io.mmread(path, spmatrix=False),
         "npz": sparse.load_npz,
-        "mat": lambda path: scipy.io.loadmat(path)["H"],
+        "mat": lambda path: scipy.io.loadmat(path, spmatrix=False)["H"],
         "csv": lambda path: np.loadtxt(path, delimiter=","),
     }
     for extension, read in readers.items():
@@ -120,7 +120,7 @@ def test_matlab_gets_a_logical_matrix_and_its_shifts(tmp_path):
             shape[2:]
         )
         kinds = {name: kind for name, _, kind in scipy.io.whosmat(path)}
-        stored = scipy.io.loadmat(path)
+        stored = scipy.io.loadmat(path, spmatrix=False)
         assert kinds["H"] == "logical" and sparse.issparse(stored["H"])
         assert stored["shifts"].shape == shape
         eye, pages = np.eye(code.lift), np.atleast_3d(stored["shifts"]).astype(int)

@@ -82,7 +82,7 @@ def test_files_keep_the_order_or_are_refused(tmp_path):
     for name in ("c.npz", "c.mat"):
         code.save(tmp_path / name)
         assert Code.load(tmp_path / name) == code
-    stored = scipy.io.loadmat(tmp_path / "c.mat")["transmission"]
+    stored = scipy.io.loadmat(tmp_path / "c.mat", spmatrix=False)["transmission"]
     assert np.array_equal(stored.ravel(), graph_of(code).sent + 1)
     with pytest.raises(InputError, match="order of transmission"):
         code.save(tmp_path / "c.qc")
