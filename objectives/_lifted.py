@@ -85,12 +85,6 @@ def opened_staircase(graph: Graph) -> Graph:
     raise InputError("the parity bits of this code no longer form a staircase")
 
 
-def closed_staircase(graph: Graph) -> LiftedForm | None:
-    """None unless the code is of that kind, and sends every bit."""
-    form = lifted_form(graph)
-    return form if form.missing and not (graph.punctured or graph.shortened) else None
-
-
 def _ends_in_staircase(graph: Graph) -> bool:
     m, k = graph.m, graph.n - graph.m
     if k < 1 or len(graph.checks_of(graph.n - 1)) != 1:

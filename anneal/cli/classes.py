@@ -1,4 +1,4 @@
-from typing import Any, get_args
+from typing import Any, get_args, get_type_hints
 
 import click
 
@@ -10,7 +10,7 @@ from anneal.cli._options import json_option
 from anneal.cli._printing import print_json, print_table
 from anneal.cli._search import conclude, search_options, watched
 from objectives import Code, trapping_classes
-from objectives.internal import ClassKind, SearchOptions
+from objectives.internal import SearchOptions
 
 
 @click.command(
@@ -22,7 +22,7 @@ from objectives.internal import ClassKind, SearchOptions
 @click.option("--max-odd", type=int, metavar="B", help="The most checks of odd degree.")
 @click.option(
     "--kind",
-    type=click.Choice(get_args(ClassKind)),
+    type=click.Choice(get_args(get_type_hints(trapping_classes)["kind"])),
     default="all",
     help="Which sets count. Default: all.",
 )

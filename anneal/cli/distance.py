@@ -1,6 +1,6 @@
 import functools
 from itertools import groupby
-from typing import Any, get_args
+from typing import Any, get_args, get_type_hints
 
 import click
 
@@ -18,7 +18,7 @@ from anneal.cli._search import (
     watched,
 )
 from objectives import Code, Distance, bit_distances, stopping_distance, uniform_distance
-from objectives.internal import DistanceKind, SearchOptions, limits
+from objectives.internal import SearchOptions, limits
 
 
 @click.command(
@@ -26,7 +26,7 @@ from objectives.internal import DistanceKind, SearchOptions, limits
 )
 @click.option(
     "--kind",
-    type=click.Choice(get_args(DistanceKind), case_sensitive=False),
+    type=click.Choice(get_args(get_type_hints(stopping_distance)["kind"]), case_sensitive=False),
     default="stopping",
     help="codeword gives the minimum distance. Default: stopping.",
 )
@@ -46,7 +46,7 @@ from objectives.internal import DistanceKind, SearchOptions, limits
 @json_option
 def command(
     code: Code,
-    kind: DistanceKind,
+    kind: Any,
     k: int,
     bits: list[int],
     each_bit: bool,
@@ -90,7 +90,7 @@ def command(
     return conclude(found.stopped, found.exhausted_to)
 
 
-def _name(kind: DistanceKind, k: int, uniform: int | None) -> str:
+def _name(kind: str, k: int, uniform: int | None) -> str:
     if kind == "codeword":
         return "minimum distance"
     if uniform:

@@ -5,16 +5,21 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from anneal._link_words import DECODER_FLAGS, link_facts
+from anneal._link_words import DECODER_FLAGS, channel_words, link_facts
 from anneal._settings.fields import SETTINGS
 from anneal.cli._code import FLAGS, code_options
-from anneal.cli._decoder import link_options, note_unused
+from anneal.cli._decoder import link_options
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import json_option, stacked
-from anneal.cli._printing import note, print_facts, print_json
+from anneal.cli._printing import print_facts, print_json
 from objectives import Code, InputError, Link, Threshold, threshold
-from objectives.internal import CHANNELS, channel_of
+from objectives.internal import CHANNELS
 
+_SCHEDULING = ("iterations", "schedule", "order")  # which peeling takes too
+_ENSEMBLES = {
+    "base graph": "all long lifts of the base graph",
+    "degree distribution": "all long codes with these degrees, whatever other structure they have",
+}
 _ensemble_options = stacked(
     *(
         click.option(f"--{about.key}", about.name, metavar=about.metavar, help=about.help)
@@ -52,7 +57,6 @@ def command(code: str | None, link: Link, as_json: bool, **asked: Any) -> None:
     the flags. With --protograph, --punctured names its columns.
     The iterations are unlimited unless --iterations is given.
     """
-    asked |= {"channel": link.channel, "decoder": link.decoder}
     reading = {name: value for name in FLAGS if (value := asked.pop(name)) is not None}
     if code is None:
         asked["punctured"] = reading.pop("punctured", ())
@@ -60,25 +64,24 @@ def command(code: str | None, link: Link, as_json: bool, **asked: Any) -> None:
             raise InputError(
                 f"--{min(reading).replace('_', '-')} says how to read a CODE; give one"
             )
-    if (
-        click.get_current_context().get_parameter_source("iterations")
-        is not ParameterSource.DEFAULT
-    ):
-        asked["iterations"] = getattr(asked["decoder"], "iterations", None)
-    found = threshold(None if code is None else Code.load(code, **reading), **asked)
+    source, facts = click.get_current_context().get_parameter_source, link_facts(link)
+    given = {flag for flag in DECODER_FLAGS if source(flag) is not ParameterSource.DEFAULT}
+    for flag in sorted(given.difference(_SCHEDULING)):
+        if facts[flag] is None:
+            raise InputError(f"{link.decoder_name} takes no --{flag.replace('_', '-')}")
+    if "iterations" in given:
+        asked["iterations"] = getattr(link.decoder, "iterations", None)
+    found = threshold(None if code is None else Code.load(code, **reading), link, **asked)
+    scheduling = {flag: getattr(link.decoder, flag) for flag in _SCHEDULING}
+    facts = link_facts(found.link) | scheduling | vars(found)
     if as_json:
-        facts = {flag: link_facts(link)[flag] for flag in DECODER_FLAGS}
-        print_json(vars(found) | facts | {"iterations": found.iterations})
+        print_json({key: value for key, value in facts.items() if key != "link"})
     else:
-        _print(found)
-    if found.decoder:
-        note_unused(link)
-    if link.count == "information":
-        note("--count has no effect, since a threshold is for all bits")
+        _print(found, facts["schedule"])
 
 
-def _print(found: Threshold) -> None:
-    channel = channel_of(found.channel)
+def _print(found: Threshold, schedule: str) -> None:
+    channel = found.link.channel
 
     def point(at: float | None, otherwise: str) -> str:
         if at is None:
@@ -89,13 +92,17 @@ def _print(found: Threshold) -> None:
             else channel.axis.point.format(float(f"{at:.4g}"))
         )
 
-    decoder = found.decoder.name if found.decoder else "peeling"
+    decoder = f"{schedule} {found.link.decoder_name}"
+    settings = "".join(f", {words}" for words in channel_words(found.link))
     limit = f"{found.iterations} iterations" if found.iterations else "no limit on iterations"
     print_facts(
         {
             "threshold": point(found.threshold, "none, since decoding stalls on every channel"),
             "capacity": point(found.capacity, "none, since the channel cannot carry this rate"),
             "rate": f"{found.rate:.4g}",
-            "method": f"{found.method} for {decoder} on {channel.title}, with {limit}",
+            "ensemble": _ENSEMBLES[found.ensemble],
+            "link": f"{decoder} on {channel.title}{settings}, with {limit}",
+            "counted": f"{found.link.count} bits",
+            "method": found.method,
         }
     )
