@@ -99,19 +99,19 @@ def threshold(
     if iterations is not None:
         iterations = whole_number(iterations, "iterations", 1, MAX_ITERATIONS)
     ensemble, link = _ensemble(link, code, regular, lambda_, rho, protograph, punctured)
-    decoding = _Decoding(ensemble, link.channel, built_in, iterations)
+    criteria = _Criteria(ensemble, link.channel, built_in, iterations)
 
-    capacity = _noisiest(link.channel, decoding.has_capacity, precision=0.05)
+    capacity = _noisiest(link.channel, criteria.has_capacity, precision=0.05)
     found, method = None, "density evolution"
-    if capacity is not None and not (decoding.must_vanish and decoding.has_floor(capacity)):
-        if decoding.is_approximable:
-            found, method = decoding.approximated(capacity), "reciprocal channel approximation"
+    if capacity is not None and not (criteria.must_vanish and criteria.has_floor(capacity)):
+        if criteria.is_approximable:
+            found, method = criteria.approximated(capacity), "reciprocal channel approximation"
         else:
-            found = _noisiest(link.channel, decoding.succeeds, capacity, 0.1 if link.peels else 1)
-    if found is not None and decoding.must_vanish and not decoding.is_stable(found):
-        found = _noisiest(link.channel, decoding.is_stable, found, precision=0.1)
+            found = _noisiest(link.channel, criteria.succeeds, capacity, 0.1 if link.peels else 1)
+    if found is not None and criteria.must_vanish and not criteria.is_stable(found):
+        found = _noisiest(link.channel, criteria.is_stable, found, precision=0.1)
         method = "the stability condition"
-    if found is not None and decoding.needs_no_code(found):
+    if found is not None and criteria.needs_no_code(found):
         found = None
     kind = "base graph" if ensemble.base else "degree distribution"
     return Threshold(found, capacity, ensemble.rate, link, iterations, method, kind)
@@ -151,7 +151,7 @@ def _ensemble(
     return of_degrees(values.distribution(lambda_, "lambda"), values.distribution(rho, "rho")), link
 
 
-class _Decoding:
+class _Criteria:
     """What is asked at each point of the channel."""
 
     def __init__(
