@@ -88,8 +88,12 @@ def test_a_check_with_a_bit_of_degree_1_only_helps_as_that_bit_does():
     assert np.linalg.eigvals(gains(found)).max() == pytest.approx(1, abs=1e-3)
 
 
-def test_a_floor_is_no_threshold():
-    assert threshold(lambda_="1:0.05,3:0.95", rho="6:1").threshold is None
+def test_the_result_says_if_bits_of_degree_1_keep_the_errors_from_vanishing():
+    code = Code.load("wigig:672,1/2")
+    found = threshold(code)
+    assert not found.vanishing
+    assert found.capacity < found.threshold < threshold(code, decoder="min-sum").threshold
+    assert threshold(Code.load("5g:2,16")).vanishing
 
 
 def test_a_decoder_that_corrects_nothing_has_no_threshold():
@@ -98,7 +102,7 @@ def test_a_decoder_that_corrects_nothing_has_no_threshold():
 
 def test_the_one_end_of_a_staircase_is_no_floor():
     H = np.hstack([np.ones((6, 3)), np.eye(6) + np.eye(6, k=-1)])
-    assert threshold(Code(H), "bec").threshold > 0.3
+    assert threshold(Code(H), "bec").vanishing
 
 
 @pytest.mark.parametrize(

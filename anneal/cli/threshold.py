@@ -95,6 +95,8 @@ def _print(found: Threshold, schedule: str) -> None:
     decoder = f"{schedule} {found.link.decoder_name}"
     settings = "".join(f", {words}" for words in channel_words(found.link))
     limit = f"{found.iterations} iterations" if found.iterations else "no limit on iterations"
+    counted = "all" if found.link.count == "all" else "the information"
+    goal = "vanishes" if found.vanishing else "falls below 0.001 and a tenth of the channel's"
     print_facts(
         {
             "threshold": point(found.threshold, "none, since decoding stalls on every channel"),
@@ -102,7 +104,7 @@ def _print(found: Threshold, schedule: str) -> None:
             "rate": f"{found.rate:.4g}",
             "ensemble": _ENSEMBLES[found.ensemble],
             "link": f"{decoder} on {channel.title}{settings}, with {limit}",
-            "counted": f"{found.link.count} bits",
+            "success": f"the error rate of {counted} bits {goal}",
             "method": found.method,
         }
     )

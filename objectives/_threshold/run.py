@@ -48,6 +48,8 @@ class Threshold:
     method: str
     ensemble: str
     """What the result is for: a "base graph" or a "degree distribution"."""
+    vanishing: bool
+    """Whether success means that the bit error rate vanishes, and not only falls below 0.001."""
 
     @property
     def channel(self) -> str:
@@ -101,20 +103,20 @@ def threshold(
     ensemble, link = _ensemble(link, code, regular, lambda_, rho, protograph, punctured)
     criteria = _Criteria(ensemble, link.channel, built_in, iterations)
 
-    capacity = _noisiest(link.channel, criteria.has_capacity, precision=0.05)
-    found, method = None, "density evolution"
-    if capacity is not None and not (criteria.must_vanish and criteria.has_floor(capacity)):
-        if criteria.is_approximable:
-            found, method = criteria.approximated(capacity), "reciprocal channel approximation"
-        else:
-            found = _noisiest(link.channel, criteria.succeeds, capacity, 0.1 if link.peels else 1)
+    capacity, found, method = criteria.capacity, None, "density evolution"
+    if capacity is not None and criteria.is_approximable:
+        found, method = criteria.approximated(capacity), "reciprocal channel approximation"
+    elif capacity is not None:
+        found = _noisiest(link.channel, criteria.succeeds, capacity, 0.1 if link.peels else 1)
     if found is not None and criteria.must_vanish and not criteria.is_stable(found):
         found = _noisiest(link.channel, criteria.is_stable, found, precision=0.1)
         method = "the stability condition"
     if found is not None and criteria.needs_no_code(found):
         found = None
     kind = "base graph" if ensemble.base else "degree distribution"
-    return Threshold(found, capacity, ensemble.rate, link, iterations, method, kind)
+    return Threshold(
+        found, capacity, ensemble.rate, link, iterations, method, kind, criteria.must_vanish
+    )
 
 
 def _ensemble(
@@ -160,15 +162,18 @@ class _Criteria:
         self._ensemble, self._channel, self._decoder = ensemble, channel, decoder
         self._iterations = iterations or UNLIMITED
         is_exact = decoder.name == "sum-product" and (decoder.clip or math.inf) >= LEAST_TANH_REACH
-        self.must_vanish = not iterations and (channel.erases or is_exact)
         layers = _layers(ensemble, decoder)
+        self.capacity = _noisiest(channel, self._has_capacity, precision=0.05)
+        self.must_vanish = not iterations and (channel.erases or is_exact)
+        if self.must_vanish and self.capacity is not None and self._has_floor(self.capacity):
+            self.must_vanish = False
         # These decoders end in the same state under every schedule.
         self._layers = None if self.must_vanish else layers
         is_plain = channel == channel_of("awgn") and not decoder.clip
         is_uniform = bool(ensemble.base) and np.isin(ensemble.shares, (0, 1)).all()
         self.is_approximable = self.must_vanish and is_plain and is_uniform
 
-    def has_capacity(self, at: float) -> bool:
+    def _has_capacity(self, at: float) -> bool:
         llrs, chances = self._signed_llrs(at)
         loss = chances @ np.logaddexp(0, -llrs).mean(axis=1) / math.log(2)
         return bool(1 - loss >= self._ensemble.rate)
@@ -189,7 +194,7 @@ class _Criteria:
         llrs, chances = self._signed_llrs(at)
         return bool(chances @ (llrs <= 0).mean(axis=1) < 5 * LEAST_ERROR_RATE)
 
-    def has_floor(self, at: float) -> bool:
+    def _has_floor(self, at: float) -> bool:
         llrs = self._signed_llrs(at)
         return Evolution(self._ensemble, Erasures(), *llrs).floor() > self._wanted(*llrs)
 
