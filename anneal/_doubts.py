@@ -3,15 +3,8 @@
 from collections.abc import Iterable
 
 DOUBTS = {
-    "ranges": (
-        "the true rate may be higher, since most of the estimate comes from sets that are too large"
-        " to be listed in full"
-    ),
     "weights": "the true rate may be higher, since the estimate rests on a few samples",
-    "waterfall": (
-        "only an upper limit is known, since the failures that no small set explains were not"
-        " followed so far down"
-    ),
+    "waterfall": "only an upper limit is known, since too few of the likely failures were sampled",
 }
 
 

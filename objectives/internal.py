@@ -30,11 +30,7 @@ from objectives._objective import scoring_of
 from objectives._output import check_output, guarded_outputs, new_file
 from objectives._scoring import Scoring
 from objectives._seeds import checked_seed, derived_seed
-from objectives._simulation.decoder import (
-    AnyDecoder,
-    any_decoder,
-    checked_decoder,
-)
+from objectives._simulation.decoder import AnyDecoder, any_decoder, checked_decoder
 from objectives._simulation.link import COUNTS
 from objectives._simulation.own_decoder import decoder_name
 from objectives._simulation.remote import Shared

@@ -44,6 +44,8 @@ def plot_error_rates(
         raise InputError(f"a bound holds on the BEC, but the simulation is on {channel.title}")
     if bound is not None and np.ndim(bound.eps) != 1:
         raise InputError("a bound with a probability for each bit has no ε to be plotted against")
+    if bound is not None and sampled and (sampled.link.count != "all" or sampled.link.outer):
+        raise InputError('a bound counts every bit, so simulate with count="all" and no outer code')
     one_bit = judged is not None and judged.bit is not None
     axes = prepared(axes, ax, y="bit error rate" if one_bit else "frame error rate")
     color = color or axes.plot([], [])[0].get_color()  # type: ignore[assignment]
@@ -123,6 +125,10 @@ def _draw_floor(
         marker = "_" if len(curve) == 1 else ""
         axes.plot(at, rates, marker=marker, linewidth=1.4, color=color, label=prefix + "estimated")
         axes.fill_between(at, np.maximum(lows, rates / 100), highs, color=color, alpha=0.2)
+    if floor.required and floor.required.ber:
+        at, rates = np.array([(point.at, point.ber) for point in points]).T
+        axes.plot(at, rates, "--", linewidth=1.4, color=color, label=prefix + "estimated BER")
+        axes.set_ylabel("error rate")
     for marker, name, marks in (
         ("x", "estimate in doubt", [(point.at, point.fer) for point in points if point.doubts]),
         ("v", "upper limit", [(point.at, point.fer_interval[1]) for point in limits]),

@@ -8,8 +8,8 @@ import click
 from anneal._doubts import DOUBTS
 from anneal.cli._options import numbers, stacked
 from anneal.cli._printing import note, progress_bar
-from objectives import ErrorFloor, FloorPoint
-from objectives.internal import CHANNELS, FLOOR_SECONDS, Axis, channel_of
+from objectives import Decoder, ErrorFloor, FloorPoint
+from objectives.internal import CHANNELS, FLOOR_SECONDS, Axis
 
 LEAST_SHOWN_SHARE = 0.005
 _CHANNELS = [name for name, channel in CHANNELS.items() if not channel.erases]
@@ -35,6 +35,9 @@ points_options = stacked(
         type=float,
         metavar="P",
         help="Follow the curve down to this frame error rate, and find the Eb/N0 that it needs.",
+    ),
+    click.option(
+        "--ber", type=float, metavar="P", help="The same for a bit error rate, in place of --fer."
     ),
     click.option(
         "--samples",
@@ -74,14 +77,20 @@ def rate_text(point: FloorPoint, digits: int) -> str:
 
 def blamed(point: FloorPoint, most: int) -> str:
     shares = [(f"({a},{b})", share) for (a, b), share in point.shares.items()][:most]
-    shares.append(("no small set", point.unexplained))
+    shares.append(("waterfall or no small set", point.unexplained))
     return ", ".join(f"{name} {x:.0%}" for name, x in shares if x > LEAST_SHOWN_SHARE) or "-"
+
+
+def goal_text(fer: float | None, ber: float | None) -> str | None:
+    if fer:
+        return f"FER {fer:g}"
+    return f"BER {ber:g}" if ber else None
 
 
 def required_text(result: ErrorFloor) -> str:
     if not (found := result.required):
         return "not reached"
-    return point_text(channel_of(result.channel).axis, found.at, *found.interval)
+    return point_text(result.link.channel.axis, found.at, *found.interval)
 
 
 def point_text(axis: Axis, at: float, low: float, high: float) -> str:
@@ -90,13 +99,29 @@ def point_text(axis: Axis, at: float, low: float, high: float) -> str:
     return f"{middle} ({low:{digits}} to {high:{digits}})"
 
 
-def note_doubts(result: ErrorFloor, fer: float | None, prefix: str = "") -> None:
+def note_doubts(result: ErrorFloor, goal: str | None, prefix: str = "") -> None:
     for doubt, words in DOUBTS.items():
         if doubted := [f"{point.at:g}" for point in result.points if doubt in point.doubts]:
             note(f"{prefix}at {', '.join(doubted)}, {words}. Give a longer --time.")
-    if fer and not result.required and not result.stopped:
+    if goal and not result.required and not result.stopped:
         advice = "If it is still falling, give a longer --time."
-        note(f"{prefix}the estimated curve does not come down to {fer:g}. {advice}")
+        note(f"{prefix}the estimated curve does not come down to {goal}. {advice}")
+    _note_quantiser(result, prefix)
     if result.stopped:
         cause = "the time ran out" if result.stopped == "time" else "interrupted"
         note(f"{prefix}{cause}, with {len(result.points)} of the points estimated")
+
+
+def _note_quantiser(result: ErrorFloor, prefix: str) -> None:
+    decoder = result.decoder
+    points = [f"{point.at:g}" for point in result.points if (point.quantiser or 0) > 0.5]
+    if not (points and isinstance(decoder, Decoder) and decoder.bits and decoder.step):
+        return
+    flags = [f"--step {2 * decoder.step:g}", f"--step {decoder.step / 2:g}"]
+    flags.append(f"--bits {decoder.bits + 1}")
+    if decoder.posterior_bits:
+        flags.append(f"--posterior-bits {decoder.posterior_bits + 2}")
+    note(
+        f"{prefix}at {', '.join(points)}, the quantiser causes most failures: the same decoder in"
+        f" floating point corrects them. Try {', '.join(flags[:-1])} or {flags[-1]}."
+    )

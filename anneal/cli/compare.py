@@ -16,6 +16,7 @@ from anneal.cli._code import FLAGS, code_options
 from anneal.cli._decoder import link_options, note_unused
 from anneal.cli._floor import (
     blamed,
+    goal_text,
     note_doubts,
     point_facts,
     points_options,
@@ -28,16 +29,8 @@ from anneal.cli._options import force_option, json_option, threads_option
 from anneal.cli._plot import PICTURES, write_figure
 from anneal.cli._printing import INTERRUPTED, note, print_json, print_table
 from anneal.cli._scheduler import scheduler_option
-from objectives import Code, Distance, InputError, Link
-from objectives.internal import (
-    FLOOR_SECONDS,
-    Transmission,
-    check_output,
-    checked_seed,
-    floor_points,
-    new_file,
-    real_number,
-)
+from objectives import Code, Distance, InputError, Link, error_floor
+from objectives.internal import FLOOR_SECONDS, check_output, new_file, pass_on_interrupt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -90,22 +83,21 @@ def command(
 ) -> int:
     """Compare the distances, waterfalls and floors of several codes.
 
-    With --fer, it gives each code's gain in dB over the first.
+    With --fer or --ber, it gives each code's gain in dB over the first.
     """
     flags = {name: settings.pop(name) for name in FLAGS}
-    fer = settings["fer"]
-    _, at = floor_points(link.channel, settings["at"], fer)
-    if seconds is not None:
-        real_number(seconds, "the time limit", 0, strict=True)
-    seed = settings["seed"] = checked_seed(settings["seed"])
+    at, goal = settings["at"] or [], goal_text(settings["fer"], settings["ber"])
     if output:
         if output.suffix.lower() not in (*PICTURES, ".html"):
             raise InputError(f"{output}: the name must end in one of {', '.join(PICTURES)}, .html")
         check_output(output, force)
     codes = [Code.load(name, **flags) for name in names]
     link = settings["channel"] = link.for_codes(*codes)
-    for code in codes:
-        Transmission.of(code, link)  # refuses a later code before the first is begun
+    least: dict[str, Any] = {"samples": 1, "executor": None, "time_limit": seconds}
+    for code in codes:  # with next to no work, this refuses a later code before the first is begun
+        trial = error_floor(code, **settings | least)
+        pass_on_interrupt(trial.stopped)
+        seed = settings["seed"] = trial.seed
 
     results: list[Judged] = []
     try:
@@ -115,7 +107,7 @@ def command(
     except KeyboardInterrupt:
         note(f"interrupted, with {len(results)} of {len(codes)} codes done")
     heading = described(link, seed=seed) if results else ""
-    header, *rows = _table(results, at, fer)
+    header, *rows = _table(results, at, goal)
     if as_json:
         facts = link_facts(link) | {"seed": seed}
         print_json(facts | {"codes": [_facts(each, results[0]) for each in results]})
@@ -125,7 +117,7 @@ def command(
         click.echo(LEGEND)
     note_unused(link)
     for result in results:
-        note_doubts(result.floor, fer, f"{result.name}: ")
+        note_doubts(result.floor, goal, f"{result.name}: ")
     if output and results and output.suffix.lower() == ".html":
         _write_page(output, force, heading, results, [header, *rows])
     elif output and results:
@@ -133,14 +125,14 @@ def command(
     return 0 if len(results) == len(codes) else INTERRUPTED
 
 
-def _table(results: list[Judged], at: list[float], fer: float | None) -> list[list[str]]:
+def _table(results: list[Judged], at: list[float], goal: str | None) -> list[list[str]]:
     """A column for each code, and the header first."""
     labels = ["", "n", "rate", "girth", "stopping distance", "minimum distance"]
     labels.append(f"FER {WATERFALL_RATE:g} at")
     labels += [f"{what} at {value:g}" for value in at for what in ("floor", "worst classes")]
     columns = [_column(result, at) for result in results]
-    if fer:
-        labels += [f"FER {fer:g} at", "gain over the first", "worst classes"]
+    if goal:
+        labels += [f"{goal} at", "gain over the first", "worst classes"]
         for column, result in zip(columns, results, strict=True):
             column += _gain_cells(result, results[0])
     return [list(row) for row in zip(labels, *columns, strict=True)]

@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from anneal._annealer.verdict import rate_name
 from anneal._link_words import described, link_facts
 from anneal.cli._channel import failures_option
 from anneal.cli._code import code_argument
 from anneal.cli._decoder import link_options, note_unused
 from anneal.cli._floor import (
     blamed,
+    goal_text,
     note_doubts,
     point_facts,
     points_options,
@@ -24,7 +24,7 @@ from anneal.cli._options import force_option, json_option, threads_option
 from anneal.cli._plot import check_plot, plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table
 from anneal.cli._scheduler import scheduler_option
-from objectives import Code, ErrorFloor, Link, error_floor
+from objectives import Code, ErrorFloor, FloorPoint, Link, error_floor
 from objectives.internal import FLOOR_SECONDS
 
 
@@ -56,7 +56,7 @@ def command(
 ) -> int:
     """Estimate error rates that are too low to simulate.
 
-    Give a frame error rate as --fer, or points as --at. It also names the sets to blame.
+    Give an error rate to reach as --fer or --ber, or points as --at. It also names the causes.
     """
     check_plot(plot, force)
     with staged_bar(settings["time_limit"], settings["samples"]) as show:
@@ -69,7 +69,7 @@ def command(
     else:
         _print_points(result)
     note_unused(link)
-    note_doubts(result, settings["fer"])
+    note_doubts(result, goal_text(settings["fer"], settings["ber"]))
     if plot and result.points:
         write_plot(plot, force, code, floor=result, threads=settings["threads"])
     elif plot:
@@ -78,34 +78,36 @@ def command(
 
 
 def _print_points(result: ErrorFloor) -> None:
-    if result.required:
-        rate = rate_name(result.required.fer)
-        click.echo(
-            f"A frame error rate of {rate} needs {required_text(result)}, by this estimate.\n"
-        )
-    facts = {"rate": result.rate, "seed": result.seed}
-    click.echo(described(result.link, **facts))
-    print_table(
-        [
-            "at",
-            "estimated FER",
-            f"{100 * result.confidence:g}% interval",
-            "BER",
-            "samples",
-            "caught in (a,b) sets",
-        ],
-        (
-            [
-                f"{point.at:g}",
-                rate_text(point, 2),
-                "{:.2e} to {:.2e}".format(*point.fer_interval),
-                f"{point.ber:.1e}" if point.ber else "-",
-                point.samples,
-                blamed(point, 4),
-            ]
-            for point in result.points
-        ),
-    )
+    if required := result.required:
+        goal = goal_text(required.fer, required.ber)
+        click.echo(f"{goal} needs {required_text(result)}, by this estimate.\n")
+    click.echo(described(result.link, rate=result.rate, seed=result.seed))
+    interval = f"{100 * result.confidence:g}% interval"
+    header = [
+        "at",
+        "estimated FER",
+        interval,
+        "BER",
+        "samples",
+        "quantiser",
+        "caught in (a,b) sets",
+    ]
+    rows = [header, *map(_cells, result.points)]
+    if all(point.quantiser is None for point in result.points):
+        rows = [[*row[:-2], row[-1]] for row in rows]
+    print_table(rows[0], rows[1:])
     ranges = ", ".join(f"a ≤ {a} for b = {b}" for b, a in result.exhausted_to.items() if b)
     lists = f"codewords to weight {result.exhausted_to[0]}"
     click.echo(f"listed in full: {lists}" + f"; {result.kind} sets of {ranges}" * bool(ranges))
+
+
+def _cells(point: FloorPoint) -> list[str]:
+    return [
+        f"{point.at:g}",
+        rate_text(point, 2),
+        "{:.2e} to {:.2e}".format(*point.fer_interval),
+        "-" if point.ber is None else f"{point.ber:.1e}",
+        f"{point.samples:,}",
+        "-" if point.quantiser is None else f"{point.quantiser:.0%}",
+        blamed(point, 4),
+    ]

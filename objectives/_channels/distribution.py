@@ -26,12 +26,17 @@ class LlrDistribution:
 
     def __init__(self, channel: Channel, at: float, rate: float) -> None:
         count, width = channel.draws_per_symbol, channel.bits_per_symbol
-        strides = np.array([1 / NODES, *np.sqrt(_PRIMES)])[: count + width]
-        spread = (np.arange(NODES)[:, None] + 0.5) * strides % 1
+        # The nodes are a lattice, and so are those of each symbol, whose bits are the last digits
+        # of a node's number. On a lattice the sum of a smooth function is all but exact.
+        numbers = np.arange(NODES)[:, None]
+        strides = np.array([0, (5**0.5 - 1) / 2, *np.sqrt(_PRIMES)])[:count] % 1
+        spread = (numbers * ((NODES * strides).astype(int) | 1) % NODES + 0.5) / NODES
         reach = math.asinh(REACH_OF_ONE if count == 1 else REACH_OF_SEVERAL)
-        draws = np.sinh((2 * spread[:, :count] - 1) * reach)  # dense near 0, sparse in the tails
+        draws = np.sinh((2 * spread - 1) * reach)  # dense near 0, sparse in the tails
         logs = (np.log1p(draws**2) - draws**2).sum(axis=1) / 2
-        bits = ((spread[:, count:] < 0.5) & (not channel.symmetric)).astype(np.uint8)
+        bits = (numbers >> np.arange(width) & 1).astype(np.uint8)
+        if channel.symmetric:
+            bits[:] = 0
         self.llrs = channel.llrs(draws.astype(np.float32), bits, at, rate) * signs(bits)
         self.log_chances: Reals = logs - logsumexp(logs)
 

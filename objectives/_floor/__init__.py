@@ -1,1 +1,1 @@
-"""The error floor, by importance sampling round the small sets of a code."""
+"""Error rates below the reach of simulation, by importance sampling (docs/floor.md)."""

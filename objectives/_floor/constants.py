@@ -1,38 +1,33 @@
 """The tuning constants of the estimator, each with its reason."""
 
-# Shares of the budget, each of what is left when its stage begins.
-PILOT_SHARE = 0.1  # finds the waterfall and the cost of a run; it mostly takes far less
-SEARCH_SHARE = 0.35  # one thread looks for sets while the others begin to split
-TUNING_SHARE = 0.2  # a poor mixture wastes every later sample
-CURVE_END_SHARE = 0.7  # of that, for a curve's last point, from which the others are guessed
-SAMPLING_SHARE = 0.3  # the rest goes to splitting, for as long as that is the less precise
-PLAIN_SHARE = 0.2  # for plain simulation where it may see failures, since it has no blind spot
-PLAIN_SPEED = 20  # plain frames decode far sooner than failing ones, and the estimate may be low
-MAIN_POINT_SHARE = 4  # of a curve's last points, which give the operating point, over the others
+# Shares of the allowance, each of what is left when its stage begins.
+APPROACH_SHARE = 0.06  # for each rough step towards the rate asked for; they mostly take less
+SEARCH_SHARE = 0.25  # one thread looks for sets while the others begin to split
+FIRST_SHARE = 0.3  # for a first estimate of the main points, and then as much for the others
+ROUNDS = 3  # of tuning
+TUNING_SHARE = 0.6  # of a point's first estimate, since a poor mixture wastes every later sample
+SPLITTING_SHARES = (0.1, 0.85)  # the least and the most; it grows with its part of the error
+LAST_SHARE = 0.95  # leaves some for the quantiser
 PRECISION = 0.02  # a point that is known so well gets no more work
+BATCH_BITS = 2**19  # of frames that are handled together, which then stay near the cache
+LEAST_FRAMES = 64  # fill the widest vector
+MOST_ROWS = 40_000  # about so many failures of a point are kept, which allow twice that precision
+MOST_BATCHES = 32  # in one task, which is then worth sending to a cluster
 
-# Splitting.
-TOP_RATE = 0.15  # where it starts: down to here, plain simulation is cheaper
-PILOT_RUNS, PILOT_RATE = 2, 1e-4  # the pilot goes at least so far, to see the slope of a curve
-OVERSHOOT = 300  # a run ends this far below the rate asked for, so that few end above it by chance
-FIRST_STEP = 6  # in dB, over the root of the length, by which a waterfall narrows
-LEVEL_NATS = 2.0  # the fall at each level; after smaller steps, more frames fail at one level only
-MOVES = 36  # at each level, so that a chain forgets that it also failed at the last one
-MOVES_PER_WORD = 8  # the word matters only to ties and rounding, so it is seldom drawn anew
-STATES, SPACING = 6, 3  # each chain gives so many frames, so many moves apart, to the next level
-ACCEPTANCE = 0.3  # the share of kept moves at which a chain travels fastest
-LEAST_MOVE = 0.03  # a chaotic decoder rejects even the smallest moves, so they shrink no further
-RUN_SHARE = 1 / 22  # of the budget: enough runs for an interval, each with many chains
-LONGEST_RUN = 0.25  # of the budget; a run that ends there still serves the noisier points
-FIRST_RUNS = 6  # show whether splitting has anything to explain
-LEAST_CHAINS, MOST_CHAINS = 16, 400  # fewer leave vectors empty; more leave the cache
-KEPT_FRAMES = (8, 64)  # of a run at each point, for its causes; fewer of a long code
-LOWEST_RATE = 1e-30  # below it a run counts as 0, or its levels would never end
-LIMIT_FACTOR = 10  # a run that was cut short gives an upper limit of this times its last rate
+# The tilt of the whole frame.
+STEEPNESS = 0.8  # of the harm of a wrong LLR; it predicts failures better than 1
+MOST_STRENGTH = 4.0  # at 1 / STEEPNESS, a bit is already as often wrong as right
+MOST_KINDS = 16  # of symbols, since each needs tables of its own
+# Each rung's part of the tilt, and how often it is drawn. The low rungs find the rare failures of
+# frames that look harmless, and the last is the plain channel, which bounds every weight.
+RUNGS = (1, 0.85, 0.72, 0.6, 0.45, 0.3, 0)
+RUNG_CHANCES = (0.13, 0.22, 0.22, 0.16, 0.13, 0.09, 0.05)
+MOST_FAILING = 0.6  # if more of the tilted frames fail, the rungs lie past the waterfall
+FITTED_FAILURES = 300  # the effective number for a fit, whose noise then adds little variance
 
 # The search for sets.
-LIST_WORK = 0.06  # of the budget, for one number of odd checks
-OPEN_STAIRCASE_SHARE = 0.15  # of that, for the few sets that closing a staircase changes
+LIST_WORK = 0.25  # of the search's allowance, for one number of odd checks
+MISSING_EDGE_SHARE = 0.15  # of that, for the few sets that a code's lifted form does not have
 MARGIN = 12.0  # nats by which a listed orbit may fall short of all the others together
 NEAR = 8.0  # and a set that was met by chance, of the worst one
 MOST_IMAGES = 4096  # of one set under the automorphisms, since a group can be vast
@@ -43,26 +38,39 @@ CLUSTER_JITTER = 2.5  # in odd checks, so that a cluster now and then takes a sl
 KEPT_BITS, OVERDRIVE = (0.4, 1.0), (1.0, 2.0)  # the part of a known set, and of its impulse
 PATIENCE = 8  # the hunt ends after so many frames for each bit without a new set
 
-# Importance sampling.
+# The noise on one set.
 MOST_MEMBERS = 600_000  # of all sets in a mixture, so that weighing costs less than decoding
 MEMBERS_PER_EDGE = 30  # a long code may have more, since it also decodes more slowly
-MOST_TILT = 0.9  # of the greatest shift, so that a hard decision can still arrive right
+MOST_SHIFT = 0.9  # of the greatest, so that a hard decision can still arrive right
 FLATTENING = 0.5  # the power of the scores by which sets are drawn, since scores are rough
-ROUNDS, LATER_ROUNDS = 4, 2  # of tuning; a later point starts from its neighbour, so needs fewer
-ROUND_SAMPLING = 0.7  # of a round; the rest tries the sets that its failures were caught in
-MOST_TILT_CHANGE = 1.25  # in one round, since a few heavy failures may have decided it
+MOST_SLOPE_CHANGE = 1.25  # in one round, since a few heavy failures may have decided it
+SET_SHARES = (0.05, 0.6)  # of the frames, if the sets explain none of the rate, or all
 SIGHTINGS = 128  # the heaviest failures of a round, whose sets join the mixture
-HANDOVER = 15  # a kind of failure that is sampled fewer times than this is left to splitting
-TASKS = 32  # for one stage: few enough to be cheap, and little is lost when it ends
-BATCH_BITS = 2**18  # of frames that are handled together, which then stay in the cache
+
+# A curve.
+TOP_RATE = 0.15  # where it begins
+CURVE_POINTS = 10  # about so many lie between there and the rate asked for
+WATERFALL_WIDTH = 6  # in dB, over the root of the length: a rate falls about tenfold over it
 
 # What is reported.
-END_MARGIN = 2  # a curve ends this far below the rate asked for, so that its band passes it too
-CURVE_POINTS = 10  # about so many lie between the top of the waterfall and the rate asked for
-CONTRADICTION = 0.995  # the confidence with which plain simulation overrules an estimate
-# Past the first correction, splitting can fall short by that correction times the second factor.
-NOTABLE_CORRECTION, UNSEEN_CORRECTION = 1.01, 1.5
-MOST_MISSED = 5  # caps the allowance for what splitting misses, or its interval would have no end
+TAIL_WEIGHTS = 24  # the heaviest, from which the weight of an unseen failure is extrapolated
+MOST_TAIL_FACTOR = 5  # by which that may exceed the heaviest one seen
 TELLING_WEIGHT = 0.003  # a heavier failure has too little noise on any set to be blamed on one
 MOST_CULPRITS = 6  # enough to draw, and to leave out when two base graphs are compared
+LEAST_BLAME = 1e-3  # a set with a smaller share of the rate is no culprit
 WIDE = 10  # an interval whose ends are further apart than this factor gets a warning
+LEAST_EFFECTIVE = 4  # without splitting, fewer effective failures can be far too low
+
+# Splitting.
+LEVEL_NATS = 2.0  # the fall at each level; after smaller steps, more frames fail at one level only
+MOVES = 36  # at each level, so that a chain forgets that it also failed at the last one
+STATES, SPACING = 6, 3  # each chain gives so many frames, so many moves apart, to the next level
+ACCEPTANCE = 0.3  # the share of kept moves at which a chain travels fastest
+LEAST_MOVE = 0.03  # a chaotic decoder rejects even the smallest moves, so they shrink no further
+FIRST_RUNS = 6  # show whether splitting has anything to explain
+LEAST_CHAINS, MOST_CHAINS = 16, 512  # fewer leave vectors empty; more leave the cache
+KEPT_FRAMES = (16, 64)  # of a run at each point, for its causes; fewer of a long code
+LOWEST_RATE = 1e-30  # below it a run counts as 0, or its levels would never end
+OVERSHOOT = 100  # a run ends this far below the rate asked for, so that few end above it by chance
+MOST_HANDED_OVER = 15  # of the heaviest sampled failures, whose kind is left to splitting
+BLIND = 4  # splitting that finds so many times less than sampling has missed a floor

@@ -1,55 +1,88 @@
 """Reading a curve of error rates: where it passes a rate, and which points to put on it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from objectives._channels.axes import Axis
 from objectives._floor import constants
 from objectives._floor.results import FloorPoint, Required
 
-Curve = Sequence[tuple[float, float]]
-"""Places on the axis, in rising order, each with its rate."""
-
 _ROUND_STEPS = (0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2)
 
 
-def crossing(curve: Curve, rate: float, slope: float | None = None) -> float:
-    """Where the curve last passes the rate. Past its end it falls by `slope` nats a unit, or
-    else as over its later half."""
-    places, logs = np.array([(place, math.log(max(each, 1e-300))) for place, each in curve]).T
-    if not len(above := np.flatnonzero(logs >= math.log(rate))):
+@dataclass(frozen=True)
+class Goal:
+    """The error rate that a curve must come down to."""
+
+    rate: float
+    of_bits: bool
+
+
+def crossing(curve: Iterable[tuple[float, float]], rate: float) -> float:
+    """Where a curve of (dB, rate) last passes the rate, in dB.
+
+    In a waterfall and in a floor alike, a rate is about Q(x) with x linear in the signal's
+    amplitude. Past the last point, x grows at least in proportion to that, as it does in a floor.
+    """
+    places, rates = np.array(sorted(curve)).T
+    amplitudes, depths = 10 ** (places / 20), -ndtri(np.clip(rates, 1e-300, 0.99))
+    wanted = -ndtri(rate)
+    if not len(above := np.flatnonzero(depths <= wanted)):
         return float(places[0])
-    if (last := above[-1]) + 1 < len(logs):
-        slope = (logs[last] - logs[last + 1]) / (places[last + 1] - places[last] or math.inf)
-    elif slope is None:
-        middle = (len(logs) - 1) // 2
-        slope = (logs[middle] - logs[last]) / (places[last] - places[middle] or math.inf)
-    return float(places[last] + (logs[last] - math.log(rate)) / max(slope or 0, 0.1))
+    last = above[-1]
+    slopes = np.diff(depths) / np.diff(amplitudes)
+    if last < len(slopes):
+        slope = slopes[last]
+    else:
+        slope = max([*slopes[-1:], max(depths[last], 1) / amplitudes[last]])
+    return 20 * math.log10(amplitudes[last] + (wanted - depths[last]) / slope)
 
 
-def grid(axis: Axis, top: float, end: float) -> list[float]:
-    """Round points from `top` to the quiet end of the axis, spaced for a curve up to `end`."""
-    wanted = (end - top) / constants.CURVE_POINTS
-    step = next((each for each in _ROUND_STEPS if each >= wanted), _ROUND_STEPS[-1])
-    noisiest, quietest = sorted(map(axis.decibels, axis.floor_span))
-    numbers = range(math.ceil(max(top - step, noisiest) / step), int(quietest / step) + 1)
-    return list(dict.fromkeys(axis.rounded(step * number) for number in numbers))
+def rounded(axis: Axis, place: float) -> float:
+    """A point near that place in dB, which reads well in a table and can be estimated."""
+    at = round(place, 2) if axis.in_decibels else float(f"{axis.at(place):.3g}")
+    return float(np.clip(at, *axis.floor_span))
 
 
-def required(points: Sequence[FloorPoint], axis: Axis, fer: float) -> Required | None:
-    """None unless the points pass that rate, or end just above it."""
-    known = sorted((axis.decibels(p.at), p.fer, *p.fer_interval) for p in points if p.fer)
-    # Against the signal's power, the logarithm of the rate is nearly a straight line.
-    places = [10 ** (row[0] / 10) for row in known]
-    if len(known) < 2 or known[-1][1] > constants.WIDE * fer:
+class Grid:
+    """Round points, spaced for a curve from `top` to `end`. Places are in dB."""
+
+    def __init__(self, axis: Axis, top: float, end: float) -> None:
+        wanted = (end - top) / constants.CURVE_POINTS
+        self._step = next((each for each in _ROUND_STEPS if each >= wanted), _ROUND_STEPS[-1])
+        self._axis, self._first = axis, math.floor(top / self._step)
+
+    def up_to(self, place: float) -> list[float]:
+        """From the top to the first point past that place. They are at least two."""
+        last = max(math.floor(min(place, 30) / self._step), self._first) + 1
+        points = (rounded(self._axis, self._step * i) for i in range(self._first, last + 1))
+        return list(dict.fromkeys(points))
+
+
+def required(points: Iterable[FloorPoint], axis: Axis, goal: Goal) -> Required | None:
+    """None unless the points whose rate is known pass the goal, or end just above it."""
+    rows = []
+    for point in points:
+        if point.fer is not None and point.ber is not None:
+            rates = (
+                (point.ber, *point.ber_interval)
+                if goal.of_bits
+                else (point.fer, *point.fer_interval)
+            )
+            rows.append((axis.decibels(point.at), *rates))
+    if len(rows) < 2:
         return None
-    slope = math.log(known[-2][1] / known[-1][1]) / (places[-1] - places[-2])
-    if known[-1][1] > fer and slope <= 0:
+    places, *curves = np.array(sorted(rows)).T
+    if curves[0][0] < goal.rate or curves[0][-1] > constants.WIDE * goal.rate:
         return None
-    middle, *ends = (
-        axis.at(10 * math.log10(crossing(list(zip(places, rates, strict=True)), fer, slope)))
-        for rates in zip(*(row[1:] for row in known), strict=True)
-    )
-    return Required(fer, middle, (min(middle, *ends), max(middle, *ends)))
+    if curves[0][-1] > goal.rate and curves[0][-1] >= curves[0][-2]:
+        return None
+    at, *ends = (axis.at(crossing(zip(places, each, strict=True), goal.rate)) for each in curves)
+    interval = min(at, *ends), max(at, *ends)
+    if goal.of_bits:
+        return Required(None, at, interval, ber=goal.rate)
+    return Required(goal.rate, at, interval)

@@ -1,208 +1,152 @@
-"""From the samples of both methods at one point to a rate, its interval, and its causes."""
+"""From the samples of both methods at one point to a rate, its interval, and its causes.
+
+Importance sampling counts the failures up to some weight. Splitting counts the heavier ones, which
+the mixture meets too seldom. So every failure is counted once, whatever the mixture is.
+"""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-from scipy.special import gammaincinv, stdtrit
+from numpy.typing import NDArray
 
 from objectives._floor import constants
-from objectives._floor.listing import SetLists
-from objectives._floor.mixture import Mixture, whole_rate
-from objectives._floor.results import Doubt, FloorPoint
-from objectives._floor.splitting import Descent
-from objectives._floor.weights import Weights
-from objectives._simulation.intervals import rate_interval
-from objectives._simulation.transmission import Transmission
-
-Estimate = tuple[float, float, float]
-"""A rate, and the two ends of its interval."""
+from objectives._floor.intervals import Rate, gamma_rate, next_largest
+from objectives._floor.noise import Reals
+from objectives._floor.results import FloorPoint
+from objectives._floor.weights import Example, Sample
 
 
-def split_rate(descents: Sequence[Descent], at: float) -> float | None:
-    """The whole rate by splitting alone, or None if fewer than two runs got there."""
-    if len(runs := _reaching(descents, at)) < 2:
-        return None
-    rates = [run.points[at].rate if at in run.points else 0 for run in runs]
-    return float(np.average(rates, weights=[run.chains for run in runs]))
-
-
-def _reaching(descents: Sequence[Descent], at: float) -> list[Descent]:
-    return [run for run in descents if run.finished or at in run.points]
-
-
-@dataclass(eq=False)
+@dataclass
 class PointSamples:
-    transmission: Transmission
+    """`bits` count in a frame, and no weight can exceed `largest`. The `frames` of each of the
+    `runs` of splitting are its chains."""
+
     at: float
-    descents: list[Descent]
-    """Shared by all points."""
-    examples: int
+    bits: int
     confidence: float
-    mixture: Mixture | None = None
-    sampled: Weights = field(default_factory=Weights)
-    plain: Weights = field(default_factory=Weights)
-    _rests: dict[tuple[int, bool], Weights] = field(default_factory=dict)
+    largest: float = math.inf
+    sampled: Sample = field(default_factory=Sample)
+    runs: list[Sample] = field(default_factory=list)
 
     @property
-    def reached(self) -> bool:
-        return split_rate(self.descents, self.at) is not None
+    def is_precise(self) -> bool:
+        rate = self.rate()
+        return self._is_whole and rate.high < rate.low * math.exp(2 * constants.PRECISION)
 
-    def needs_splitting(self) -> bool:
-        if self.is_simulated():
-            return False
-        if not self.reached:
-            return True
-        (rest, _, high), (near, _, near_high) = self._rest()[1], self._near()
-        return high - rest > max(constants.PRECISION * (rest + near), (near_high - near) / 2)
+    def need_of_splitting(self) -> float:
+        """Its part of the distance to the upper end, or 0 if more runs would change little."""
+        light, heavy = self._parts()
+        error, are_few = heavy.high - heavy.middle, len(self.runs) < constants.FIRST_RUNS
+        if error <= constants.PRECISION / 2 * light.middle:
+            return 0.3 if are_few else 0
+        return error / (error + light.high - light.middle)
 
-    def estimate(self) -> Estimate:
-        """By the two methods."""
-        return _sum(self._near(), self._rest()[1]) if self.reached else self._limited()
+    def rate(self, *, of_bits: bool = False) -> Rate:
+        light, heavy = self._parts(of_bits=of_bits)
+        return light.plus(heavy)
 
-    def is_simulated(self, growth: float = 1) -> bool:
-        """Whether plain simulation gives the answer: if it contradicts the estimate, or is more
-        precise, once it has grown by that factor."""
-        if not self.plain.failures:
-            return False
-        fer, low, high = self.estimate()
-        spread = 4 / math.sqrt(growth * self.plain.failures)
-        return self._simulated(constants.CONTRADICTION)[1] > fer or high > low * math.exp(spread)
+    def _parts(self, *, of_bits: bool = False) -> tuple[Rate, Rate]:
+        """That of importance sampling, and that of splitting."""
+        handover, frames = self._handover(), max(self.sampled.frames, 1)
 
-    def weights(self) -> Weights:
-        """Of both methods, scaled so that the total is the rate."""
-        weights = Weights()
-        weights.add(self.sampled, 1 / max(self.sampled.frames, 1), self.examples)
-        if self.reached:
-            rest = self._rest()[0]
-            rest.blame = rest.llr_sums = 0.0
-            weights.add(rest, 1, self.examples)
-        return weights
+        def masses(table: NDArray[Any]) -> Reals:
+            return np.asarray(table["mass"] * (table["bit_errors"] / self.bits if of_bits else 1))
 
-    def point(self, lists: SetLists) -> FloorPoint | None:
+        table = self.sampled.table[self.sampled.table["weight"] <= handover]
+        light, unseen = masses(table) / frames, min(handover, self.largest) / frames
+        if len(light) and of_bits:
+            unseen *= table["bit_errors"].max() / self.bits
+        if len(light) and (of_bits or handover == math.inf):
+            unseen = min(unseen, next_largest(light))
+        sampled = gamma_rate(light, float((light**2).sum()), min(unseen, 1), self.confidence)
+        if handover == math.inf:
+            return sampled, Rate()
+        heavy = np.array([masses(r.table[r.table["weight"] > handover]).sum() for r in self.runs])
+        heavy /= self._chains
+        # A kind of failure may also be in none of the frames that the runs kept.
+        kept = np.concatenate([masses(run.table) for run in self.runs]) / self._chains
+        unseen = float(heavy.max() + kept.mean())
+        return sampled, gamma_rate(heavy, self._variance(heavy), unseen, self.confidence)
+
+    def examples(self) -> list[Example]:
+        """Of both methods, with their masses as parts of the rate, the largest key first."""
+        handover, frames = self._handover(), self.sampled.frames
+        scaled = [(each, frames) for each in self.sampled.examples if each.weight <= handover]
+        for run in self.runs:
+            scaled += [(each, self._chains) for each in run.examples if each.weight > handover]
+        examples = (each._replace(key=each.key / n, mass=each.mass / n) for each, n in scaled)
+        return sorted(examples, key=lambda each: -each.key)
+
+    def point(self) -> FloorPoint | None:
         """None if nothing is known."""
-        weights, whole = self.weights(), split_rate(self.descents, self.at)
-        culprits, plain = self._culprits(weights), self.is_simulated()
-        # Simulation is chosen by its own count of failures, so its interval may miss half as often.
-        fer, low, high = self._simulated((1 + self.confidence) / 2) if plain else self.estimate()
-        failures, weights = weights.failures + self.plain.failures, self.plain if plain else weights
-        if not fer and high == 1:
-            return None
-        total = weights.total or 1
-        classes = sorted(weights.classes.items(), key=lambda item: -item[1])
-        at_edge = sum(weight for kind, weight in classes if lists.at_edge(*kind))
-        unconfirmed = whole is not None and whole * constants.WIDE < fer
-        doubts: dict[Doubt, bool] = {
-            "ranges": not plain and unconfirmed and 2 * at_edge > total,
-            "weights": (plain or self.reached) and fer > 0 and high > constants.WIDE * low,
-            "waterfall": not (plain or self.reached),
-        }
-        runs = _reaching(self.descents, self.at)
-        samples = self.sampled.frames + self.plain.frames + sum(run.frames for run in runs)
-        if doubts["waterfall"] or not fer:
-            return FloorPoint(self.at, None, (0.0, high), {}, samples, failures, ("waterfall",))
+        fer, ber, sampled = self.rate(), self.rate(of_bits=True), self.sampled
+        counts = sampled.frames, sampled.failures
+        if not (self._is_whole and fer.middle):
+            masses, frames = sampled.table["mass"], max(sampled.frames, 1)
+            squares, unseen = float((masses**2).sum()), min(self.largest, frames)
+            limit = gamma_rate(masses, squares, unseen, self.confidence).high / frames
+            if limit >= 1:
+                return None
+            return FloorPoint(self.at, None, (0.0, limit), {}, *counts, ("waterfall",))
+        shares = self._shares()
+        unexplained = shares.pop((0, 0), 0.0)
         return FloorPoint(
-            at=self.at,
-            fer=fer,
-            fer_interval=(low, high),
-            shares={kind: round(weight / total, 12) for kind, weight in classes if weight},
-            samples=samples,
-            failures=failures,
-            doubts=tuple(doubt for doubt, holds in doubts.items() if holds),
-            culprits=culprits,
-            ber=fer * weights.bit_errors / total / int(self.transmission.counted.sum()),
-            unexplained=abs(round((weights.total - sum(weights.classes.values())) / total, 12)),
+            self.at,
+            fer.middle,
+            (fer.low, fer.high),
+            shares,
+            *counts,
+            doubts=("weights",) if fer.high > constants.WIDE * fer.low else (),
+            ber=ber.middle,
+            unexplained=unexplained,
+            ber_interval=(ber.low, ber.high),
         )
 
-    def _near(self) -> Estimate:
-        """The part of importance sampling, with the gamma interval of Fay and Feuer (1997). Its
-        upper end allows for one more failure as heavy as the heaviest, or as any can be."""
-        weights, tail = self.sampled, (1 - self.confidence) / 2
-        if not (self.mixture and weights.frames):
-            return 0.0, 0.0, 0.0
-        if not weights.squares:
-            return 0.0, 0.0, -math.log(tail) / self.mixture.handover / weights.frames
+    @property
+    def _chains(self) -> int:
+        return sum(run.frames for run in self.runs)
 
-        def quantile(total: float, squares: float, chance: float) -> float:
-            return float(gammaincinv(total**2 / squares, chance)) * squares / total / weights.frames
+    @property
+    def _is_whole(self) -> bool:
+        if self._handover() < math.inf:
+            return True
+        return self.sampled.spans_waterfall and self.sampled.effective >= constants.LEAST_EFFECTIVE
 
-        total, squares, largest = weights.total, weights.squares, weights.largest
-        high = quantile(total + largest, squares + largest**2, 1 - tail)
-        return total / weights.frames, quantile(total, squares, tail), high
+    def _handover(self) -> float:
+        """The weight above which splitting counts. It takes over from as many of the heaviest
+        sampled failures as would be equally precise, and from none if it has missed a floor."""
+        totals = np.array([run.mass for run in self.runs]) / max(self._chains, 1)
+        if len(totals) < 2 or not (variance := self._variance(totals)):
+            return math.inf
+        count = int(np.clip(totals.sum() ** 2 / variance, 1, constants.MOST_HANDED_OVER))
+        table = self.sampled.table
+        if len(table) <= count:
+            return 0.0
+        # Failures of one kind may have the same weight, but for rounding.
+        handover = 1.001 * float(np.partition(table["weight"], -count - 1)[-count - 1])
+        light = table["mass"][table["weight"] <= handover].sum() / self.sampled.frames
+        return handover if constants.BLIND * totals.sum() > light else math.inf
 
-    def _rest(self) -> tuple[Weights, Estimate]:
-        """The part of splitting. Runs are independent, and their errors are factors, so this is
-        Student's interval on the logarithm."""
-        runs, weights = _reaching(self.descents, self.at), Weights()
-        shares = np.array([run.chains for run in runs]) / sum(run.chains for run in runs)
-        parts = list(map(self._rest_of, runs))
-        for part, share in zip(parts, shares.tolist(), strict=True):
-            weights.add(part, share, self.examples)
-        if not (rate := weights.total):
-            return weights, (0.0, 0.0, constants.LIMIT_FACTOR * constants.LOWEST_RATE)
-        variance = shares @ (np.array([part.total for part in parts]) / rate - 1) ** 2
-        reach = (
-            stdtrit(len(runs) - 1, (1 + self.confidence) / 2) * (variance / (len(runs) - 1)) ** 0.5
-        )
-        factor = math.exp(min(reach, 100))
-        whole = split_rate(runs, self.at) or rate
-        unkept = 3 * whole / weights.failures  # of a kind that is in none of the frames kept
-        return weights, (rate, rate / factor, rate * factor * self._missed(rate, whole) + unkept)
+    def _variance(self, parts: Reals) -> float:
+        """Of the sum of a part from each run. A few runs may agree by chance, so it is never less
+        than one more run would add that found nothing."""
+        means = parts.sum() * np.array([run.frames for run in self.runs]) / self._chains
+        return float(((parts - means) ** 2).sum() + parts.mean() ** 2)
 
-    def _missed(self, rest: float, whole: float) -> float:
-        """By what factor splitting may be too low, by the stronger of two signs.
-
-        It finds less of the whole rate than both methods together. Or many frames fail at one level
-        only: chains reach those slowly, so the true correction is larger than the measured one.
-        """
-        logs = [
-            math.log(r.points[self.at].correction) for r in self.descents if self.at in r.points
-        ]
-        if (correction := math.exp(sum(logs) / len(logs))) > constants.NOTABLE_CORRECTION:
-            correction *= constants.UNSEEN_CORRECTION
-        return min(max((self._near()[0] + rest) / whole, correction), constants.MOST_MISSED)
-
-    def _rest_of(self, run: Descent) -> Weights:
-        mixture = self.mixture if self.sampled.frames else None
-        if (key := (id(run), bool(mixture))) not in self._rests:
-            if not (population := run.points.get(self.at)):
-                self._rests[key] = Weights()
-            elif mixture:
-                self._rests[key] = mixture.rest(population, self.examples)
-            else:
-                self._rests[key] = whole_rate(self.transmission, population, self.examples)
-        return self._rests[key]
-
-    def _limited(self) -> Estimate:
-        """Without splitting, the rate is only known to lie below those at noisier points."""
-        (near, low, high), most = self._near(), self._simulated(self.confidence)[2]
-        place = self.transmission.channel.axis.decibels(self.at)
-        trails = [[rate for level, rate in run.levels if level <= place] for run in self.descents]
-        if last := [trail[-1] for trail in trails if trail]:
-            most = min(most, constants.LIMIT_FACTOR * max(last))
-        return min(near, 1), min(low, 1), min(max(most, high if near else 0), 1)
-
-    def _simulated(self, confidence: float) -> Estimate:
-        errors, frames = self.plain.failures, self.plain.frames
-        ends = rate_interval(errors, frames, confidence, ended_on_error=False)
-        return errors / max(frames, 1), *ends
-
-    def _culprits(self, weights: Weights) -> tuple[tuple[int, tuple[int, ...], float], ...]:
-        if not (self.mixture and self.sampled.total):
-            return ()
-        kinds, examples, names = self.mixture.kinds, self.mixture.examples, self.transmission.names
-        worst = np.argsort(-weights.blame, kind="stable")[: constants.MOST_CULPRITS]
-        return tuple(
-            (kinds[i][1], tuple(names[list(examples[i])].tolist()), float(share))
-            for i, share in zip(worst, weights.blame[worst] / weights.total, strict=True)
-            if share
-        )
-
-
-def _sum(first: Estimate, second: Estimate) -> Estimate:
-    """The distances to each end add in quadrature (Zou and Donner, 2008)."""
-    rate = first[0] + second[0]
-    below = math.hypot(first[0] - first[1], second[0] - second[1])
-    above = math.hypot(first[2] - first[0], second[2] - second[0])
-    return min(rate, 1.0), min(max(rate - below, 0.0), 1.0), min(rate + above, 1.0)
+    def _shares(self) -> dict[tuple[int, int], float]:
+        handover, sampled = self._handover(), self.sampled
+        tables = [(sampled.table[sampled.table["weight"] <= handover], sampled.frames)]
+        tables += [(run.table[run.table["weight"] > handover], self._chains) for run in self.runs]
+        masses: dict[tuple[int, int], Any] = Counter()
+        for table, frames in tables:
+            causes, numbers = np.unique(table["cause"] @ [2**16, 1], return_inverse=True)
+            for cause, mass in zip(
+                causes.tolist(), np.bincount(numbers, table["mass"]), strict=True
+            ):
+                masses[divmod(cause, 2**16)] += float(mass) / frames
+        total = sum(masses.values())
+        order = sorted(masses, key=masses.__getitem__, reverse=True)
+        return {cause: round(masses[cause] / total, 12) for cause in order}

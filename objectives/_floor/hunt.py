@@ -11,25 +11,25 @@ from scipy.special import softmax
 from objectives._channels.base import Floats
 from objectives._code import Code
 from objectives._floor import constants
-from objectives._floor.budget import Budget
+from objectives._floor.allowance import Allowance
 from objectives._floor.suspects import Suspects
 from objectives._native.calls import Stop
 from objectives._simulation.failures import FAILURE_BITS, Failures
 
 
-def hunt(suspects: Suspects, seed: int, budget: Budget) -> None:
+def hunt(suspects: Suspects, seed: int, allowance: Allowance) -> None:
     transmission, random, idle = suspects.transmission, np.random.default_rng(seed), 0
     frames = int(np.clip(constants.BATCH_BITS // transmission.code.n, 32, 512))
 
     def decode(stop: Stop) -> Failures:
         return transmission.failures(_impulses(suspects, random, frames), 0, stop=stop)[1]
 
-    while budget.left and idle < constants.PATIENCE * transmission.code.n:
-        caught = budget.run(decode)["caught"]
-        budget.spend(frames)
+    while allowance.left and idle < constants.PATIENCE * transmission.code.n:
+        caught = allowance.run(decode)["caught"]
+        allowance.spend(frames)
         small = caught[caught["size"] <= FAILURE_BITS]
         sets = {tuple(bits[:size].tolist()): int(odd) for size, odd, bits in small}
-        idle = 0 if suspects.meet(sets, budget) else idle + frames
+        idle = 0 if suspects.meet(sets, allowance) else idle + frames
 
 
 def _impulses(suspects: Suspects, random: np.random.Generator, count: int) -> Floats:

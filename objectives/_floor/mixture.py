@@ -1,12 +1,11 @@
-"""Noise that is tilted on one set drawn at random, and the weight of each failure under it.
+"""Frames that are tilted as a whole or pushed on one set, and the weight of each failure.
 
-With p the density of plain noise and q that of the whole mixture, a failure weighs 1 / (q/p + λ).
-Splitting counts the same failure λ times that. The two parts add up to 1 whatever the sets are.
+With p the density of plain noise and q that of the whole mixture, a failure weighs p/q. So the mean
+weight of a frame is the error rate, whatever the tilt and the sets are.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,144 +15,147 @@ from objectives._channels.base import Floats
 from objectives._code import graph_of
 from objectives._failure.planner import usual_sets
 from objectives._floor import constants
-from objectives._floor.noise import SLOPES, Noise, Reals
+from objectives._floor.noise import SLOPES, Reals
 from objectives._floor.orbits import Orbit
 from objectives._floor.splitting import Population
-from objectives._floor.weights import Kind, Weights
+from objectives._floor.tilt import PLAIN_RUNG, Ladder
+from objectives._floor.weights import WEIGHED, Example, Lessons, Sample
+from objectives._graph import Integers
 from objectives._native._kernel import ffi, lib
 from objectives._native.calls import Stop, checked, pointer, use_vector_path
 from objectives._simulation.failures import FAILURE_BITS, Failures
 from objectives._simulation.remote import Shared
-from objectives._simulation.transmission import Transmission
+
+
+def batch_frames(n: int) -> int:
+    return max(constants.BATCH_BITS // n, 2 * constants.LEAST_FRAMES)
 
 
 class Mixture(Shared):
-    """Orbit i is drawn with `chances[i]`, and tilted by `slopes[i]`. `handover` is λ."""
+    """Orbit i is drawn with `chances[i]`, and pushed by `slopes[i]`. The ladder has the rest. No
+    weight can exceed `largest`, which is that of a frame without harm."""
 
     def __init__(
-        self, noise: Noise, orbits: Sequence[Orbit], chances: Reals, slopes: Reals, handover: float
+        self, ladder: Ladder, orbits: Sequence[Orbit], chances: Reals, slopes: Reals
     ) -> None:
-        self.noise, self.handover, self.transmission = noise, handover, noise.transmission
-        self.kinds, self.examples = [o.kind for o in orbits], [o.example for o in orbits]
-        self._known = set(self.kinds)
-        sets, sizes = np.array([orbit.places.shape for orbit in orbits]).T
-        owners, steps = np.repeat(np.arange(len(orbits)), sets), noise.steps(slopes)
+        self._ladder, self._noise = ladder, ladder.groups.noise
+        self._transmission = self._noise.transmission
+        self._ladder_chance = 1 - float(chances.sum())
+        self._kinds = np.array([orbit.kind for orbit in orbits], int).reshape(-1, 2)
+        self._known = np.unique(self._kinds @ [2**16, 1])
+        self._most_odd = usual_sets(graph_of(self._transmission.code))[1]
+        harmless = ladder.log_densities(np.zeros((1, ladder.groups.count)))[0]
+        self.largest = math.exp(-harmless) / self._ladder_chance
+        sets, sizes = np.array([orbit.places.shape for orbit in orbits], int).reshape(-1, 2).T
+        owners, steps = np.repeat(np.arange(len(orbits)), sets), self._noise.steps(slopes)
         self._starts, self._steps = np.cumsum(np.pad(sizes[owners], (1, 0))), steps[owners]
-        self._places = np.concatenate([orbit.places.ravel() for orbit in orbits])
+        self._places = np.concatenate([np.zeros(0, np.int32), *(o.places.ravel() for o in orbits)])
 
         # Within an orbit, a set is drawn in proportion to e^ψ, so more often if it is weak.
         # Then all its sets have one intercept.
-        within = self._places % noise.normalisers.shape[1]
-        each = noise.normalisers[self._steps.repeat(sizes[owners]), within] * (self._places >= 0)
-        of_set = np.add.reduceat(each, self._starts[:-1])
+        within = self._places % self._noise.width
+        each = self._noise.normalisers[self._steps.repeat(sizes[owners]), within]
+        of_set = np.add.reduceat(np.where(self._places >= 0, each, 0), self._starts[:-1])
         intercepts = np.log(chances) - np.logaddexp.reduceat(of_set, np.cumsum(sets) - sets)
-        self._cumulative = np.cumsum(np.exp(of_set + intercepts[owners]))[:-1]
-        self._arrays = (  # of la_mixture, with λ as an empty set, and a last place that is always 0
-            np.array([*sets, 1]).astype(np.int32),
-            np.array([*sizes, 0]).astype(np.int32),
-            (self._places % (len(self.transmission.sent) + 1)).astype(np.int32),
-            np.array([*-SLOPES[steps], 0]).astype(np.float32),
-            np.array([*intercepts, math.log(handover)]).astype(np.float32),
+        self._cumulative = np.cumsum(np.exp(of_set + intercepts[owners]))
+
+        # These are the arrays of `la_mixture`. Two places follow a frame's own. The first is 0, and
+        # fills up a set. The second has the ladder's log density, and makes a last set by itself.
+        count = len(self._transmission.sent)
+        self._arrays = (
+            np.array([*sets, 1], np.int32),
+            np.array([*sizes, 1], np.int32),
+            np.concatenate([self._places % (count + 1), np.full(1, count + 1, np.int32)]),
+            np.array([*-SLOPES[steps], 1], np.float32),
+            np.array([*intercepts, math.log(self._ladder_chance)], np.float32),
         )
 
-    def sample(self, frames: int, examples: int, seed: int, stop: Stop | None = None) -> Weights:
-        transmission, random, weights = self.transmission, np.random.default_rng(seed), Weights()
-        batch = max(constants.BATCH_BITS // transmission.code.n, 2 * constants.LEAST_CHAINS)
-        while count := min(frames - weights.frames, batch):
-            llrs = self._drawn(random, count)
-            end, failures = transmission.failures(
+    def sample(
+        self, examples: int, frames: int, seed: int, stop: Stop | None = None
+    ) -> tuple[Sample, Lessons]:
+        """Up to so many frames, of whose failures it keeps so many `examples`."""
+        transmission, random = self._transmission, np.random.default_rng(seed)
+        sample, lessons = Sample(), Lessons()
+        while sample.frames < frames and not (stop and stop.requested()):
+            count = min(frames - sample.frames, batch_frames(transmission.code.n))
+            llrs, tilted = self._drawn(random, count)
+            count, failures = transmission.failures(
                 transmission.gathered(llrs), int(random.integers(2**63)), stop=stop
             )
-            if end < count:
-                break
-            found = self._weighed(llrs[failures["frame"]], failures, examples, random)
-            weights.add(found, examples=examples)
-            weights.frames += count
-        return weights
+            llrs = llrs[failures["frame"]]
+            table, learned = self._weighed(llrs, failures)
+            tilts = int(tilted[:count].sum()), int(tilted[failures["frame"]].sum())
+            kept = _examples(table, llrs, examples, random)
+            sample.add(Sample(count, len(table), *tilts, table, kept), examples)
+            lessons.add(learned)
+        return sample, lessons
 
-    def rest(self, population: Population, examples: int) -> Weights:
-        """The part of a population's rate that this mixture leaves to splitting."""
-        llrs, result = population.llrs, Weights()
-        found = self._weighed(llrs, population.failures, examples, np.random.default_rng(0))
-        result.add(found, population.rate * self.handover / len(llrs), examples)
-        return result
+    def weighed(self, population: Population, chains: int, examples: int) -> Sample:
+        """The frames that a run of splitting kept, which share its rate equally."""
+        table, _ = self._weighed(population.llrs, population.failures)
+        table["mass"] = population.rate * chains / len(table)
+        random = np.random.default_rng(int(table["bit_errors"].sum()))
+        return Sample(
+            chains, table=table, examples=_examples(table, population.llrs, examples, random)
+        )
 
-    def _drawn(self, random: np.random.Generator, count: int) -> Floats:
+    def _drawn(self, random: np.random.Generator, count: int) -> tuple[Floats, NDArray[np.bool_]]:
+        """The signed LLRs at each place, and which frames are the ladder's."""
         sets = np.searchsorted(self._cumulative, random.random(count), side="right")
-        sizes = self._starts[sets + 1] - self._starts[sets]
-        frames = np.repeat(np.arange(count), sizes)
-        offsets = self._starts[sets] - (np.cumsum(sizes) - sizes)
-        places = self._places[np.arange(len(frames)) + offsets[frames]]
-        real = places >= 0
-        steps = self._steps[sets][frames]
-        return self.noise.frames(random, count, (frames[real], places[real], steps[real]))
+        tilted = sets == len(self._cumulative)
+        rungs = random.choice(PLAIN_RUNG + 1, count, p=constants.RUNG_CHANCES)
+        llrs = self._ladder.frames(np.where(tilted, rungs, PLAIN_RUNG), int(random.integers(2**63)))
 
-    def _weighed(
-        self, llrs: Floats, failures: Failures, examples: int, random: np.random.Generator
-    ) -> Weights:
-        count, orbits = len(llrs), len(self.kinds)
-        padded, sums = np.pad(llrs, ((0, 0), (0, 1))), np.zeros((2, orbits + 1))
+        sets = sets[~tilted]
+        sizes = self._starts[sets + 1] - self._starts[sets]
+        offsets = self._starts[sets] - (np.cumsum(sizes) - sizes)
+        places = self._places[np.arange(sizes.sum()) + offsets.repeat(sizes)]
+        frames, steps = np.flatnonzero(~tilted).repeat(sizes), self._steps[sets].repeat(sizes)
+        real, width = places >= 0, self._noise.width
+        pushed = self._noise.symbols(random, places[real], steps[real])
+        llrs.reshape(count, -1, width)[frames[real], places[real] // width] = pushed
+        return llrs, tilted
+
+    def _weighed(self, llrs: Floats, failures: Failures) -> tuple[NDArray[Any], Lessons]:
+        count, parts, harms = len(llrs), len(self._kinds) + 1, self._ladder.groups.harms(llrs)
+        padded, sums = np.pad(llrs, ((0, 0), (0, 2))), np.zeros((2, parts))
+        padded[:, -1] = self._ladder.log_densities(harms)
         weights, likeliest = np.empty(count), np.empty(count, np.int32)
-        mixture = (padded.shape[1], orbits + 1, *map(pointer, self._arrays))
+        mixture = (padded.shape[1], parts, *map(pointer, self._arrays))
         arrays: tuple[NDArray[Any], ...] = padded, weights, likeliest, sums[0], sums[1]
         weighing = (count, *map(pointer, arrays))
         records = ffi.new("la_mixture *", mixture), ffi.new("la_weighing *", weighing)
         checked(lib.la_weigh(*records, use_vector_path()))
-        # A failure goes to the class that caught it. If the mixture has none such, as when the
-        # decoder swings widely, it goes to that of the set which best explains its noise.
-        likeliest[weights > constants.TELLING_WEIGHT] = orbits
-        causes = [
-            caught if caught in self._known or orbit == orbits else self.kinds[orbit]
-            for caught, orbit in zip(
-                _caught(self.transmission, failures), likeliest.tolist(), strict=True
-            )
-        ]
-        result = _summed(weights, llrs, failures, causes, examples, random)
-        result.blame, result.llr_sums = sums[:, :-1]
-        return result
+        weights = np.maximum(weights, 1e-300)
+        of_ladder = np.exp(np.minimum(np.log(weights * self._ladder_chance) + padded[:, -1], 0))
+        lessons = Lessons(sums[0, :-1], sums[1, :-1])
+        lessons.tilted.append(np.column_stack([weights, of_ladder, harms])[of_ladder > 0.01])
+        for i in np.argsort(-weights)[: constants.SIGHTINGS // 4]:
+            size, odd, bits = failures["caught"][i]
+            if size <= FAILURE_BITS:
+                lessons.sightings.append((weights[i], int(odd), tuple(bits[:size].tolist())))
+        table = np.empty(count, WEIGHED)
+        table["weight"] = table["mass"] = weights
+        table["bit_errors"] = failures["counted"]
+        likeliest[weights > constants.TELLING_WEIGHT] = len(self._kinds)
+        table["cause"] = self._causes(failures["caught"], likeliest)
+        return table, lessons
+
+    def _causes(self, caught: NDArray[Any], likeliest: Integers) -> Integers:
+        """A failure goes to the class of the small set that caught it. If the mixture has no such
+        class, as when the decoder swings widely, it goes to that of the `likeliest` orbit for its
+        noise, unless that is the ladder."""
+        small = (caught["size"] <= FAILURE_BITS) & (caught["odd"] <= self._most_odd)
+        causes = np.where(small[:, None], np.column_stack([caught["size"], caught["odd"]]), 0)
+        is_new = ~np.isin(causes @ [2**16, 1], self._known)
+        by_noise = is_new & (likeliest < len(self._kinds))
+        causes[by_noise] = self._kinds[likeliest[by_noise]]
+        return causes
 
 
-def whole_rate(transmission: Transmission, population: Population, examples: int) -> Weights:
-    """As `Mixture.rest`, where there is no mixture."""
-    llrs, failures = population.llrs, population.failures
-    weights, random = np.full(len(llrs), population.rate / len(llrs)), np.random.default_rng(0)
-    return _summed(weights, llrs, failures, _caught(transmission, failures), examples, random)
-
-
-def simulated(transmission: Transmission, failures: Failures, frames: int) -> Weights:
-    """Failures of plain simulation, which each weigh 1."""
-    weights, no_llrs = np.ones(len(failures)), np.empty((len(failures), 0), np.float32)
-    causes, random = _caught(transmission, failures), np.random.default_rng(0)
-    return replace(_summed(weights, no_llrs, failures, causes, 0, random), frames=frames)
-
-
-def _caught(transmission: Transmission, failures: Failures) -> list[Kind | None]:
-    """The class of each set that caught the decoder, or None if it is no small trapping set."""
-    most = usual_sets(graph_of(transmission.code))[1]
-    kinds = zip(
-        failures["caught"]["size"].tolist(), failures["caught"]["odd"].tolist(), strict=True
-    )
-    return [(a, b) if 0 < a <= FAILURE_BITS and b <= most else None for a, b in kinds]
-
-
-def _summed(
-    weights: Reals,
-    llrs: Floats,
-    failures: Failures,
-    causes: list[Kind | None],
-    examples: int,
-    random: np.random.Generator,
-) -> Weights:
-    result = Weights(0, len(weights), float(weights.sum()), float((weights**2).sum()))
-    result.largest = float(weights.max(initial=0))
-    result.bit_errors = float((weights * failures["counted"]).sum())
-    for weight, cause in zip(weights.tolist(), causes, strict=True):
-        if cause:
-            result.classes[cause] = result.classes.get(cause, 0) + weight
-    for i in np.argsort(-weights)[: constants.LEAST_CHAINS]:
-        size, odd, bits = failures["caught"][i]
-        if size <= FAILURE_BITS:
-            result.sightings.append((float(weights[i]), int(odd), tuple(bits[:size].tolist())))
-    keys = weights / random.standard_exponential(len(weights))
-    result.examples = [(float(keys[i]), llrs[i].copy()) for i in np.argsort(-keys)[:examples]]
-    return result
+def _examples(
+    table: NDArray[Any], llrs: Floats, count: int, random: np.random.Generator
+) -> list[Example]:
+    keys = table["mass"] / random.standard_exponential(len(table))
+    kept = np.argsort(-keys)[:count].tolist()
+    return [Example(keys[i], table["mass"][i], table["weight"][i], llrs[i].copy()) for i in kept]

@@ -1,8 +1,8 @@
-"""A channel's symbols, pushed towards error by exponential tilting.
+"""A channel's symbols as a table, and the noise that pushes one of their bits towards error.
 
-Tilting a place by the slope θ multiplies the density of its symbol by e^(−θL − ψ), where L is the
-place's signed LLR and ψ keeps the sum at 1. On AWGN this shifts the noise, and on the BSC it raises
-the crossover probability. At θ = 1/2 a bit is as often wrong as right.
+The slope s on a place multiplies the chance of its symbol by e^(−sL − ψ), where L is the place's
+signed LLR and ψ keeps the sum at 1. On AWGN this shifts the noise, and on the BSC it raises the
+crossover probability. At s = 1/2 a bit is as often wrong as right.
 """
 
 from functools import lru_cache
@@ -15,7 +15,6 @@ from scipy.special import logsumexp, softmax
 from objectives._channels.base import Floats
 from objectives._floor import constants
 from objectives._graph import Integers
-from objectives._simulation.kernel import random_draws
 from objectives._simulation.transmission import Transmission
 
 Reals = NDArray[np.floating[Any]]
@@ -24,24 +23,29 @@ SLOPES = np.arange(97) / 32
 
 
 class Noise:
-    """`normalisers` has ψ for each of SLOPES and each place of a symbol."""
+    """`llrs` has a row for each symbol that can arrive, and `logs` the logarithm of its chance.
+    `normalisers` has ψ for each of SLOPES and each place of a symbol."""
 
     def __init__(self, transmission: Transmission, at: float) -> None:
         self.transmission, self.at = transmission, at
         distribution = transmission.distribution(at)
         self.typical = float(distribution.reliabilities.mean())
-        self._llrs, self._logs = distribution.llrs, distribution.log_chances.astype(np.float32)
-        self.normalisers, means = np.empty((2, len(SLOPES), self._llrs.shape[1]))
-        for place, llrs in enumerate(self._llrs.T.copy()):
-            for step in range(len(SLOPES)):
-                chances, self.normalisers[step, place] = self._tilted(step, llrs)
-                means[step, place] = (chances * llrs).sum()
+        self.llrs = distribution.llrs
+        self.logs: Reals = distribution.log_chances
+        self.width = self.llrs.shape[1]
+        self.normalisers, means = np.empty((2, len(SLOPES), self.width))
+        for place in range(self.width):
+            llrs, logs = _merged(distribution.llrs[:, place], distribution.log_chances)
+            chances, self.normalisers[:, place] = normalised(logs - SLOPES[:, None] * llrs)
+            means[:, place] = (chances * llrs).sum(axis=1)
+        if self.width == 1:
+            self.llrs, self.logs = llrs[:, None], logs
         # A weak place of a symbol fails more often, so it counts for more.
         self._means = (softmax(self.normalisers, axis=1) * means).sum(axis=1)
-        pooled = logsumexp(self.normalisers, axis=1) - np.log(means.shape[1])
+        pooled = logsumexp(self.normalisers, axis=1) - np.log(self.width)
         self._costs = -SLOPES * self._means - pooled
         shifts = self._means[0] - self._means
-        self._usable = slice(np.count_nonzero(shifts <= constants.MOST_TILT * shifts[-1]) or 1)
+        self._usable = slice(np.count_nonzero(shifts <= constants.MOST_SHIFT * shifts[-1]) or 1)
 
     def cost(self, slopes: Reals) -> Reals:
         """Plain noise looks like this on k places with a chance near e^(−k · cost)."""
@@ -51,7 +55,7 @@ class Noise:
         return np.asarray(np.interp(costs, self._costs[self._usable], SLOPES[self._usable]))
 
     def mean(self, slopes: Reals) -> Reals:
-        """Of a tilted LLR."""
+        """Of an LLR under that slope."""
         return np.asarray(np.interp(slopes, SLOPES[self._usable], self._means[self._usable]))
 
     def slope_of_mean(self, means: Reals) -> Reals:
@@ -61,31 +65,34 @@ class Noise:
         """The nearest places in SLOPES."""
         return np.asarray(np.rint(np.minimum(slopes, SLOPES[self._usable][-1]) / SLOPES[1]), int)
 
-    def frames(
-        self, random: np.random.Generator, count: int, tilted: tuple[Integers, Integers, Integers]
-    ) -> Floats:
-        """Signed LLRs at each place. `tilted` has the frame, place and step of each tilt."""
-        transmission, width = self.transmission, self._llrs.shape[1]
-        seed, (frames, places, steps) = int(random.integers(2**63)), tilted
-        draws, bits = random_draws(
-            seed, range(count), transmission.draw_count, len(transmission.sent)
-        )
-        symbols = transmission.on_channel(draws, bits, self.at).reshape(count, -1, width)
-        tables, uniform = steps * width + places % width, random.random(len(steps), np.float32)
-        nodes = np.empty(len(steps), int)
+    def symbols(self, random: np.random.Generator, places: Integers, steps: Integers) -> Floats:
+        """The LLRs of one symbol for each place, with the slope of that step on the place."""
+        tables, uniform = steps * self.width + places % self.width, random.random(len(steps))
+        rows = np.empty(len(steps), int)
         for table in np.unique(tables).tolist():
-            cumulative = _cumulative(self, *divmod(table, width))
-            nodes[tables == table] = np.searchsorted(cumulative, uniform[tables == table], "right")
-        symbols[frames, places // width] = self._llrs[nodes]
-        return symbols.reshape(count, -1)
-
-    def _tilted(self, step: int, llrs: Floats) -> tuple[Floats, float]:
-        logs = self._logs - np.float32(SLOPES[step]) * llrs
-        chances = np.exp(np.maximum(logs - logs.max(), -60))  # denormal numbers are slow
-        return chances / chances.sum(), float(logs.max()) + float(np.log(chances.sum()))
+            cumulative = _cumulative(self, *divmod(table, self.width))
+            rows[tables == table] = np.searchsorted(cumulative, uniform[tables == table], "right")
+        return self.llrs[rows]
 
 
-@lru_cache(256)
-def _cumulative(noise: Noise, step: int, place: int) -> Floats:
-    sums = np.cumsum(noise._tilted(step, noise._llrs[:, place])[0], dtype=float)
-    return np.asarray(sums[:-1] / sums[-1], np.float32)
+def normalised(logs: Reals) -> tuple[Reals, Reals]:
+    """The chances that are in proportion to e^logs along the last axis, and the log of that sum."""
+    largest = logs.max(axis=-1, keepdims=True)
+    chances = np.exp(np.maximum(logs - largest, -600))  # denormal numbers are slow
+    sums = chances.sum(axis=-1, keepdims=True)
+    return chances / sums, (largest + np.log(sums))[..., 0]
+
+
+def _merged(llrs: Floats, logs: Reals) -> tuple[Floats, Reals]:
+    """LLRs that agree in their eight leading binary digits become one, so that tables fit in the
+    cache. A quantiser whose step is a power of 2 has its thresholds between such groups."""
+    groups = (llrs.view(np.uint32) >> 16).astype(np.uint16)
+    order = np.argsort(groups, kind="stable")
+    _, starts, counts = np.unique(groups[order], return_index=True, return_counts=True)
+    means = np.add.reduceat(llrs[order], starts, dtype=float) / counts
+    return means.astype(np.float32), np.logaddexp.reduceat(logs[order], starts)
+
+
+@lru_cache(128)
+def _cumulative(noise: Noise, step: int, place: int) -> Reals:
+    return np.cumsum(normalised(noise.logs - SLOPES[step] * noise.llrs[:, place])[0][:-1])

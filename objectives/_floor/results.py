@@ -9,7 +9,7 @@ from objectives._simulation.own_decoder import decoder_name
 from objectives._stops import Stopped
 from objectives._tabular import TableRows, Tabular
 
-Doubt = Literal["ranges", "weights", "waterfall"]
+Doubt = Literal["weights", "waterfall"]
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,8 @@ class FloorPoint:
     samples: int
     failures: int
     doubts: tuple[Doubt, ...]
-    """Why `fer` may be too low: it rests on sets at the ends of the lists' "ranges", a few samples
-    carry the "weights", or splitting did not follow the "waterfall" down to this point."""
+    """Has "weights" if a few samples carry them, so that the interval is wide, and "waterfall" if
+    the failures that no small set explains were not measured, so that `fer` is None."""
     culprits: tuple[tuple[int, tuple[int, ...], float], ...] = field(default=(), repr=False)
     """The few sets most to blame, as (b, bits, share). Each stands for all its symmetric images.
     This share is by where the noise struck, whereas `shares` is by where the decoder ended."""
@@ -34,6 +34,9 @@ class FloorPoint:
     """The bit error rate, among the bits that count."""
     unexplained: float = 0.0
     """The part of `fer` that no small set explains. With `shares` it adds up to 1."""
+    ber_interval: tuple[float, float] = (0.0, 1.0)
+    quantiser: float | None = None
+    """In fixed point, the part of `fer` that the same decoder in floating point corrects."""
 
     def __repr__(self) -> str:
         return f"FloorPoint(at={self.at:g}, fer={_rate_text(self)}, doubts={self.doubts})"
@@ -45,11 +48,13 @@ def _rate_text(point: FloorPoint) -> str:
 
 @dataclass(frozen=True)
 class Required:
-    """Where the frame error rate is `fer`: an Eb/N0 in dB, or a crossover probability."""
+    """The Eb/N0 in dB, or the crossover probability, at which the frame error rate is `fer` or the
+    bit error rate is `ber`. The one that was not asked for is None."""
 
-    fer: float
+    fer: float | None
     at: float
     interval: tuple[float, float]
+    ber: float | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,7 @@ class ErrorFloor(Tabular):
     stopped: Stopped | None
     """Either "interrupt", or "time" if a point is missing."""
     required: Required | None = None
-    """If `fer` was given, and the curve came down to it."""
+    """If `fer` or `ber` was given, and the curve came down to it."""
 
     @property
     def channel(self) -> str:
@@ -99,7 +104,8 @@ class ErrorFloor(Tabular):
 
     def _caption(self) -> str:
         name = decoder_name(self.decoder)
-        return f"Estimated: {self.channel}, {name}; {self.confidence:.0%} intervals."
+        counted = f", {self.count} bits count" if self.count else ""
+        return f"Estimated: {self.channel}, {name}{counted}; {self.confidence:.0%} intervals."
 
     def __repr__(self) -> str:
         rates = ", ".join(f"{point.at:g}: {_rate_text(point)}" for point in self.points)

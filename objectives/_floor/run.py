@@ -6,22 +6,21 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from objectives._arguments import check_hooks, one_of, real_number, thread_count, whole_number
+from objectives._arguments import check_hooks, real_number, thread_count, whole_number
 from objectives._channels.base import Channel
-from objectives._channels.table import CHANNELS, channel_of
 from objectives._clock import Clock
 from objectives._code import Code, checked_code, graph_of
 from objectives._errors import InputError
 from objectives._exhaustion.symmetry import load_libraries
 from objectives._failure.planner import usual_sets
-from objectives._floor.budget import Budget, Workers
-from objectives._floor.curve import required
-from objectives._floor.estimate import PointSamples
+from objectives._floor import constants
+from objectives._floor.allowance import Allowance, Executors
+from objectives._floor.curve import Goal, required
 from objectives._floor.results import ErrorFloor
+from objectives._floor.sampler import PointSampler
 from objectives._floor.stages import Estimator
 from objectives._floor.suspects import as_tables
 from objectives._native.calls import Stop, abandoning, supervised
@@ -30,10 +29,10 @@ from objectives._simulation.decoder import AnyDecoder
 from objectives._simulation.kernel import random_draws
 from objectives._simulation.link import Link, link_of
 from objectives._simulation.transmission import Transmission
-from objectives._simulation.vectors import MOST_FRAMES, FailingFrames
+from objectives._simulation.vectors import FailingFrames
 
 FLOOR_SECONDS = 60.0
-RATES = (1e-25, 0.1)
+RATES, MOST_BER = (1e-25, 0.1), 1e-3
 
 
 def error_floor(
@@ -42,6 +41,7 @@ def error_floor(
     at: float | Iterable[float] | None = None,
     *,
     fer: float | None = None,
+    ber: float | None = None,
     decoder: AnyDecoder | str | None = None,
     count: str | None = None,
     outer: int | None = None,
@@ -62,10 +62,10 @@ def error_floor(
 ) -> ErrorFloor:
     """Estimate frame error rates too low to simulate, and the classes of sets that cause them.
 
-    Give either the points `at`, or a frame error rate `fer`. Then the points run from the waterfall
-    down to that rate, and `required` has the channel that gives it. The channel, the decoder,
-    `count` and `failures` are as in `simulate`, but for the BEC, where `error_bounds` proves rates.
-    The method joins multilevel splitting to importance sampling on small sets (docs/floor.md).
+    Give the points `at`, or else a frame error rate `fer` or a bit error rate `ber`. Then the
+    points run from the waterfall down to that rate, and `required` has the channel that gives it.
+    The link and `failures` are as in `simulate`, but for the BEC, where `error_bounds` proves
+    rates. The method is importance sampling, of the whole frame and of small sets (docs/floor.md).
 
     It takes `time_limit` seconds, 60 by default, or less once every point is known to 2%. With
     `samples` it decodes about so many frames instead, and a seed then gives the same answer on any
@@ -83,7 +83,13 @@ def error_floor(
     elif time_limit is None:
         time_limit = FLOOR_SECONDS
     load_libraries()  # before the clock starts, or it would use up a short limit
-    clock = Clock(time_limit, progress and (lambda seconds: progress(estimator.stage, seconds)))
+    estimator: Estimator | None = None
+
+    def report(seconds: float) -> None:
+        if progress:
+            progress(estimator.stage if estimator else "the code's rank", seconds)
+
+    clock = Clock(time_limit, report)
     check_hooks(executor, progress)
     if not isinstance(failures, str | os.PathLike | None):
         raise InputError(f"failures must be the name of a file, not {failures!r}")
@@ -97,85 +103,84 @@ def error_floor(
         interleaver=interleaver,
         reads=reads,
     )
-    _, parameters = floor_points(link.channel, at, fer)
-    fer = None if fer is None else float(fer)
+    parameters, goal = floor_points(link.channel, at), _goal(at, fer, ber)
     confidence = real_number(confidence, "the confidence", 0.01, 1 - 1e-6)
     seed = whole_number(checked_seed(seed), "the seed", 0, 2**64 - 1)
     threads, given = thread_count(threads), as_tables(suspects, code.n)
-    result = ErrorFloor(
-        link,
-        None,
-        seed,
-        confidence,
-        usual_sets(graph_of(code))[0],
-        {0: 0},
-        (),
-        0,
-        None,
-    )
+    kind = usual_sets(graph_of(code))[0]
+    result = ErrorFloor(link, None, seed, confidence, kind, {0: 0}, (), 0, None)
     # The code's rate needs its rank, which can take minutes.
     linking = abandoning(partial(Transmission.of, code, link, seed=seed))
-    transmission, stopped = supervised(linking, clock.deadline)
+    transmission, stopped = supervised(linking, clock.deadline, clock.tick)
     if not transmission or stopped == "interrupt":
         return replace(result, seconds=clock.elapsed, stopped=stopped)
     kept = None if failures is None else FailingFrames(failures, force, transmission)
-    examples = kept.room(len(parameters) or MOST_FRAMES // 50) if kept else 0
-    estimator: Estimator = Estimator(transmission, parameters, fer, examples, confidence)
+    examples = kept.room(len(parameters) or 2 * constants.CURVE_POINTS) if kept else 0
+    pool = ThreadPoolExecutor(threads)
+    estimator = Estimator(
+        transmission, Executors(pool, threads, executor, seed), given, examples, confidence
+    )
 
     def estimate(stop: Stop) -> None:
-        with ThreadPoolExecutor(threads) as pool:
-            workers = Workers(pool, threads, executor, seed)
-            estimator.run(Budget(clock.deadline, frames, stop), workers, given)
+        allowance = Allowance(clock.deadline, frames, stop)
+        with pool:
+            if goal:
+                estimator.follow_curve(goal, allowance)
+            else:
+                estimator.estimate_points(parameters, allowance)
 
     try:
         stopped = clock.run(estimate)[1]
     except KeyboardInterrupt:
         stopped = "interrupt"
-    found = {each.at: each.point(estimator.lists) for each in estimator.points}
-    points = tuple(point for value in parameters or found if (point := found[value]))
+    axis, samplers = link.channel.axis, estimator.points
+    asked = parameters or sorted(samplers, key=axis.decibels)
+    found = (samplers[value].point() for value in asked if value in samplers)
+    points = tuple(filter(None, found))
     if stopped != "interrupt":
-        cut = len(points) < len(parameters or found) or (stopped and samples)
+        cut = len(points) < len(asked) or not points or (stopped and samples)
         stopped = "time" if cut else None
     if kept:
-        _write_failures(kept, estimator.points, seed)
+        _write_failures(kept, (samplers[point.at] for point in points), examples, seed)
     return replace(
         result,
         link=transmission.link,
         rate=transmission.rate,
-        exhausted_to=estimator.lists.exhausted_to,
+        exhausted_to=estimator.exhausted_to,
         points=points,
         seconds=clock.elapsed,
         stopped=stopped,
-        required=required(points, link.channel.axis, fer) if fer else None,
+        required=required(points, axis, goal) if goal else None,
     )
 
 
-def floor_points(
-    channel: str | Channel,
-    at: float | Iterable[float] | None,
-    fer: float | None = None,
-    **settings: Any,
-) -> tuple[Channel, list[float]]:
-    """The channel and its points, if a floor can be estimated there. With `fer` there are none."""
-    if isinstance(channel, str) and channel.lower() not in CHANNELS:
-        one_of(channel, "the channel", sorted(n for n, each in CHANNELS.items() if not each.erases))
-    if (channel := channel_of(channel, **settings)).erases:
+def floor_points(channel: Channel, at: float | Iterable[float] | None) -> list[float]:
+    """The points, if a floor can be estimated there."""
+    if channel.erases:
         raise InputError(
             f"on {channel.title} the floor is proved, not estimated: use bound (error_bounds)"
         )
-    if (at is None) == (fer is None):
-        raise InputError("give either the points (--at) or a frame error rate to reach (--fer)")
-    if at is None:
-        real_number(fer, "the frame error rate", *RATES)
-    return channel, [] if at is None else channel.axis.points(at, floor=True)
+    return [] if at is None else channel.axis.points(at, floor=True)
 
 
-def _write_failures(kept: FailingFrames, points: list[PointSamples], seed: int) -> None:
+def _goal(at: object, fer: float | None, ber: float | None) -> Goal | None:
+    if sum(each is not None for each in (at, fer, ber)) != 1:
+        raise InputError("give either the points (--at) or one error rate to reach (--fer, --ber)")
+    if fer is not None:
+        return Goal(real_number(fer, "the frame error rate", *RATES), of_bits=False)
+    if ber is not None:
+        return Goal(real_number(ber, "the bit error rate", RATES[0], MOST_BER), of_bits=True)
+    return None
+
+
+def _write_failures(
+    kept: FailingFrames, samplers: Iterable[PointSampler], most: int, seed: int
+) -> None:
     """Each frame is sent as a random codeword."""
-    for point in points:
-        if examples := [llrs for _, llrs in point.weights().examples]:
-            transmission = point.transmission
+    for sampler in samplers:
+        if examples := [each.llrs for each in sampler.samples.examples()[:most]]:
+            transmission = sampler.noise.transmission
             llrs = transmission.gathered(np.unique(examples, axis=0))
             bits = random_draws(seed, range(len(llrs)), 0, transmission.code.n)[1]
-            kept.add(point.at, llrs, transmission.codewords(bits))
+            kept.add(sampler.noise.at, llrs, transmission.codewords(bits))
     kept.write()

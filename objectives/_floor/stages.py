@@ -1,236 +1,217 @@
-"""The stages of an estimate, in the order in which they share out the budget."""
+"""The stages of an estimate, in the order in which they share out the allowance."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import count
 
 import numpy as np
 
 from objectives._failure.planner import EDGE_SECONDS
 from objectives._floor import constants
-from objectives._floor.budget import Budget, Workers
-from objectives._floor.curve import crossing, grid
-from objectives._floor.estimate import PointSamples, split_rate
+from objectives._floor.allowance import Allowance, Executors
+from objectives._floor.curve import Goal, Grid, crossing, rounded
 from objectives._floor.hunt import hunt
-from objectives._floor.listing import SetLists
-from objectives._floor.mixture import simulated
+from objectives._floor.listing import harmful_sets
 from objectives._floor.noise import Noise
-from objectives._floor.pilot import Pilot
-from objectives._floor.splitting import Descent, descend, least_chains
+from objectives._floor.quantiser import examples_for_quantiser, quantiser_share
+from objectives._floor.sampler import PointSampler
+from objectives._floor.splitting import Route, SplittingRun, chain_count, split, waterfall_width
 from objectives._floor.suspects import Suspects
-from objectives._floor.tuning import Tuner, sample
 from objectives._graph import Integers
-from objectives._seeds import derived_seed
+from objectives._native.calls import Stop
 from objectives._simulation.decoder import Decoder
 from objectives._simulation.frames import simulated_frames
-from objectives._simulation.run import point_seed
 from objectives._simulation.transmission import Transmission
 
 
 class Estimator:
-    """`points` run from noisy to quiet, and can be read at any stage. `fer` makes a curve."""
+    """`points` can be read at any stage. `given` are tables of sets that are tried first."""
 
     def __init__(
         self,
         transmission: Transmission,
-        at: Sequence[float],
-        fer: float | None,
+        executors: Executors,
+        given: list[Integers],
         examples: int,
         confidence: float,
     ) -> None:
-        self._transmission, self._axis, self._fer = transmission, transmission.channel.axis, fer
-        self._descents: list[Descent] = []
-        self._point = partial(
-            PointSamples,
-            transmission,
-            descents=self._descents,
-            examples=examples,
-            confidence=confidence,
-        )
-        self.points = [self._point(value) for value in sorted(set(at), key=self._axis.decibels)]
-        self._noise = lru_cache(constants.CURVE_POINTS)(partial(Noise, transmission))
-        self.lists, self.stage = SetLists(transmission), "the waterfall"
+        self._transmission, self._axis = transmission, transmission.channel.axis
+        self._executors, self._given, self._confidence = executors, given, confidence
+        self._examples = max(examples, examples_for_quantiser(transmission))
+        self._width = waterfall_width(transmission.code.n)
+        self._suspects: Suspects | None = None
+        self._runs: list[SplittingRun] = []
+        self._samplers: dict[float, PointSampler] = {}  # also of points that only showed the way
+        self.points: dict[float, PointSampler] = {}
+        self.exhausted_to = {0: 0}
+        self.stage = "the waterfall"
 
-    def run(self, budget: Budget, workers: Workers, given: list[Integers]) -> None:
-        self._workers, self._size = workers, (budget.frames, budget.seconds)
-        focus = self._plan(budget.part(constants.PILOT_SHARE))
-        if not (self._fer or all(run.finished for run in self._pilot.runs)):
-            self._simulate(self.points, budget.part(constants.PILOT_SHARE))  # for an upper limit
-        if not budget.left:
+    def estimate_points(self, points: Sequence[float], allowance: Allowance) -> None:
+        points = sorted(set(points), key=self._axis.decibels)
+        middle = points[len(points) // 2]
+        self.points[middle] = self._sampler(middle)
+        self.points[middle].tune(None, 0, allowance.part(constants.APPROACH_SHARE))
+        route = self._route(self._waterfall_top(allowance), points, constants.LOWEST_RATE)
+        self._search(middle, allowance.part(constants.SEARCH_SHARE), route)
+        self._estimate(points, allowance.part(constants.FIRST_SHARE))
+        self._split_more(route, points, allowance)
+        self._estimate(points, allowance.part(constants.LAST_SHARE))
+        self._blame_quantiser(allowance)
+
+    def follow_curve(self, goal: Goal, allowance: Allowance) -> None:
+        """The two points on either side of the goal get most of the work."""
+        rough = partial(allowance.part, constants.APPROACH_SHARE)
+        top = self._waterfall_top(allowance)
+        place = self._approach(goal, top, top + 2.5 * self._width, rough())
+        # A short search shows whether a floor lies above the goal, and so where sets matter.
+        self._search(rounded(self._axis, place), rough())
+        place = self._approach(goal, top, place, rough())
+        grid = Grid(self._axis, top, place)
+        route = self._route(top, grid.up_to(math.inf), goal.rate / constants.OVERSHOOT)
+
+        def nearest() -> list[float]:
+            return grid.up_to(self._crossing(goal, top, self.points.values()))[-2:]
+
+        first = grid.up_to(place)
+        self._search(first[-1], allowance.part(constants.SEARCH_SHARE), route)
+        self._estimate(first[-2:], allowance.part(constants.FIRST_SHARE))
+        self._estimate(first[:-2][::-1], allowance.part(constants.FIRST_SHARE))
+        self._split_more(route, first[-2:], allowance)
+        for share in 0.5, constants.LAST_SHARE:
+            self._estimate(nearest(), allowance.part(share))
+        self._blame_quantiser(allowance)
+
+    def _waterfall_top(self, allowance: Allowance) -> float:
+        """About where the frame error rate passes TOP_RATE, in dB, by plain simulation."""
+        transmission, seed, frames = self._transmission, self._executors.seed, 16
+
+        def bisect(stop: Stop) -> float:
+            noisy, quiet = sorted(map(self._axis.decibels, self._axis.floor_span))
+            while quiet - noisy > self._width / 3 and allowance.left:
+                middle = (noisy + quiet) / 2
+                _, failures = simulated_frames(
+                    transmission, self._axis.at(middle), seed, range(frames), frames, stop=stop
+                )
+                allowance.spend(frames)
+                if len(failures) >= constants.TOP_RATE * frames:
+                    noisy = middle
+                else:
+                    quiet = middle
+            return noisy
+
+        return allowance.run(bisect)
+
+    def _approach(self, goal: Goal, top: float, place: float, allowance: Allowance) -> float:
+        """A better guess than `place` of where the rate passes the goal, from a few rough ones."""
+        self.stage, tried = "the waterfall", dict[float, PointSampler]()
+        for left in range(3, 0, -1):
+            at = rounded(self._axis, place)
+            if at in tried or not allowance.left:
+                break
+            tried[at] = self._sampler(at)
+            tried[at].tune(self._suspects, 2, allowance.part(1 / left))
+            before, place = place, self._crossing(goal, top, tried.values())
+            if abs(place - before) < self._width / 2:
+                break
+        return place
+
+    def _crossing(self, goal: Goal, top: float, samplers: Iterable[PointSampler]) -> float:
+        # At the top, a failed frame has about 2% of its bits wrong.
+        curve = {top: constants.TOP_RATE * (0.02 if goal.of_bits else 1)}
+        for sampler in samplers:
+            if rate := sampler.samples.rate(of_bits=goal.of_bits).middle:
+                curve[self._axis.decibels(sampler.noise.at)] = rate
+        return crossing(curve.items(), goal.rate)
+
+    def _route(self, top: float, points: list[float], lowest: float) -> Route:
+        return Route(top, [at for at in points if self._axis.decibels(at) > top], lowest)
+
+    def _search(self, at: float, allowance: Allowance, route: Route | None = None) -> None:
+        """One thread looks for sets, and the others begin to split."""
+        if not allowance.left:
             return
-        self.stage = "lists"
-        in_turn = budget.counted or workers.threads == 1
-        search = budget.part(constants.SEARCH_SHARE / (1 + in_turn))
-        first_runs = budget.part(constants.SEARCH_SHARE / (1 + budget.counted))
-        suspects = workers.pool.submit(self._suspects, focus, given, search)
-        wanted = len(self._descents) + constants.FIRST_RUNS
-        self._split(first_runs, lambda: len(self._descents) >= wanted)
-        self._tune(suspects.result(), focus, budget)
-        self._sample(budget.part(constants.SAMPLING_SHARE))
-        self._simulate_where_possible(budget)
-        self.stage = "splitting"
-        if not self._is_split_enough():
-            share = 1 if all(point.reached for point in self.points) else 1 - constants.PLAIN_SHARE
-            self._split(budget.part(share), self._is_split_enough)
-        self._simulate([point for point in self.points if not point.reached], budget)
-        self._sample(budget)
+        self.stage, searching, splitting = "lists", allowance, allowance.part(1)
+        if route and allowance.counted:
+            searching, splitting = allowance.part(0.5), allowance.part(0.5)
+        elif route and self._executors.threads == 1:
+            searching = allowance.part(0.6)
+        found = self._executors.pool.submit(self._suspects_at, self._sampler(at).noise, searching)
+        if route:
+            wanted = len(self._runs) + constants.FIRST_RUNS
+            self._split(route, splitting, lambda: len(self._runs) >= wanted)
+        self._suspects = found.result()
 
-    @property
-    def _pace(self) -> float:
-        """Frames in a second, on all threads."""
-        runs = self._descents or self._pilot.runs
-        seconds = sum(run.seconds for run in runs) or math.inf
-        return self._workers.threads * sum(run.frames for run in runs) / seconds
-
-    def _plan(self, budget: Budget) -> float:
-        """Returns the point for which sets are listed."""
-        axis, fer = self._axis, self._fer
-        points = [max(axis.floor_span, key=axis.decibels)] if fer else [p.at for p in self.points]
-        lowest = min(fer, constants.PILOT_RATE) if fer else constants.LOWEST_RATE
-        self._pilot = Pilot(self._transmission, points, lowest, self._workers, budget)
-        if not fer:
-            self._descents += [run for run in self._pilot.runs if run.points or run.finished]
-            return self.points[len(self.points) // 2].at
-        self._grid = grid(axis, self._pilot.top, self._pilot.place(lowest))
-        self.points = list(map(self._point, self._grid))
-        return self._grid[self._index(self._pilot.place(fer))]
-
-    def _index(self, place: float) -> int:
-        """Of the first point of the grid at or past that place, or else of its last."""
-        return min(bisect_left(self._grid, place, key=self._axis.decibels), len(self._grid) - 1)
-
-    def _suspects(self, at: float, given: list[Integers], budget: Budget) -> Suspects:
-        transmission, (frames, seconds) = self._transmission, self._size
-        if budget.counted:
-            # As long as the frames would take on two threads, with a third of their iterations.
+    def _suspects_at(self, noise: Noise, allowance: Allowance) -> Suspects:
+        transmission, seconds = self._transmission, allowance.seconds
+        if allowance.counted:  # as long as the frames would take, with a third of their iterations
             iterations = (transmission.built_in or Decoder()).iterations
-            seconds = frames * transmission.code.edges * iterations * EDGE_SECONDS / 6
-        suspects = Suspects(self._noise(at))
-        suspects.take_in(given, budget.part(1 / 4))
-        listed = self.lists.harmful_sets(at, constants.LIST_WORK * seconds, budget.part(1 / 2))
-        suspects.take_in(listed, budget.part(1 / 2))
+            seconds = allowance.frames * transmission.code.edges * iterations * EDGE_SECONDS / 3
+        suspects = Suspects(noise)
+        suspects.take_in(self._given, allowance.part(1 / 4))
+        work = constants.LIST_WORK * seconds
+        self.exhausted_to, listed = harmful_sets(
+            transmission, noise.at, work, allowance.part(1 / 2)
+        )
+        suspects.take_in(listed, allowance.part(1 / 2))
         # A saturated decoder can fail on one bit.
-        suspects.take_in([transmission.names[:, None]], budget.part(1 / 4))
-        hunt(suspects, self._workers.seed, budget)
+        suspects.take_in([transmission.names[:, None]], allowance.part(1 / 4))
+        hunt(suspects, self._executors.seed, allowance)
         return suspects
 
-    def _split(self, budget: Budget, enough: Callable[[], bool]) -> None:
-        points, (frames, seconds) = [point.at for point in self.points], self._size
-        lowest = self._fer / constants.OVERSHOOT if self._fer else constants.LOWEST_RATE
-        if not budget.counted:  # more threads make more runs, not larger ones
-            frames = seconds * self._pace / self._workers.threads * min(self._workers.threads, 2)
-        if finished := [run for run in self._descents if run.finished]:
-            cost = sum(run.frames for run in finished) / sum(run.chains for run in finished)
-        else:
-            cost = self._pilot.cost(min(self._axis.decibels(points[-1]), self._pilot.place(lowest)))
-        most = min(constants.MOST_CHAINS, 8 * constants.BATCH_BITS // self._transmission.code.n)
-        chains = max(
-            min(int(constants.RUN_SHARE * frames / cost), most), least_chains(self._transmission)
-        )
-
-        def take(run: Descent) -> bool:
-            self._descents.append(run)
+    def _split(self, route: Route, allowance: Allowance, enough: Callable[[], bool]) -> None:
+        def take(run: SplittingRun) -> bool:
+            allowance.spend(run.frames)
+            self._runs.append(run)
+            for sampler in self.points.values():
+                sampler.take_runs(self._runs)
             return enough()
 
-        limit = constants.LONGEST_RUN * frames
-        task = partial(descend, self._transmission, self._pilot.top, points, lowest, chains, limit)
-        self._workers.repeat(task, budget, take)
+        if route.points:
+            task = partial(split, self._transmission, route, allowance.frames)
+            sizes = (chain_count(self._transmission, index) for index in count(len(self._runs)))
+            self._executors.repeat(task, sizes, allowance, take)
 
-    def _is_split_enough(self) -> bool:
-        return not any(point.needs_splitting() for point in self._main_points())
+    def _split_more(self, route: Route, points: list[float], allowance: Allowance) -> None:
+        """Unless the first runs were too slow to come half of the way."""
+        samplers = [self.points[at] for at in points if at in self.points and at in route.points]
+        halfway = (route.top + self._axis.decibels(points[-1])) / 2
+        if not (samplers and any(run.finished or run.place > halfway for run in self._runs)):
+            return
+        need = max(sampler.samples.need_of_splitting() for sampler in samplers)
+        part = allowance.part(float(np.clip(need, *constants.SPLITTING_SHARES)))
+        self.stage = "splitting"
 
-    def _main_points(self) -> list[PointSamples]:
-        """The ends of a curve matter most, since they give the operating point."""
-        return self.points[-3:] if self._fer else self.points
+        def enough() -> bool:
+            return not any(sampler.samples.need_of_splitting() for sampler in samplers)
 
-    def _shares(self) -> list[float]:
-        """For each point from the quietest, its share of what the points before it have left."""
-        main = self._main_points()
-        parts = np.array(
-            [constants.MAIN_POINT_SHARE if point in main else 1 for point in self.points]
-        )
-        return [float(share) for share in (parts / np.cumsum(parts))[::-1]]
+        if need:
+            self._split(route, part, enough)
 
-    def _tune(self, suspects: Suspects, focus: float, whole: Budget) -> None:
-        self.stage, budget = "tuning", whole.part(constants.TUNING_SHARE)
-        tuner = Tuner(suspects, self._workers, self._pace)
-        rates: dict[float, float] = {}
-        if self._fer:
-            rates = self._end_curve(self._fer, focus, tuner, budget.part(constants.CURVE_END_SHARE))
-        frames = (whole.frames_at(self._pace) - budget.frames_at(self._pace)) / 2
-        for point, share in zip(self.points[::-1], self._shares(), strict=True):
-            if not (suspects.orbits and whole.left):
-                return
-            noise = self._noise(point.at)
-            # The rate at a quieter point is too low for this one, but better than no guess.
-            quieter = [rate for at, rate in rates.items() if self._is_past(at, point.at)]
-            guess = max([split_rate(self._descents, point.at) or 0, *quieter])
-            rounds = constants.LATER_ROUNDS if rates else constants.ROUNDS
-            rates[point.at] = tuner.tune(noise, guess, rounds, budget.part(share))
-            point.mixture = tuner.mixture(noise, rates[point.at], share * frames)
-            frames *= 1 - share
+    def _estimate(self, points: Sequence[float], allowance: Allowance) -> None:
+        """A point that is soon precise leaves its share to the later ones."""
+        points = [at for at in points if not (at in self.points and self.points[at].is_precise)]
+        for index, at in enumerate(points):
+            if allowance.left:
+                self.stage = f"at {at:g}"
+                self.points[at] = sampler = self._sampler(at)
+                part = allowance.part(1 / (len(points) - index))
+                sampler.estimate(self._suspects, self._runs, part)
 
-    def _is_past(self, at: float, other: float) -> bool:
-        return self._axis.decibels(at) >= self._axis.decibels(other)
+    def _sampler(self, at: float) -> PointSampler:
+        """A new one starts from what the nearest has learned."""
+        if at not in self._samplers:
+            place, others = self._axis.decibels(at), self.points or self._samplers
+            nearest = min(others, key=lambda x: abs(self._axis.decibels(x) - place), default=None)
+            neighbour = None if nearest is None else others[nearest]
+            work = self._executors, self._examples, self._confidence
+            self._samplers[at] = PointSampler(Noise(self._transmission, at), *work, neighbour)
+        return self._samplers[at]
 
-    def _end_curve(
-        self, fer: float, focus: float, tuner: Tuner, budget: Budget
-    ) -> dict[float, float]:
-        """End the points where the rate is safely below `fer`. Returns the rates that it tried."""
-        axis, goal = self._axis, fer / constants.END_MARGIN
-        split = {at: split_rate(self._descents, at) for at in self._grid}
-        index = next((i for i, r in enumerate(split.values()) if r is not None and r < goal), None)
-        index = self._grid.index(focus) if index is None else index
-        rates: dict[float, float] = {}
-        while (at := self._grid[index]) not in rates and budget.left:
-            rounds = constants.LATER_ROUNDS if rates else constants.ROUNDS
-            rates[at] = tuner.tune(self._noise(at), split[at] or 0, rounds, budget.part(0.5))
-            curve = sorted((axis.decibels(at), rate) for at, rate in rates.items())
-            # In a floor, the logarithm of the rate is about in proportion to the signal's power.
-            slope = -math.log(max(curve[-1][1], 1e-300)) * math.log(10) / 10
-            index = self._index(crossing(curve, goal, slope))
-        spacing = max(index // constants.CURVE_POINTS, 1)
-        kept = {*range(0, index, spacing), *range(max(index - 2, 0), max(index, 1) + 1)}
-        self.points = [point for i, point in enumerate(self.points) if i in kept]
-        return rates
-
-    def _sample(self, budget: Budget) -> None:
-        for point, share in zip(self.points[::-1], self._shares(), strict=True):
-            if point.mixture:
-                self.stage = f"at {point.at:g}"
-                work = self._workers, budget.part(share), self._pace
-                sample(point.mixture, point.sampled, *work, constants.PRECISION, point.examples)
-
-    def _simulate_where_possible(self, budget: Budget) -> None:
-        self.stage, share = "simulating", constants.PLAIN_SHARE
-        frames = constants.PLAIN_SPEED * share * budget.frames_at(self._pace)
-        hopeful = [p for p in self.points if p.reached and p.estimate()[0] * frames > 1]
-        main = self._main_points()
-        # Where it should see none, a short look still shows an estimate that is far too low.
-        look = share if hopeful else share / 4
-        if not budget.counted:  # a small code that was soon done is not held up
-            look *= min(self._size[1] / max(budget.seconds, 1e-9) - 1, 1)
-        self._simulate(hopeful or main, budget.part(look))
-        better = [point for point in main if point.is_simulated(growth=1 / share)]
-        self._simulate(better, budget.part(len(better) / len(main)))
-
-    def _simulate(self, points: list[PointSamples], budget: Budget) -> None:
-        """Noisy points end early, and leave their share to the others."""
-        seed, threads = derived_seed(self._workers.seed, 0, 2), self._workers.threads
-        for index, point in enumerate(points):
-            part, first = budget.part(1 / (len(points) - index)), point.plain.frames
-            frames = range(first, first + int(min(part.frames, 2**60)))
-            errors = int((2 / constants.PRECISION) ** 2) - point.plain.failures
-            if part.left and errors:
-                asked = (
-                    self._transmission,
-                    point.at,
-                    point_seed(seed, point.at),
-                    frames,
-                    errors,
-                    threads,
-                )
-                end, failures = part.run(partial(simulated_frames, *asked))
-                point.plain.add(simulated(self._transmission, failures, end - first))
-                part.spend(end - first)
+    def _blame_quantiser(self, allowance: Allowance) -> None:
+        self.stage = "the quantiser"
+        for at in sorted(self.points, key=self._axis.decibels, reverse=True):
+            if allowance.seconds and not allowance.stop.requested():
+                examples = self.points[at].samples.examples()
+                share = partial(quantiser_share, self._transmission, examples)
+                self.points[at].quantiser = allowance.run(share)

@@ -1,4 +1,4 @@
-"""The orbits that may make the floor, each with the tilt on it that makes the decoder fail."""
+"""The orbits that may make the floor, each with the slope on it that makes the decoder fail."""
 
 import math
 from collections import defaultdict
@@ -13,7 +13,7 @@ from scipy.special import logsumexp, ndtri
 from objectives._errors import InputError
 from objectives._failure.model import FailureModel
 from objectives._floor import constants
-from objectives._floor.budget import Budget
+from objectives._floor.allowance import Allowance
 from objectives._floor.noise import Noise, Reals
 from objectives._floor.orbits import Orbit, Orbits
 from objectives._graph import Integers
@@ -43,29 +43,31 @@ class Suspects:
     def __init__(self, noise: Noise) -> None:
         self.transmission, self.noise = noise.transmission, noise
         self._model, self._sorter = (
-            FailureModel(noise.transmission, noise.at),
-            Orbits(noise.transmission),
+            FailureModel(self.transmission, noise.at),
+            Orbits(self.transmission),
         )
         self.orbits: list[Orbit] = []
         self.slopes, self.sets, self.sizes = np.empty((3, 0))
         self._total = self._worst = -math.inf  # of the scores
 
+    def move_to(self, noise: Noise) -> None:
+        """Further sets are tried at that point."""
+        if noise is not self.noise:
+            self.noise, self._model = noise, FailureModel(self.transmission, noise.at)
+            self._add([])
+
     def scores(self, noise: Noise) -> Reals:
         """The logarithm of a rough failure chance of one set of each orbit, good only to rank."""
         return -self.sizes * noise.cost(self.slopes)
 
-    def take_in(self, tables: Iterable[Integers], budget: Budget) -> None:
+    def take_in(self, tables: Iterable[Integers], allowance: Allowance) -> None:
         """Try sets of the whole code. Those with a shortened bit are no sets."""
-        transmission, step = (
-            self.transmission,
-            max(constants.BATCH_BITS // self.transmission.code.n, 32),
-        )
+        names = self.transmission.names
+        step = max(constants.BATCH_BITS // self.transmission.code.n, 32)
         for table in tables:
-            if not budget.left:
+            if not allowance.left:
                 return
-            table = np.searchsorted(
-                transmission.names, table[np.isin(table, transmission.names).all(axis=1)]
-            )
+            table = np.searchsorted(names, table[np.isin(table, names).all(axis=1)])
             odd = self._odd_checks(table)
             for b in np.unique(odd).tolist():
                 orbits = self._sorter.of_list(table[odd == b].astype(np.int32), b)
@@ -73,12 +75,12 @@ class Suspects:
                     some = orbits[first : first + step]
                     sets = max(len(orbit.places) for orbit in some)
                     least = self._total - constants.MARGIN - math.log(sets)
-                    self._add(self._failing(some, least, budget))
+                    self._add(self._failing(some, least, allowance))
 
-    def meet(self, sets: Mapping[tuple[int, ...], int], budget: Budget) -> bool:
+    def meet(self, sets: Mapping[tuple[int, ...], int], allowance: Allowance) -> bool:
         """Try sets that caught the decoder, given with their odd checks. Returns whether any is new
         and harmful. Orbits are slow to make, so only the worst sets get theirs."""
-        singles = self._failing(self._sorter.unseen(sets), self._worst - constants.NEAR, budget)
+        singles = self._failing(self._sorter.unseen(sets), self._worst - constants.NEAR, allowance)
         singles.sort(key=lambda pair: pair[0].size * float(self.noise.cost(np.array(pair[1]))))
         new: list[tuple[Orbit, float]] = []
         for single, slope in singles:
@@ -98,16 +100,16 @@ class Suspects:
         return np.asarray(checks.sum(axis=1), int)
 
     def _failing(
-        self, orbits: Sequence[Orbit], least: float, budget: Budget
+        self, orbits: Sequence[Orbit], least: float, allowance: Allowance
     ) -> list[tuple[Orbit, float]]:
         """Those whose score reaches `least`, each with its slope."""
-        if not (orbits and budget.left):
+        if not (orbits and allowance.left):
             return []
         sets = [self.transmission.names[list(orbit.example)].tolist() for orbit in orbits]
-        chances = budget.run(partial(self._model.chances, sets, math.exp(least)))
+        chances = allowance.run(partial(self._model.chances, sets, math.exp(least)))
         if chances is None:
             return []
-        budget.spend(len(sets) + 8 * int(np.count_nonzero(chances)))  # a bisection for each
+        allowance.spend(len(sets) + 8 * int(np.count_nonzero(chances)))  # a bisection for each
         failing = [orbit for orbit, chance in zip(orbits, chances, strict=True) if chance]
         costs = ndtri(np.minimum(chances[chances > 0], 0.5)) ** 2 / 2 / [o.size for o in failing]
         return list(zip(failing, self.noise.slope_of_cost(costs).tolist(), strict=True))
@@ -119,5 +121,6 @@ class Suspects:
             self.slopes, self.sets, self.sizes = np.hstack(
                 [[self.slopes, self.sets, self.sizes], new.T]
             )
+        if self.orbits:
             scores = self.scores(self.noise)
             self._total, self._worst = float(logsumexp(scores, b=self.sets)), float(scores.max())

@@ -7,11 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 import h5py
 import numpy as np
 import pytest
-from scipy.special import ndtr, ndtri
+from scipy.special import bdtrc, ndtr, ndtri
 
 from objectives import Code, Decoder, InputError, decode, error_floor, simulate
 from objectives._floor import stages
-from objectives._floor.listing import SetLists
 from objectives._floor.suspects import Suspects
 
 # The 10 edges of K5, whose vertices are the checks, and two bits of degree 3.
@@ -38,7 +37,7 @@ def exact_rates(code, p, decoder, judged):
 
 @pytest.fixture
 def no_sets(monkeypatch):
-    monkeypatch.setattr(SetLists, "harmful_sets", lambda *_: ())
+    monkeypatch.setattr(stages, "harmful_sets", lambda *_: ({0: 0}, ()))
     monkeypatch.setattr(stages, "hunt", lambda *_: None)
     monkeypatch.setattr(Suspects, "meet", lambda *_: False)
 
@@ -67,7 +66,7 @@ def test_it_is_the_sum_over_all_patterns(roles, decoder, count):
     for point in result.points:
         (low, high), (fer, ber) = point.fer_interval, exact_rates(code, point.at, decoder, judged)
         assert low < fer < high < 1.3 * low
-        assert point.ber == pytest.approx(ber, rel=0.15, abs=0)
+        assert point.ber_interval[0] < ber < point.ber_interval[1] < 1.5 * point.ber_interval[0]
         assert sum(point.shares.values()) + point.unexplained == pytest.approx(1)
 
 
@@ -90,8 +89,10 @@ def test_a_repetition_code_far_below_simulation(cpu_path):
     assert (point.shares, point.doubts, result.exhausted_to[0]) == ({(5, 0): 1}, (), 5)
 
 
+@pytest.mark.slow
 def test_splitting_alone_finds_failures_that_no_list_holds(no_sets):
-    (point,) = error_floor(REPETITION, "awgn", 12, decoder=SUMMING, **QUICK).points
+    how = QUICK | {"samples": 1_200_000}
+    (point,) = error_floor(REPETITION, "awgn", 12, decoder=SUMMING, **how).points
     low, high = point.fer_interval
     assert low < ndtr(-math.sqrt(2 * 10**1.2)) < high < 3 * low
     assert point.shares[5, 0] > 0.9 and all(len(bits) == 1 for _, bits, _ in point.culprits)
@@ -117,25 +118,55 @@ def test_a_rate_gives_the_curve_and_the_channel_that_it_needs():
         ("golay", "awgn", 8.5, {"reads": [-0.2, 0.4]}),
     ],
 )
-def test_every_channel_agrees_with_simulation(code, channel, at, settings, monkeypatch):
-    monkeypatch.setattr(stages.Estimator, "_simulate", lambda *_: None)
+def test_every_channel_agrees_with_simulation(code, channel, at, settings):
     how = {"decoder": MIN_SUM, "seed": 1, **settings}
     (seen,) = simulate(Code.load(code), channel, at, errors=400, **how).points
     (point,) = error_floor(Code.load(code), channel, at, samples=150_000, **how).points
     assert point.fer == pytest.approx(seen.fer, rel=0.25) and seen.fer < 0.01
 
 
-def test_plain_simulation_overrules_an_estimate_that_misses_failures(no_sets):
+def test_the_plain_rung_meets_failures_that_no_noise_explains(no_sets):
     def unlucky(code, llrs):
-        """One frame in 4,096 fails by chance, which no move of a chain survives."""
-        return (llrs.sum(axis=1, keepdims=True) < 0) ^ (llrs[:, :1].view(np.uint32) % 4096 == 7) | (
-            llrs > np.inf
-        )
+        """One frame in 4,093 fails by chance, which no move of a chain survives."""
+        chance = abs(llrs).view(np.uint32).sum(axis=1, keepdims=True) % 4093 == 7
+        return np.broadcast_to((llrs.sum(axis=1, keepdims=True) < 0) ^ chance, llrs.shape)
 
     (point,) = error_floor(
-        REPETITION, "awgn", 11, decoder=unlucky, **QUICK | {"samples": 600_000}
+        REPETITION, "awgn", 11, decoder=unlucky, **QUICK | {"samples": 600_000, "confidence": 0.999}
     ).points
-    assert point.fer_interval[0] < 1 / 4096 < point.fer_interval[1] < 1e-3
+    assert point.fer_interval[0] < 1 / 4093 < point.fer_interval[1] < 1e-3
+
+
+def test_a_bit_error_rate_of_1e_15():
+    """Every bit of a wrong word of a repetition code is wrong."""
+    how = QUICK | {"decoder": SUMMING, "count": "all"}
+    required = error_floor(REPETITION, "awgn", ber=1e-15, **how).required
+    assert (required.fer, required.ber) == (None, 1e-15)
+    assert required.at == pytest.approx(10 * math.log10(ndtri(1e-15) ** 2 / 2), abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("channel", "at", "wrong", "outer"),
+    [("bsc", 0.02, 0.02, 64), ("awgn", 3, ndtr(-((2 * 10**0.3) ** 0.5)), 45)],
+)
+def test_the_tail_of_a_waterfall_that_no_set_explains(
+    channel, at, wrong, outer, no_sets, monkeypatch
+):
+    """Without checks, a frame fails if the outer code gets too many wrong bits. No time is left
+    for splitting, as on a long code."""
+    monkeypatch.setattr(stages.Estimator, "_split", lambda *_: None)
+    code, how = Code(np.zeros((1, 1000), int)), QUICK | {"samples": 10_000, "confidence": 0.999}
+    (point,) = error_floor(code, channel, at, decoder=MIN_SUM, outer=outer, **how).points
+    low, high = point.fer_interval
+    assert low < bdtrc(outer, 1000, wrong) < high < min(20 * low, 1e-4)
+
+
+@pytest.mark.parametrize(("step", "least", "most"), [(1, 0, 0.35), (0.25, 0.9, 1)])
+def test_the_quantiser_is_blamed_where_it_saturates(step, least, most):
+    decoder = Decoder("min-sum", scale=1, iterations=5, bits=7 if step == 1 else 4, step=step)
+    how = QUICK | {"samples": 30_000}
+    (point,) = error_floor(REPETITION, "awgn", 14, decoder=decoder, **how).points
+    assert least <= point.quantiser <= most
 
 
 def test_a_seed_and_samples_give_one_answer_wherever_it_runs():
@@ -203,6 +234,8 @@ def test_a_long_rank_ends_with_the_time():
         *({"suspects": sets} for sets in ([1, 2], [(1, 5)], [(1, 1)], [()], 3, [("a",)])),
         {"fer": 1e-6},
         {"at": None, "fer": 0.5},
+        {"at": None, "fer": 1e-6, "ber": 1e-9},
+        {"at": None, "ber": 0},
         {"time_limit": 0},
         {"samples": 0},
         {"count": "some"},

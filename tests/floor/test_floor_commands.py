@@ -53,6 +53,13 @@ def test_floor_as_table_and_plot(cli, tmp_path):
     )
 
 
+def test_a_bit_error_rate_and_the_quantiser(cli):
+    flags = (*LINK[:-1], 40_000, "--ber", 1e-9, "--bits", 4, "--step", 0.25)
+    outcome = cli("floor", "5.alist", *flags)
+    assert outcome.out.startswith("BER 1e-09 needs 1") and "quantiser" in outcome.out
+    assert "the quantiser causes most failures" in outcome.err and "--step 0.5" in outcome.err
+
+
 def test_an_upper_limit_is_shown_as_one_and_explained(cli):
     outcome = cli("floor", "tanner155", "--channel", "awgn", "--at", 9, "--samples", 1000)
     assert "  < " in outcome.out and "at 9, only an upper limit is known" in outcome.err

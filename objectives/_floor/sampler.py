@@ -1,0 +1,183 @@
+"""Tunes a mixture at one point in trial rounds, and then samples it afresh."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.special import softmax
+
+from objectives._floor import constants
+from objectives._floor.allowance import Allowance, Executors
+from objectives._floor.estimate import PointSamples
+from objectives._floor.mixture import Mixture, batch_frames
+from objectives._floor.noise import Noise, Reals
+from objectives._floor.results import FloorPoint
+from objectives._floor.set_mixture import SetMixture
+from objectives._floor.splitting import SplittingRun
+from objectives._floor.suspects import Suspects
+from objectives._floor.tilt import Groups, Ladder
+from objectives._floor.weights import Lessons, Sample
+
+_POWERS = (1, 0.8, 0.65, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0)
+
+
+class PointSampler:
+    """Until it is tuned, `samples` has the last trial round, which is an estimate by itself."""
+
+    def __init__(
+        self,
+        noise: Noise,
+        executors: Executors,
+        examples: int,
+        confidence: float,
+        neighbour: "PointSampler | None",
+    ) -> None:
+        self.noise, self._executors, self._examples = noise, executors, examples
+        self.samples = PointSamples(noise.at, int(noise.transmission.counted.sum()), confidence)
+        self.quantiser: float | None = None
+        self._groups, self._runs_taken = Groups(noise), 0
+        self._strengths: Reals = np.zeros(self._groups.count)
+        self._harms: Reals = self._groups.moments(self._strengths)[0]
+        self._sets: SetMixture | None = None
+        self._tuned: Mixture | None = None
+        if neighbour:  # frames fail at about the same harm, whatever the point
+            self._aim_at(neighbour._harms)
+            self._sets = neighbour._sets and neighbour._sets.copy_for(noise)
+
+    @property
+    def is_precise(self) -> bool:
+        return bool(self._tuned) and self.samples.is_precise
+
+    def point(self) -> FloorPoint | None:
+        point = self.samples.point()
+        if not (point and point.fer):
+            return point
+        culprits = self._sets.culprits() if self._sets else ()
+        return replace(point, culprits=culprits, quantiser=self.quantiser)
+
+    def tune(self, suspects: Suspects | None, rounds: int, allowance: Allowance) -> None:
+        """Each round is twice as long as the one before."""
+        if suspects and not (self._sets and self._sets.suspects is suspects):
+            self._sets = SetMixture(suspects, self.noise)
+        self._find_waterfall(allowance)
+        for left in range(rounds, 0, -1):
+            part = allowance.part(1 / (2**left - 1))
+            if not part.left:
+                continue
+            mixture = self._mixture(self._sets)
+            sample, lessons = self._trial(mixture, part.part(0.8), 1000)
+            if sample.frames:
+                self.samples = replace(self.samples, sampled=sample, largest=mixture.largest)
+            if self._sets and sample.mass:
+                self._sets.fit(lessons, sample.mass, part)
+
+    def estimate(
+        self, suspects: Suspects | None, runs: Sequence[SplittingRun], allowance: Allowance
+    ) -> None:
+        if not self._tuned:
+            self.tune(suspects, constants.ROUNDS, allowance.part(constants.TUNING_SHARE))
+        if not allowance.left:
+            return
+        mixture = self._tuned or self._mixture(self._sets)
+        samples = self.samples
+        if not self._tuned:
+            samples = replace(samples, sampled=Sample(), largest=mixture.largest)
+
+        def take(found: Sample, _: Lessons) -> bool:
+            samples.sampled.add(found, self._examples)
+            if samples.sampled.frames:
+                self._tuned, self.samples = mixture, samples
+                self.take_runs(runs)
+            return samples.is_precise
+
+        self._draw(mixture, allowance, take)
+
+    def take_runs(self, runs: Sequence[SplittingRun]) -> None:
+        """Weigh the new ones under the tuned mixture, if there is one yet."""
+        if not self._tuned:
+            return
+        for run in runs[self._runs_taken :]:
+            if population := run.points.get(self.noise.at):
+                self.samples.runs.append(
+                    self._tuned.weighed(population, run.chains, self._examples)
+                )
+            elif run.finished and run.place < self._place:
+                self.samples.runs.append(Sample(run.chains))
+        self._runs_taken = len(runs)
+
+    @property
+    def _place(self) -> float:
+        return self.noise.transmission.channel.axis.decibels(self.noise.at)
+
+    def _find_waterfall(self, allowance: Allowance) -> None:
+        """Short rounds without sets, until some of the tilted frames fail and some do not."""
+        for _ in range(20):
+            if not allowance.left:
+                return
+            mixture = self._mixture(None)
+            sample, _ = self._trial(mixture, allowance, 0)
+            if not self.samples.sampled.frames:  # for an upper limit, since the sets are lacking
+                limit = replace(sample, tilted_failures=0)
+                self.samples = replace(self.samples, sampled=limit, largest=mixture.largest)
+            if sample.spans_waterfall:
+                return
+
+    def _mixture(self, sets: SetMixture | None) -> Mixture:
+        ladder = Ladder(self._groups, self._strengths)
+        return Mixture(ladder, *sets.parts()) if sets else Mixture(ladder, [], *np.zeros((2, 0)))
+
+    def _trial(self, mixture: Mixture, allowance: Allowance, enough: int) -> tuple[Sample, Lessons]:
+        """Sample up to `enough` effective failures, and fit the tilt to them."""
+        sample, lessons = Sample(), Lessons()
+
+        def take(found: Sample, learned: Lessons) -> bool:
+            sample.add(found, 0)
+            lessons.add(learned)
+            return sample.effective >= enough
+
+        self._draw(mixture, allowance, take)
+        self._fit_tilt(sample, lessons)
+        return sample, lessons
+
+    def _draw(
+        self, mixture: Mixture, allowance: Allowance, take: Callable[[Sample, Lessons], bool]
+    ) -> None:
+        def spend(result: tuple[Sample, Lessons]) -> bool:
+            allowance.spend(result[0].frames)
+            return take(*result)
+
+        sizes = _task_sizes(self.noise.transmission.code.n, allowance.frames)
+        self._executors.repeat(partial(mixture.sample, self._examples), sizes, allowance, spend)
+
+    def _fit_tilt(self, sample: Sample, lessons: Lessons) -> None:
+        """By the cross-entropy method: give the tilt the mean harms of the failures that are its
+        own. Their weights are raised to a power below 1 where too few would count otherwise."""
+        if sample.tilted_frames >= constants.LEAST_FRAMES / 2 and not sample.tilted_failures:
+            plain, covariance = self._groups.moments(np.zeros(self._groups.count))
+            step = max((self._harms - plain).sum(), 3 * math.sqrt(abs(covariance.sum())), 1)
+            self._aim_at((self._harms + 1e-9) * (1 + step / (self._harms + 1e-9).sum()))
+        elif any(map(len, lessons.tilted)):
+            table = np.concatenate(lessons.tilted)
+            logs, shares, harms = np.log(table[:, 0]), np.log(table[:, 1]), table[:, 2:]
+            for power in _POWERS:
+                weights = softmax(shares + power * logs)
+                effective = 1 / (weights**2).sum()
+                if effective >= min(constants.FITTED_FAILURES, table[:, 1].sum() / 3):
+                    break
+            trust = effective / (effective + 1)
+            self._aim_at(trust * weights @ harms + (1 - trust) * self._harms)
+
+    def _aim_at(self, harms: Reals) -> None:
+        self._strengths = self._groups.strengths_for(harms, self._strengths)
+        self._harms = self._groups.moments(self._strengths)[0]
+
+
+def _task_sizes(n: int, frames: float) -> Iterator[int]:
+    """They grow, so that a short round ends soon and a long one has little overhead."""
+    size = constants.LEAST_FRAMES
+    while frames >= 1:
+        yield int(min(size, frames))
+        frames -= size
+        size = min(2 * size, constants.MOST_BATCHES * batch_frames(n))
