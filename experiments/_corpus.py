@@ -7,7 +7,7 @@ from objectives import Code
 
 
 def _is_built_in(name: str) -> bool:
-    return name in ("golay", "tanner155") or ":" in name
+    return name in ("golay", "tanner155", "pon", "ccsds-c2") or ":" in name
 
 
 def is_available(name: str) -> bool:

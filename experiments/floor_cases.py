@@ -1,13 +1,13 @@
 """Codes, channels and decoders whose frame error rates are known from other sources."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from experiments import _corpus
-from objectives import Code, Decoder
+from objectives import Code, Decoder, Link
 
 ARRAY = "the array code with 4 × 19 blocks of size 19"
 ETHERNET = "10GBPS-ETHERNET_1723_2048.alist"
@@ -20,23 +20,26 @@ LAYERED = Decoder("min-sum", schedule="layered", iterations=20)
 LAYERED_30 = Decoder("min-sum", schedule="layered", iterations=30)
 LAYERED_100 = Decoder("min-sum", schedule="layered", iterations=100, scale=0.825)
 SUM_PRODUCT_100 = Decoder(schedule="layered", iterations=100)
-CHIP = Decoder("min-sum", schedule="layered", iterations=20, offset=0.5, bits=6, step=0.5)
-COARSE = Decoder("min-sum", schedule="layered", iterations=20, bits=4, step=1)
-GALLAGER = Decoder("gallager-b")
+LAYERED_15 = Decoder("min-sum", schedule="layered", iterations=15)
+CHIP = replace(LAYERED, scale=1, offset=0.5, bits=6, step=0.5, posterior_bits=8)
+COARSE = replace(LAYERED, bits=4, step=1, posterior_bits=6)
+SIX_BITS = replace(LAYERED_15, bits=6, step=0.5, posterior_bits=8)
+FIVE_BITS = replace(LAYERED_15, bits=5, step=1, posterior_bits=7)
+FOUR_BITS = replace(LAYERED_15, bits=4, step=2, posterior_bits=6)
+FINE = replace(SIX_BITS, step=0.25)
+MAJORITY = Decoder("majority")
 INFORMATION = {"count": "information"}
 
 
 @dataclass(frozen=True)
 class Case:
-    """`known` rests on so many `errors`. `more` are further arguments of `simulate`."""
+    """`known` rests on so many `errors`."""
 
     code: str
-    channel: str
+    link: Link
     at: float
-    decoder: Decoder
-    known: float | None = None
-    errors: int = 100
-    more: dict[str, Any] = field(default_factory=dict)
+    known: float | None
+    errors: int
 
     def load(self) -> Code:
         if self.code == ARRAY:
@@ -46,9 +49,9 @@ class Case:
         return Code.load(own) if own.exists() else _corpus.load(self.code)
 
 
-def _case(code: str, at: float, decoder: Decoder, known: float | None, **more: Any) -> Case:
-    channel, errors = more.pop("channel", "awgn"), more.pop("errors", 100)
-    return Case(code, channel, at, decoder, known, errors, more)
+def _case(code: str, at: float, decoder: Decoder, known: float | None, **link: Any) -> Case:
+    errors = link.pop("errors", 100)
+    return Case(code, Link(decoder=decoder, **{"count": "all"} | link), at, known, errors)
 
 
 # From AFF3CT's reference curves.
@@ -76,7 +79,7 @@ SIMULATED = {
     "punctured": _case("5g:2,16,12", 4.7, CHIP, 7.43e-7, errors=40, **INFORMATION),
     "high-rate": _case("wifi:648,5/6", 5.5, CHIP, 4.52e-7, errors=40),
     "sum-product": _case("tanner155", 5.9, Decoder(), 4.97e-7, errors=40),
-    "gallager-b": _case("tanner155", 0.0018, GALLAGER, 7.59e-7, errors=40, channel="bsc"),
+    "majority": _case("tanner155", 0.0018, MAJORITY, 7.59e-7, errors=40, channel="bsc"),
     "wifi-deep": _case("wifi:648,5/6", 6, MIN_SUM, 9.5e-9),
 }
 
@@ -103,7 +106,7 @@ COVERAGE = {
     "mackay-204": _case("mackay_204.33.484.alist", 5, Decoder(iterations=20), 2.52e-5, errors=943),
     "bsc-tanner": _case("tanner155", 0.0213, MIN_SUM, 2.19e-5, errors=1600, channel="bsc"),
     "bsc-wimax": _case("wimax:576,2/3A", 0.01, CHIP, 7.25e-6, errors=750, channel="bsc"),
-    "bsc-gallager": _case("PEGReg252x504", 0.006, GALLAGER, 4.50e-6, errors=296, channel="bsc"),
+    "bsc-majority": _case("PEGReg252x504", 0.006, MAJORITY, 4.50e-6, errors=296, channel="bsc"),
     "16qam": _case(
         "5g:k=200,n=400",
         5.9,
@@ -120,4 +123,41 @@ COVERAGE = {
     "rayleigh": _case("tanner155", 7.5, MIN_SUM, 2.64e-5, errors=228, channel="rayleigh"),
     "reads-3": _case("wifi:648,5/6", 5.8, CHIP, 4.22e-5, errors=256, reads=(-0.3, 0, 0.3)),
     "reads-2": _case("PEGReg252x504", 4.2, CHIP, 4.56e-5, errors=330, reads=(-0.35, 0.35)),
+}
+
+# From plain simulation, or at the lower rates from a separate program that tilts the channel.
+LONG = {
+    "pon-0.0145": _case("pon", 0.0145, LAYERED_15, 3.6e-4, errors=600, channel="bsc"),
+    "pon-0.0125": _case("pon", 0.0125, LAYERED_15, 1.6e-8, errors=80, channel="bsc"),
+    "flash-0.0036": _case("flash.qc", 0.0036, FOUR_BITS, 2.2e-5, channel="bsc"),
+    "flash-0.0026": _case("flash.qc", 0.0026, FOUR_BITS, 3.1e-9, errors=80, channel="bsc"),
+    "5g-384": _case("5g:1,384,6", 3.5, SIX_BITS, 2.9e-5, **INFORMATION),
+}
+
+# From plain simulation. Nothing in the estimator was chosen by its results on these.
+LONG_COVERAGE = {
+    "long-5g-3/4": _case(
+        "5g:k=4224,n=5632", 2.77, replace(SIX_BITS, posterior_bits=None), None, **INFORMATION
+    ),
+    "long-5g-1/3": _case(
+        "5g:k=1600,n=4800", 1.27, replace(FINE, offset=0.5, scale=1), None, **INFORMATION
+    ),
+    "long-16qam": _case(
+        "5g:k=3000,n=4200", 5.76, SIX_BITS, None, modulation="16qam", **INFORMATION
+    ),
+    "long-64qam": _case(
+        "5g:k=3400,n=4080",
+        10.83,
+        replace(SIX_BITS, step=1),
+        None,
+        modulation="64qam",
+        demapper="max-log",
+        **INFORMATION,
+    ),
+    "long-reads": _case("ccsds-c2", 4.41, FIVE_BITS, None, reads=(-0.3, 0, 0.3), **INFORMATION),
+    "long-bsc": _case("ccsds-c2", 0.0053, FOUR_BITS, None, channel="bsc", **INFORMATION),
+    "long-margulis": _case("margulis:13", 0.034, replace(FIVE_BITS, step=0.5), None, channel="bsc"),
+    "long-ar4ja": _case("ar4ja:4096,4/5", 3.32, LAYERED_15, None, **INFORMATION),
+    "long-dvbs2": _case("dvbs2:16200,5/6", 3.62, SIX_BITS, None, **INFORMATION),
+    "long-5g-25344": _case("5g:k=8448,n=25344", 1.34, FINE, None, **INFORMATION),
 }

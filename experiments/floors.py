@@ -7,17 +7,37 @@ exits with 1 if it misses its aim.
 import math
 import statistics
 import sys
+import time
 import warnings
 from typing import Any
 
 import click
 
 from anneal.cli._floor import blamed
-from experiments.floor_cases import COVERAGE, PUBLISHED, SIMULATED, UNKNOWN, Case
-from objectives import FloorPoint, InputWarning, error_floor, simulate
+from experiments.floor_cases import (
+    COVERAGE,
+    LAYERED_15,
+    LONG,
+    LONG_COVERAGE,
+    PUBLISHED,
+    SIMULATED,
+    SIX_BITS,
+    UNKNOWN,
+    Case,
+)
+from objectives import Code, FloorPoint, InputWarning, Link, error_floor, simulate
 
-CASES = PUBLISHED | SIMULATED | UNKNOWN
-LONG_CODE, LONG_FACTOR = 2000, 5
+KNOWN = PUBLISHED | SIMULATED | LONG | UNKNOWN
+SIMULATED_AGAIN = COVERAGE | LONG_COVERAGE | SIMULATED
+
+# A code, a link, the error rate to reach, and how far the interval's ends may lie from its middle.
+DEEP: dict[str, tuple[str, Link, dict[str, Any], float]] = {
+    "pon-1e-12": ("pon", Link("bsc", LAYERED_15, count="all"), {"ber": 1e-12}, 0.01 * 0.0122),
+    "pon-1e-15": ("pon", Link("bsc", LAYERED_15, count="all"), {"ber": 1e-15}, 0.03 * 0.0110),
+    "dvbs2": ("dvbs2:64800,1/2", Link("awgn", SIX_BITS, outer=12), {"fer": 1e-9}, 0.03),
+}
+
+threads_option = click.option("--threads", type=int)
 
 
 @click.group(help=__doc__)
@@ -27,13 +47,11 @@ def main() -> None:
 
 def estimated(name: str, case: Case, **how: Any) -> FloorPoint:
     """Prints one line."""
-    result = error_floor(
-        case.load(), case.channel, case.at, decoder=case.decoder, **case.more, **how
-    )
-    (point,) = result.points
+    began = time.process_time()
+    (point,) = error_floor(case.load(), case.link, case.at, **how).points
     words = [name, "{:.2e} ({:.2e} to {:.2e})".format(point.fer or 0, *point.fer_interval)]
     words += [f"ratio {(point.fer or 0) / case.known:.2f}"] if case.known else []
-    words += [blamed(point, 3), f"{result.seconds:.0f} s", *point.doubts]
+    words += [blamed(point, 2), f"{time.process_time() - began:.0f} CPU s", *point.doubts]
     click.echo(" | ".join(words))
     return point
 
@@ -43,59 +61,92 @@ def uncertainty(case: Case) -> float:
     return math.exp(1.96 / math.sqrt(case.errors))
 
 
+def width(point: FloorPoint) -> float:
+    low, high = point.fer_interval
+    return high / low if low else math.inf
+
+
 @main.command()
-@click.argument("names", nargs=-1, type=click.Choice(list(CASES)))
+@click.argument("names", nargs=-1, type=click.Choice(list(KNOWN)))
 @click.option("--time", "seconds", default=60.0, help="For each estimate.")
-@click.option("--long/--no-long", default=True, help="Five times that for over 2,000 bits.")
 @click.option("--seed", default=1)
-def known(names: tuple[str, ...], seconds: float, long: bool, seed: int) -> None:
-    """Each estimate should be within a factor of 1.5, beyond the known rate's own uncertainty."""
+@threads_option
+def known(names: tuple[str, ...], seconds: float, seed: int, threads: int | None) -> None:
+    """Each estimate should be within a factor of 1.5. That of a short code may also use the known
+    rate's own uncertainty, and the ends of a long code's interval may be a factor of 3 apart."""
     missed = False
-    for name in names or CASES:
-        case = CASES[name]
-        limit = seconds * (LONG_FACTOR if long and case.load().n > LONG_CODE else 1)
-        rate, most = (
-            estimated(name, case, time_limit=limit, seed=seed).fer or 0,
-            1.5 * uncertainty(case),
-        )
-        missed |= bool(case.known and not 1 / most <= rate / case.known <= most)
+    for name in names or KNOWN:
+        case = KNOWN[name]
+        point = estimated(name, case, time_limit=seconds, seed=seed, threads=threads)
+        most = 1.5 if name in LONG else 1.5 * uncertainty(case)
+        missed |= bool(case.known and not 1 / most <= (point.fer or 0) / case.known <= most)
+        missed |= name in LONG and width(point) > 3
     sys.exit(missed)
 
 
 @main.command()
-@click.argument("names", nargs=-1, type=click.Choice(list(COVERAGE)))
+@click.argument("names", nargs=-1, type=click.Choice(list(COVERAGE | LONG_COVERAGE)))
+@click.option("--long", is_flag=True, help="Take the codes of over 4,000 bits.")
 @click.option("--time", "seconds", default=20.0, help="For each estimate.")
 @click.option("--seed", "seeds", multiple=True, default=(1, 2, 3))
-def coverage(names: tuple[str, ...], seconds: float, seeds: tuple[int, ...]) -> None:
+@threads_option
+def coverage(
+    names: tuple[str, ...], long: bool, seconds: float, seeds: tuple[int, ...], threads: int | None
+) -> None:
     """The interval should contain the simulated rate in 90% of the runs."""
-    contain, meet, widths, doubted = 0, 0, [], 0
+    contain, meet, widths, fixed_point = 0, 0, [], []
     for seed in seeds:
-        for name in names or COVERAGE:
-            case = COVERAGE[name]
-            point = estimated(name, case, time_limit=seconds, seed=seed)
+        for name in names or (LONG_COVERAGE if long else COVERAGE):
+            case = SIMULATED_AGAIN[name]
+            point = estimated(name, case, time_limit=seconds, seed=seed, threads=threads)
             (low, high), rate = point.fer_interval, case.known or 0
             contain += low <= rate <= high
             meet += low / uncertainty(case) <= rate <= high * uncertainty(case)
-            doubted += bool(point.doubts)
-            widths.append(high / low if low else math.inf)
+            widths.append(width(point))
+            if point.fer and getattr(case.link.decoder, "bits", None):
+                fixed_point.append(point.fer / rate)
     click.echo(
         f"Of {len(widths)} intervals, {contain} contain the simulated rate, and {meet} meet its own"
         f" 95% interval. Their ends differ by a median factor of {statistics.median(widths):.2f}."
-        f" {doubted} runs gave a warning."
     )
+    if fixed_point:
+        mean = statistics.geometric_mean(fixed_point)
+        click.echo(f"In fixed point, the geometric mean of estimate over truth is {mean:.2f}.")
     sys.exit(contain < 0.9 * len(widths))
 
 
-@main.command("simulate")
-@click.argument("names", nargs=-1, type=click.Choice(list(COVERAGE | SIMULATED)))
-@click.option("--errors", default=100)
+@main.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(DEEP)))
+@click.option("--time", "seconds", default=300.0, help="For each curve.")
 @click.option("--seed", default=1)
-def simulated(names: tuple[str, ...], errors: int, seed: int) -> None:
+@threads_option
+def deep(names: tuple[str, ...], seconds: float, seed: int, threads: int | None) -> None:
+    """The channel that a long code needs for a very low error rate should be closely known."""
+    missed = False
+    for name in names or DEEP:
+        code, link, goal, reach = DEEP[name]
+        began, how = time.process_time(), {"time_limit": seconds, "seed": seed, "threads": threads}
+        result = error_floor(Code.load(code), link, **goal | how)
+        needed, seconds_used = result.required, time.process_time() - began
+        click.echo(f"{name} | {needed} | {blamed(result.points[-1], 2)} | {seconds_used:.0f} CPU s")
+        missed |= not needed or max(abs(end - needed.at) for end in needed.interval) > reach
+    sys.exit(missed)
+
+
+@main.command("simulate")
+@click.argument("names", nargs=-1, type=click.Choice(list(SIMULATED_AGAIN)))
+@click.option("--errors", default=100)
+@click.option("--time", "seconds", type=float, help="The most for each case.")
+@click.option("--seed", default=1)
+@threads_option
+def simulated(
+    names: tuple[str, ...], errors: int, seconds: float | None, seed: int, threads: int | None
+) -> None:
     """Measure the known rates again."""
     for name in names or COVERAGE:
-        case = (COVERAGE | SIMULATED)[name]
-        how = {"decoder": case.decoder, "errors": errors, "frames": 10**11, "seed": seed}
-        (point,) = simulate(case.load(), case.channel, case.at, **how, **case.more).points  # type: ignore[arg-type]
+        case = SIMULATED_AGAIN[name]
+        how: dict[str, Any] = {"errors": errors, "frames": 10**11, "seed": seed, "threads": threads}
+        (point,) = simulate(case.load(), case.link, case.at, time_limit=seconds, **how).points
         click.echo(f"{name} | {point.fer:.2e} from {point.frame_errors} errors")
 
 

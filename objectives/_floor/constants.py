@@ -7,7 +7,6 @@ FIRST_SHARE = 0.3  # for a first estimate of the main points, and then as much f
 ROUNDS = 3  # of tuning
 TUNING_SHARE = 0.6  # of a point's first estimate, since a poor mixture wastes every later sample
 SPLITTING_SHARES = (0.1, 0.85)  # the least and the most; it grows with its part of the error
-LAST_SHARE = 0.95  # leaves some for the quantiser
 PRECISION = 0.02  # a point that is known so well gets no more work
 BATCH_BITS = 2**19  # of frames that are handled together, which then stay near the cache
 LEAST_FRAMES = 64  # fill the widest vector
@@ -17,7 +16,7 @@ MOST_BATCHES = 32  # in one task, which is then worth sending to a cluster
 # The tilt of the whole frame.
 STEEPNESS = 0.8  # of the harm of a wrong LLR; it predicts failures better than 1
 MOST_STRENGTH = 4.0  # at 1 / STEEPNESS, a bit is already as often wrong as right
-MOST_KINDS = 16  # of symbols, since each needs tables of its own
+MOST_TABLE_ROWS = 5 * 2**16  # for all kinds of symbols together, since each round builds them anew
 # Each rung's part of the tilt, and how often it is drawn. The low rungs find the rare failures of
 # frames that look harmless, and the last is the plain channel, which bounds every weight.
 RUNGS = (1, 0.85, 0.72, 0.6, 0.45, 0.3, 0)

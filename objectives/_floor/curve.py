@@ -23,23 +23,20 @@ class Goal:
 
 
 def crossing(curve: Iterable[tuple[float, float]], rate: float) -> float:
-    """Where a curve of (dB, rate) last passes the rate, in dB.
+    """Where a curve of two or more (dB, rate) last passes the rate, in dB.
 
     In a waterfall and in a floor alike, a rate is about Q(x) with x linear in the signal's
-    amplitude. Past the last point, x grows at least in proportion to that, as it does in a floor.
+    amplitude. Beyond the points, x grows at least in proportion to that, as it does in a floor.
     """
     places, rates = np.array(sorted(curve)).T
     amplitudes, depths = 10 ** (places / 20), -ndtri(np.clip(rates, 1e-300, 0.99))
     wanted = -ndtri(rate)
-    if not len(above := np.flatnonzero(depths <= wanted)):
-        return float(places[0])
-    last = above[-1]
+    start = max(np.flatnonzero(depths <= wanted), default=0)
     slopes = np.diff(depths) / np.diff(amplitudes)
-    if last < len(slopes):
-        slope = slopes[last]
-    else:
-        slope = max([*slopes[-1:], max(depths[last], 1) / amplitudes[last]])
-    return 20 * math.log10(amplitudes[last] + (wanted - depths[last]) / slope)
+    slope = slopes[min(start, len(slopes) - 1)]
+    if start == len(slopes) or wanted < depths[0]:
+        slope = max(slope, max(depths[start], 1) / amplitudes[start])
+    return 20 * math.log10(max(amplitudes[start] + (wanted - depths[start]) / slope, 1e-3))
 
 
 def rounded(axis: Axis, place: float) -> float:
@@ -64,7 +61,7 @@ class Grid:
 
 
 def required(points: Iterable[FloorPoint], axis: Axis, goal: Goal) -> Required | None:
-    """None unless the points whose rate is known pass the goal, or end just above it."""
+    """None unless the points whose rate is known pass the goal, or come close to it."""
     rows = []
     for point in points:
         if point.fer is not None and point.ber is not None:
@@ -77,7 +74,7 @@ def required(points: Iterable[FloorPoint], axis: Axis, goal: Goal) -> Required |
     if len(rows) < 2:
         return None
     places, *curves = np.array(sorted(rows)).T
-    if curves[0][0] < goal.rate or curves[0][-1] > constants.WIDE * goal.rate:
+    if not curves[0][-1] / constants.WIDE <= goal.rate <= curves[0][0] * constants.WIDE:
         return None
     if curves[0][-1] > goal.rate and curves[0][-1] >= curves[0][-2]:
         return None

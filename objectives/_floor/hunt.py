@@ -14,7 +14,7 @@ from objectives._floor import constants
 from objectives._floor.allowance import Allowance
 from objectives._floor.suspects import Suspects
 from objectives._native.calls import Stop
-from objectives._simulation.failures import FAILURE_BITS, Failures
+from objectives._simulation.failures import Failures
 
 
 def hunt(suspects: Suspects, seed: int, allowance: Allowance) -> None:
@@ -27,9 +27,7 @@ def hunt(suspects: Suspects, seed: int, allowance: Allowance) -> None:
     while allowance.left and idle < constants.PATIENCE * transmission.code.n:
         caught = allowance.run(decode)["caught"]
         allowance.spend(frames)
-        small = caught[caught["size"] <= FAILURE_BITS]
-        sets = {tuple(bits[:size].tolist()): int(odd) for size, odd, bits in small}
-        idle = 0 if suspects.meet(sets, allowance) else idle + frames
+        idle = 0 if suspects.meet(caught, allowance) else idle + frames
 
 
 def _impulses(suspects: Suspects, random: np.random.Generator, count: int) -> Floats:

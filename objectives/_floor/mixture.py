@@ -130,10 +130,10 @@ class Mixture(Shared):
         of_ladder = np.exp(np.minimum(np.log(weights * self._ladder_chance) + padded[:, -1], 0))
         lessons = Lessons(sums[0, :-1], sums[1, :-1])
         lessons.tilted.append(np.column_stack([weights, of_ladder, harms])[of_ladder > 0.01])
-        for i in np.argsort(-weights)[: constants.SIGHTINGS // 4]:
-            size, odd, bits = failures["caught"][i]
-            if size <= FAILURE_BITS:
-                lessons.sightings.append((weights[i], int(odd), tuple(bits[:size].tolist())))
+        heaviest = np.argsort(-weights)[: constants.SIGHTINGS]
+        lessons.sightings += zip(
+            weights[heaviest].tolist(), failures["caught"][heaviest], strict=True
+        )
         table = np.empty(count, WEIGHED)
         table["weight"] = table["mass"] = weights
         table["bit_errors"] = failures["counted"]

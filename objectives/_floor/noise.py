@@ -78,9 +78,9 @@ class Noise:
 def normalised(logs: Reals) -> tuple[Reals, Reals]:
     """The chances that are in proportion to e^logs along the last axis, and the log of that sum."""
     largest = logs.max(axis=-1, keepdims=True)
-    chances = np.exp(np.maximum(logs - largest, -600))  # denormal numbers are slow
-    sums = chances.sum(axis=-1, keepdims=True)
-    return chances / sums, (largest + np.log(sums))[..., 0]
+    chances = np.exp(np.maximum(logs - largest, -80))  # denormal numbers are slow
+    sums = chances.sum(axis=-1, keepdims=True, dtype=float)
+    return chances / sums.astype(logs.dtype), (largest + np.log(sums))[..., 0]
 
 
 def _merged(llrs: Floats, logs: Reals) -> tuple[Floats, Reals]:

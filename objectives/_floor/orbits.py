@@ -3,8 +3,8 @@
 Orbits only save trials of the decoder. The estimate does not rest on their sets being alike.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,19 +32,10 @@ class Orbit:
 class Orbits:
     def __init__(self, transmission: Transmission) -> None:
         self._places, self._width = transmission.places, transmission.channel.bits_per_symbol
-        punctured = transmission.places[0] < 0
-        form, colours = (
-            lifted_form(graph_of(transmission.code)),
-            2 * punctured + transmission.counted,
-        )
-        self._group = (
-            [form.rotation]
-            if form.missing
-            else generators(transmission.code, colours.astype(np.uint8))
-        )
-        self._keys = np.random.default_rng(0).integers(
-            2**64, size=transmission.code.n, dtype=np.uint64
-        )
+        code, form = transmission.code, lifted_form(graph_of(transmission.code))
+        colours = (2 * (self._places[0] < 0) + transmission.counted).astype(np.uint8)
+        self._group = [form.rotation] if form.missing else generators(code, colours)
+        self._keys = np.random.default_rng(0).integers(2**64, size=code.n, dtype=np.uint64)
         self._seen: set[int] = set()
 
     def of_list(self, sets: Integers, odd: int) -> list[Orbit]:
@@ -59,8 +50,7 @@ class Orbits:
             images.append(np.where(keys[places] == moved, places, np.arange(len(keys))))
         labels = orbit_labels(images, len(sets))
         order = np.argsort(labels, kind="stable")
-        parts = np.split(sets[order], np.flatnonzero(np.diff(labels[order])) + 1)
-        return [orbit for part in parts for orbit in self._orbit(part, odd)]
+        return self._orbits(sets[order], np.unique(labels[order], return_index=True)[1], odd)
 
     def of_set(self, bits: Integers, odd: int) -> list[Orbit]:
         """Its orbit, or a large part of that, if the set is new."""
@@ -77,13 +67,13 @@ class Orbits:
                     if len(sets) == before:
                         break
                     power = power[power]
-        return self._orbit(self._new(sets), odd)
+        return self._orbits(self._new(sets), np.zeros(1, int), odd)
 
-    def unseen(self, sets: Mapping[tuple[int, ...], int]) -> list[Orbit]:
-        """Each new set, given with its odd checks, as an orbit of its own. They stay new."""
-        rows = ((np.array([bits], np.int32), odd) for bits, odd in sets.items() if bits)
-        new = ((row, odd) for row, odd in rows if int(self._key(row)[0]) not in self._seen)
-        return [single for row, odd in new for single in self._orbit(row, odd)]
+    def unseen(self, sets: Integers, odd: int) -> list[Orbit]:
+        """Each new set of one class as an orbit of its own. They stay new."""
+        sets = self._distinct(sets)
+        sets = sets[[key not in self._seen for key in self._key(sets).tolist()]]
+        return self._orbits(sets, np.arange(len(sets)), odd)
 
     def _key(self, sets: Integers) -> NDArray[np.uint64]:
         keys: NDArray[np.uint64] = self._keys[sets].sum(axis=1)
@@ -100,9 +90,13 @@ class Orbits:
         self._seen.update(keys)
         return sets[new]
 
-    def _orbit(self, sets: Integers, odd: int) -> list[Orbit]:
+    def _orbits(self, sets: Integers, starts: Integers, odd: int) -> list[Orbit]:
+        """Each has the sets from one of the starts to the next. Those that are never sent go."""
         places = np.sort(np.hstack(list(self._places[:, sets])), axis=1).astype(np.int32)
         places[:, 1:][np.diff(places // self._width) == 0] = -1
-        places = places[:, (places >= 0).any(axis=0)]
-        size, example = np.count_nonzero(places >= 0) / len(sets), tuple(sorted(sets[0].tolist()))
-        return [Orbit((sets.shape[1], odd), places, size, example)] if size else []
+        counts, orbits = np.add.reduceat(places >= 0, starts, dtype=int), []
+        for (first, end), used in zip(pairwise([*starts, len(sets)]), counts, strict=True):
+            if size := int(used.sum()) / (end - first):
+                own, example = places[first:end, used > 0], tuple(sorted(sets[first].tolist()))
+                orbits.append(Orbit((sets.shape[1], odd), own, size, example))
+        return orbits

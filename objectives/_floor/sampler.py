@@ -70,6 +70,7 @@ class PointSampler:
             sample, lessons = self._trial(mixture, part.part(0.8), 1000)
             if sample.frames:
                 self.samples = replace(self.samples, sampled=sample, largest=mixture.largest)
+            self._fit_tilt(sample, lessons)
             if self._sets and sample.mass:
                 self._sets.fit(lessons, sample.mass, part)
 
@@ -92,7 +93,7 @@ class PointSampler:
                 self.take_runs(runs)
             return samples.is_precise
 
-        self._draw(mixture, allowance, take)
+        self._draw(mixture, self._examples, allowance, take)
 
     def take_runs(self, runs: Sequence[SplittingRun]) -> None:
         """Weigh the new ones under the tuned mixture, if there is one yet."""
@@ -117,19 +118,20 @@ class PointSampler:
             if not allowance.left:
                 return
             mixture = self._mixture(None)
-            sample, _ = self._trial(mixture, allowance, 0)
+            sample, lessons = self._trial(mixture, allowance, 0)
             if not self.samples.sampled.frames:  # for an upper limit, since the sets are lacking
                 limit = replace(sample, tilted_failures=0)
                 self.samples = replace(self.samples, sampled=limit, largest=mixture.largest)
             if sample.spans_waterfall:
                 return
+            self._fit_tilt(sample, lessons)
 
     def _mixture(self, sets: SetMixture | None) -> Mixture:
         ladder = Ladder(self._groups, self._strengths)
         return Mixture(ladder, *sets.parts()) if sets else Mixture(ladder, [], *np.zeros((2, 0)))
 
     def _trial(self, mixture: Mixture, allowance: Allowance, enough: int) -> tuple[Sample, Lessons]:
-        """Sample up to `enough` effective failures, and fit the tilt to them."""
+        """Sample up to `enough` effective failures."""
         sample, lessons = Sample(), Lessons()
 
         def take(found: Sample, learned: Lessons) -> bool:
@@ -137,19 +139,22 @@ class PointSampler:
             lessons.add(learned)
             return sample.effective >= enough
 
-        self._draw(mixture, allowance, take)
-        self._fit_tilt(sample, lessons)
+        self._draw(mixture, 0, allowance, take)
         return sample, lessons
 
     def _draw(
-        self, mixture: Mixture, allowance: Allowance, take: Callable[[Sample, Lessons], bool]
+        self,
+        mixture: Mixture,
+        examples: int,
+        allowance: Allowance,
+        take: Callable[[Sample, Lessons], bool],
     ) -> None:
         def spend(result: tuple[Sample, Lessons]) -> bool:
             allowance.spend(result[0].frames)
             return take(*result)
 
         sizes = _task_sizes(self.noise.transmission.code.n, allowance.frames)
-        self._executors.repeat(partial(mixture.sample, self._examples), sizes, allowance, spend)
+        self._executors.repeat(partial(mixture.sample, examples), sizes, allowance, spend)
 
     def _fit_tilt(self, sample: Sample, lessons: Lessons) -> None:
         """By the cross-entropy method: give the tilt the mean harms of the failures that are its
@@ -166,7 +171,7 @@ class PointSampler:
                 effective = 1 / (weights**2).sum()
                 if effective >= min(constants.FITTED_FAILURES, table[:, 1].sum() / 3):
                     break
-            trust = effective / (effective + 1)
+            trust = effective / (effective + 5)
             self._aim_at(trust * weights @ harms + (1 - trust) * self._harms)
 
     def _aim_at(self, harms: Reals) -> None:

@@ -67,7 +67,7 @@ class SetMixture:
             self._fit_slopes(lessons)
         if allowance.left:
             self.suspects.move_to(self._noise)
-            self.suspects.meet({bits: odd for _, odd, bits in lessons.sightings}, allowance)
+            self.suspects.meet(np.array([caught for _, caught in lessons.sightings]), allowance)
 
     def _most_blamed(self) -> Integers:
         """As many orbits as fit: those with most blame for each place, measured or guessed."""

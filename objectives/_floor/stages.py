@@ -56,8 +56,7 @@ class Estimator:
         self._search(middle, allowance.part(constants.SEARCH_SHARE), route)
         self._estimate(points, allowance.part(constants.FIRST_SHARE))
         self._split_more(route, points, allowance)
-        self._estimate(points, allowance.part(constants.LAST_SHARE))
-        self._blame_quantiser(allowance)
+        self._finish(lambda: points, allowance)
 
     def follow_curve(self, goal: Goal, allowance: Allowance) -> None:
         """The two points on either side of the goal get most of the work."""
@@ -78,9 +77,7 @@ class Estimator:
         self._estimate(first[-2:], allowance.part(constants.FIRST_SHARE))
         self._estimate(first[:-2][::-1], allowance.part(constants.FIRST_SHARE))
         self._split_more(route, first[-2:], allowance)
-        for share in 0.5, constants.LAST_SHARE:
-            self._estimate(nearest(), allowance.part(share))
-        self._blame_quantiser(allowance)
+        self._finish(nearest, allowance)
 
     def _waterfall_top(self, allowance: Allowance) -> float:
         """About where the frame error rate passes TOP_RATE, in dB, by plain simulation."""
@@ -122,6 +119,8 @@ class Estimator:
         for sampler in samplers:
             if rate := sampler.samples.rate(of_bits=goal.of_bits).middle:
                 curve[self._axis.decibels(sampler.noise.at)] = rate
+        if len(curve) == 1:
+            curve[top + self._width] = curve[top] / 10
         return crossing(curve.items(), goal.rate)
 
     def _route(self, top: float, points: list[float], lowest: float) -> Route:
@@ -208,10 +207,12 @@ class Estimator:
             self._samplers[at] = PointSampler(Noise(self._transmission, at), *work, neighbour)
         return self._samplers[at]
 
-    def _blame_quantiser(self, allowance: Allowance) -> None:
-        self.stage = "the quantiser"
+    def _finish(self, points: Callable[[], list[float]], allowance: Allowance) -> None:
+        self._estimate(points(), allowance.part(0.5))
+        self.stage, part = "the quantiser", allowance.part(0.5)
         for at in sorted(self.points, key=self._axis.decibels, reverse=True):
-            if allowance.seconds and not allowance.stop.requested():
+            if part.seconds and not part.stop.requested():
                 examples = self.points[at].samples.examples()
                 share = partial(quantiser_share, self._transmission, examples)
-                self.points[at].quantiser = allowance.run(share)
+                self.points[at].quantiser = part.run(share)
+        self._estimate(points(), allowance)

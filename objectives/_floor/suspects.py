@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.special import logsumexp, ndtri
 
@@ -18,6 +19,7 @@ from objectives._floor.noise import Noise, Reals
 from objectives._floor.orbits import Orbit, Orbits
 from objectives._graph import Integers
 from objectives._limits import MAX_SET_SIZE
+from objectives._simulation.failures import FAILURE_BITS
 
 
 def as_tables(sets: Iterable[Iterable[int]], n: int) -> list[Integers]:
@@ -77,10 +79,15 @@ class Suspects:
                     least = self._total - constants.MARGIN - math.log(sets)
                     self._add(self._failing(some, least, allowance))
 
-    def meet(self, sets: Mapping[tuple[int, ...], int], allowance: Allowance) -> bool:
-        """Try sets that caught the decoder, given with their odd checks. Returns whether any is new
-        and harmful. Orbits are slow to make, so only the worst sets get theirs."""
-        singles = self._failing(self._sorter.unseen(sets), self._worst - constants.NEAR, allowance)
+    def meet(self, caught: NDArray[Any], allowance: Allowance) -> bool:
+        """Try the sets that caught the decoder, as its failures have them. Returns whether any is
+        new and harmful. Orbits are slow to make, so only the worst sets get theirs."""
+        unseen: list[Orbit] = []
+        for size, odd in sorted(set(caught[["size", "odd"]].tolist())):
+            if 0 < size <= FAILURE_BITS:
+                alike = caught[(caught["size"] == size) & (caught["odd"] == odd)]
+                unseen += self._sorter.unseen(alike["bits"][:, :size], odd)
+        singles = self._failing(unseen, self._worst - constants.NEAR, allowance)
         singles.sort(key=lambda pair: pair[0].size * float(self.noise.cost(np.array(pair[1]))))
         new: list[tuple[Orbit, float]] = []
         for single, slope in singles:

@@ -8,7 +8,6 @@ strength θ for each group of bits, which are those of about the same degree.
 from functools import cached_property
 
 import numpy as np
-from scipy.special import logsumexp
 
 from objectives._channels.base import Floats
 from objectives._floor import constants
@@ -35,17 +34,18 @@ class Groups:
     def __init__(self, noise: Noise) -> None:
         self.noise, transmission = noise, noise.transmission
         degrees = transmission.code._graph.degrees[transmission.sent]
-        groups = np.unique(np.rint(2 * np.log2(np.maximum(degrees, 1))), return_inverse=True)[1]
-        keys = groups.reshape(-1, noise.width) @ (groups.max() + 1) ** np.arange(noise.width)
-        if noise.width > 1 and len(np.unique(keys)) > constants.MOST_KINDS:
-            groups[:] = keys[:] = 0
-        _, firsts, kinds, self._counts = np.unique(
-            keys, return_index=True, return_inverse=True, return_counts=True
-        )
+        for fineness in 2, 1, 0.5, 0:  # groups for each doubling of the degree
+            groups = np.unique(np.rint(fineness * np.log2(degrees + 0.1)), return_inverse=True)[1]
+            keys = groups.reshape(-1, noise.width) @ (groups.max() + 1) ** np.arange(noise.width)
+            _, firsts, kinds, self._counts = np.unique(
+                keys, return_index=True, return_inverse=True, return_counts=True
+            )
+            if len(firsts) * len(noise.llrs) <= constants.MOST_TABLE_ROWS:
+                break
         self.kinds, self.count = kinds.astype(np.int32), int(groups.max()) + 1
         self._members = np.eye(self.count, dtype=np.float32)[groups]
         self._members_of_kinds = self._members.reshape(-1, noise.width, self.count)[firsts]
-        self._harms = harm(noise.llrs).astype(float)
+        self._harms, self._logs = harm(noise.llrs).T.copy(), noise.logs.astype(np.float32)
 
     def harms(self, llrs: Floats) -> Reals:
         """The sum over each group, for each frame."""
@@ -53,8 +53,8 @@ class Groups:
 
     def chances(self, strengths: Reals) -> tuple[Reals, float]:
         """Of the table's rows for each kind, and the logarithm of a frame's normaliser."""
-        exponents = self._members_of_kinds @ strengths @ self._harms.T
-        chances, normalisers = normalised(self.noise.logs + exponents)
+        exponents = self._members_of_kinds @ strengths.astype(np.float32) @ self._harms
+        chances, normalisers = normalised(self._logs + exponents)
         return chances, float(self._counts @ normalisers)
 
     def moments(self, strengths: Reals) -> tuple[Reals, Reals]:
@@ -62,8 +62,9 @@ class Groups:
         mean, covariance = np.zeros(self.count), np.zeros((self.count, self.count))
         kinds = zip(self.chances(strengths)[0], self._members_of_kinds, self._counts, strict=True)
         for chances, members, count in kinds:
-            of_places = chances @ self._harms
-            squares = (self._harms.T * chances) @ self._harms - np.outer(of_places, of_places)
+            of_places = (self._harms * chances).sum(axis=1)
+            centred = self._harms - of_places[:, None]
+            squares = (centred * chances) @ centred.T
             mean += count * of_places @ members
             covariance += count * members.T @ squares @ members
         return mean, covariance
@@ -95,7 +96,7 @@ class Ladder:
     def log_densities(self, harms: Reals) -> Reals:
         """Of the rungs together, over that of the plain channel."""
         exponents = np.outer(harms @ self.strengths, RUNGS) + self._intercepts
-        return np.asarray(logsumexp(exponents, axis=1))
+        return np.asarray(np.logaddexp.reduce(exponents, axis=1))
 
     def frames(self, rungs: Integers, seed: int) -> Floats:
         """The signed LLRs at each place, of one frame from each of these rungs."""
@@ -118,7 +119,8 @@ class Ladder:
     @cached_property
     def _columns(self) -> Reals:
         """Room for an `la_alias` is that of a double."""
-        chances = np.array([self.groups.chances(rung * self.strengths)[0] for rung in RUNGS])
+        chances = np.array([self.groups.chances(rung * self.strengths)[0] for rung in RUNGS], float)
+        chances /= chances.sum(axis=2, keepdims=True)
         columns = np.empty_like(chances)
         for table in np.ndindex(chances.shape[:2]):
             room = ffi.from_buffer("la_alias[]", columns[table])

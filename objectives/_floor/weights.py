@@ -1,6 +1,8 @@
 """Weighted failures, from either method."""
 
 from dataclasses import dataclass, field
+from heapq import nlargest
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,14 +85,16 @@ class Lessons:
     """For each orbit, the weights times the chance that it gave their noise."""
     llr_sums: Any = 0.0
     """The same, times the sum of the LLRs on the set."""
-    sightings: list[tuple[float, int, tuple[int, ...]]] = field(default_factory=list)
-    """The heaviest failures: weight, and the odd checks and bits of the set that caught it."""
+    sightings: list[tuple[float, Any]] = field(default_factory=list)
+    """The weights of the heaviest failures, and the sets that caught them."""
     tilted: list[Reals] = field(default_factory=list)
     """A row for a failure: its weight, the chance that the ladder gave its noise, and its harms."""
 
     def add(self, other: "Lessons") -> None:
         self.blame = self.blame + other.blame
         self.llr_sums = self.llr_sums + other.llr_sums
-        self.sightings = sorted(self.sightings + other.sightings)[-constants.SIGHTINGS :]
+        self.sightings = nlargest(
+            constants.SIGHTINGS, self.sightings + other.sightings, itemgetter(0)
+        )
         if sum(map(len, self.tilted)) < constants.MOST_ROWS:
             self.tilted += other.tilted
