@@ -129,15 +129,15 @@ COVERAGE = {
 LONG = {
     "pon-0.0145": _case("pon", 0.0145, LAYERED_15, 3.6e-4, errors=600, channel="bsc"),
     "pon-0.0125": _case("pon", 0.0125, LAYERED_15, 1.6e-8, errors=80, channel="bsc"),
-    "flash-0.0036": _case("flash.qc", 0.0036, FOUR_BITS, 2.2e-5, channel="bsc"),
-    "flash-0.0026": _case("flash.qc", 0.0026, FOUR_BITS, 3.1e-9, errors=80, channel="bsc"),
+    "flash-0.0036": _case("flash_9000.qc", 0.0036, FOUR_BITS, 2.2e-5, channel="bsc"),
+    "flash-0.0026": _case("flash_9000.qc", 0.0026, FOUR_BITS, 3.1e-9, errors=80, channel="bsc"),
     "5g-384": _case("5g:1,384,6", 3.5, SIX_BITS, 2.9e-5, **INFORMATION),
 }
 
 # From plain simulation. Nothing in the estimator was chosen by its results on these.
 LONG_COVERAGE = {
     "long-5g-3/4": _case(
-        "5g:k=4224,n=5632", 2.77, replace(SIX_BITS, posterior_bits=None), None, **INFORMATION
+        "5g:k=4224,n=5632", 2.92, replace(SIX_BITS, posterior_bits=None), None, **INFORMATION
     ),
     "long-5g-1/3": _case(
         "5g:k=1600,n=4800", 1.27, replace(FINE, offset=0.5, scale=1), None, **INFORMATION

@@ -21,6 +21,10 @@ MOST_TABLE_ROWS = 5 * 2**16  # for all kinds of symbols together, since each rou
 # frames that look harmless, and the last is the plain channel, which bounds every weight.
 RUNGS = (1, 0.85, 0.72, 0.6, 0.45, 0.3, 0)
 RUNG_CHANCES = (0.13, 0.22, 0.22, 0.16, 0.13, 0.09, 0.05)
+# Where plain simulation would see enough failures, so does a weak tilt, and it misses no kind.
+WEAK_TILT, WEAK_SETS = 0.3, 0.03  # its parts of the usual tilt, and of the usual share for sets
+WEAK_GAIN = 40  # it then has as many effective failures as so many first estimates have plain ones
+LEAST_WEAK_FAILURES = 25
 MOST_FAILING = 0.6  # if more of the tilted frames fail, the rungs lie past the waterfall
 FITTED_FAILURES = 300  # the effective number for a fit, whose noise then adds little variance
 
@@ -43,7 +47,7 @@ MEMBERS_PER_EDGE = 30  # a long code may have more, since it also decodes more s
 MOST_SHIFT = 0.9  # of the greatest, so that a hard decision can still arrive right
 FLATTENING = 0.5  # the power of the scores by which sets are drawn, since scores are rough
 MOST_SLOPE_CHANGE = 1.25  # in one round, since a few heavy failures may have decided it
-SET_SHARES = (0.05, 0.6)  # of the frames, if the sets explain none of the rate, or all
+SET_SHARES = (0.03, 0.35)  # of the frames, if the sets explain none of the rate, or all
 SIGHTINGS = 128  # the heaviest failures of a round, whose sets join the mixture
 
 # A curve.
@@ -58,7 +62,7 @@ TELLING_WEIGHT = 0.003  # a heavier failure has too little noise on any set to b
 MOST_CULPRITS = 6  # enough to draw, and to leave out when two base graphs are compared
 LEAST_BLAME = 1e-3  # a set with a smaller share of the rate is no culprit
 WIDE = 10  # an interval whose ends are further apart than this factor gets a warning
-LEAST_EFFECTIVE = 4  # without splitting, fewer effective failures can be far too low
+LEAST_EFFECTIVE = 7  # without splitting, fewer effective failures can be far too low
 
 # Splitting.
 LEVEL_NATS = 2.0  # the fall at each level; after smaller steps, more frames fail at one level only
@@ -71,5 +75,6 @@ LEAST_CHAINS, MOST_CHAINS = 16, 512  # fewer leave vectors empty; more leave the
 KEPT_FRAMES = (16, 64)  # of a run at each point, for its causes; fewer of a long code
 LOWEST_RATE = 1e-30  # below it a run counts as 0, or its levels would never end
 OVERSHOOT = 100  # a run ends this far below the rate asked for, so that few end above it by chance
-MOST_HANDED_OVER = 15  # of the heaviest sampled failures, whose kind is left to splitting
+MOST_HANDED_OVER = 8  # of the heaviest sampled failures, whose kind is left to splitting
+SHORTFALL = 0.5  # of its part, by which splitting was seen to be too low for chaotic decoders
 BLIND = 4  # splitting that finds so many times less than sampling has missed a floor

@@ -11,6 +11,7 @@ from objectives._channels.axes import Axis
 from objectives._floor import constants
 from objectives._floor.results import FloorPoint, Required
 
+REACH = 5  # a curve is extended by at most this factor in its rate
 _ROUND_STEPS = (0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2)
 
 
@@ -30,7 +31,7 @@ def crossing(curve: Iterable[tuple[float, float]], rate: float) -> float:
     """
     places, rates = np.array(sorted(curve)).T
     amplitudes, depths = 10 ** (places / 20), -ndtri(np.clip(rates, 1e-300, 0.99))
-    wanted = -ndtri(rate)
+    wanted = -ndtri(min(rate, 0.99))
     start = max(np.flatnonzero(depths <= wanted), default=0)
     slopes = np.diff(depths) / np.diff(amplitudes)
     slope = slopes[min(start, len(slopes) - 1)]
@@ -73,13 +74,15 @@ def required(points: Iterable[FloorPoint], axis: Axis, goal: Goal) -> Required |
             rows.append((axis.decibels(point.at), *rates))
     if len(rows) < 2:
         return None
-    places, *curves = np.array(sorted(rows)).T
-    if not curves[0][-1] / constants.WIDE <= goal.rate <= curves[0][0] * constants.WIDE:
+    places, rates, lows, highs = np.array(sorted(rows)).T
+    beyond = rates[-1] > goal.rate and rates[-1] >= min(rates[-2], REACH * goal.rate)
+    if beyond or REACH * rates[0] < goal.rate:
         return None
-    if curves[0][-1] > goal.rate and curves[0][-1] >= curves[0][-2]:
-        return None
-    at, *ends = (axis.at(crossing(zip(places, each, strict=True), goal.rate)) for each in curves)
-    interval = min(at, *ends), max(at, *ends)
+    curve = list(zip(places, rates, strict=True))
+    place = crossing(curve, goal.rate)
+    factors = (np.exp(np.interp(place, places, np.log(rates / ends))) for ends in (lows, highs))
+    low, high = sorted(axis.at(crossing(curve, goal.rate * factor)) for factor in factors)
+    at, interval = axis.at(place), (low, high)
     if goal.of_bits:
         return Required(None, at, interval, ber=goal.rate)
     return Required(goal.rate, at, interval)

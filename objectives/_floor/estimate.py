@@ -69,7 +69,8 @@ class PointSamples:
         # A kind of failure may also be in none of the frames that the runs kept.
         kept = np.concatenate([masses(run.table) for run in self.runs]) / self._chains
         unseen = float(heavy.max() + kept.mean())
-        return sampled, gamma_rate(heavy, self._variance(heavy), unseen, self.confidence)
+        split = gamma_rate(heavy, self._variance(heavy), unseen, self.confidence)
+        return sampled, split._replace(high=split.high + constants.SHORTFALL * split.middle)
 
     def examples(self) -> list[Example]:
         """Of both methods, with their masses as parts of the rate, the largest key first."""

@@ -14,7 +14,7 @@ from objectives._floor.estimate import PointSamples
 from objectives._floor.mixture import Mixture, batch_frames
 from objectives._floor.noise import Noise, Reals
 from objectives._floor.results import FloorPoint
-from objectives._floor.set_mixture import SetMixture
+from objectives._floor.set_mixture import NO_SETS, Parts, SetMixture
 from objectives._floor.splitting import SplittingRun
 from objectives._floor.suspects import Suspects
 from objectives._floor.tilt import Groups, Ladder
@@ -24,7 +24,8 @@ _POWERS = (1, 0.8, 0.65, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0)
 
 
 class PointSampler:
-    """Until it is tuned, `samples` has the last trial round, which is an estimate by itself."""
+    """`samples` has the last trial round, which is an estimate by itself, until the tuned mixture
+    has given half as many frames."""
 
     def __init__(
         self,
@@ -42,13 +43,14 @@ class PointSampler:
         self._harms: Reals = self._groups.moments(self._strengths)[0]
         self._sets: SetMixture | None = None
         self._tuned: Mixture | None = None
+        self._final, self.is_weak = replace(self.samples), False
         if neighbour:  # frames fail at about the same harm, whatever the point
             self._aim_at(neighbour._harms)
             self._sets = neighbour._sets and neighbour._sets.copy_for(noise)
 
     @property
     def is_precise(self) -> bool:
-        return bool(self._tuned) and self.samples.is_precise
+        return self.samples is self._final and self.samples.is_precise
 
     def point(self) -> FloorPoint | None:
         point = self.samples.point()
@@ -66,7 +68,7 @@ class PointSampler:
             part = allowance.part(1 / (2**left - 1))
             if not part.left:
                 continue
-            mixture = self._mixture(self._sets)
+            mixture = Mixture(Ladder(self._groups, self._strengths), *self._parts())
             sample, lessons = self._trial(mixture, part.part(0.8), 1000)
             if sample.frames:
                 self.samples = replace(self.samples, sampled=sample, largest=mixture.largest)
@@ -79,33 +81,42 @@ class PointSampler:
     ) -> None:
         if not self._tuned:
             self.tune(suspects, constants.ROUNDS, allowance.part(constants.TUNING_SHARE))
-        if not allowance.left:
-            return
-        mixture = self._tuned or self._mixture(self._sets)
-        samples = self.samples
-        if not self._tuned:
-            samples = replace(samples, sampled=Sample(), largest=mixture.largest)
+            if not allowance.left:
+                return
+            self._begin(Mixture(Ladder(self._groups, self._strengths), *self._parts()))
+            self.take_runs(runs)
 
         def take(found: Sample, _: Lessons) -> bool:
-            samples.sampled.add(found, self._examples)
-            if samples.sampled.frames:
-                self._tuned, self.samples = mixture, samples
-                self.take_runs(runs)
-            return samples.is_precise
+            self._final.sampled.add(found, self._examples)
+            if 2 * self._final.sampled.frames > self.samples.sampled.frames:
+                self.samples = self._final
+            return self.is_precise
 
-        self._draw(mixture, self._examples, allowance, take)
+        assert self._tuned
+        self._draw(self._tuned, self._examples, allowance, take)
+
+    def weaken(self) -> None:
+        """Begin again with a weak tilt and no splitting, if that promises to be as precise."""
+        rate, frames = self.samples.rate(), self.samples.sampled.frames
+        failures = constants.WEAK_GAIN * frames * rate.middle
+        if failures < constants.LEAST_WEAK_FAILURES or rate.high < rate.low * math.exp(
+            4 / failures**0.5
+        ):
+            return
+        orbits, chances, slopes = self._parts()
+        ladder = Ladder(self._groups, constants.WEAK_TILT * self._strengths)
+        self._begin(Mixture(ladder, orbits, constants.WEAK_SETS * chances, slopes))
+        self.is_weak = True
 
     def take_runs(self, runs: Sequence[SplittingRun]) -> None:
         """Weigh the new ones under the tuned mixture, if there is one yet."""
-        if not self._tuned:
+        if self.is_weak or not self._tuned:
             return
         for run in runs[self._runs_taken :]:
             if population := run.points.get(self.noise.at):
-                self.samples.runs.append(
-                    self._tuned.weighed(population, run.chains, self._examples)
-                )
+                self._final.runs.append(self._tuned.weighed(population, run.chains, self._examples))
             elif run.finished and run.place < self._place:
-                self.samples.runs.append(Sample(run.chains))
+                self._final.runs.append(Sample(run.chains))
         self._runs_taken = len(runs)
 
     @property
@@ -117,7 +128,7 @@ class PointSampler:
         for _ in range(20):
             if not allowance.left:
                 return
-            mixture = self._mixture(None)
+            mixture = Mixture(Ladder(self._groups, self._strengths), *NO_SETS)
             sample, lessons = self._trial(mixture, allowance, 0)
             if not self.samples.sampled.frames:  # for an upper limit, since the sets are lacking
                 limit = replace(sample, tilted_failures=0)
@@ -126,9 +137,12 @@ class PointSampler:
                 return
             self._fit_tilt(sample, lessons)
 
-    def _mixture(self, sets: SetMixture | None) -> Mixture:
-        ladder = Ladder(self._groups, self._strengths)
-        return Mixture(ladder, *sets.parts()) if sets else Mixture(ladder, [], *np.zeros((2, 0)))
+    def _parts(self) -> Parts:
+        return self._sets.parts() if self._sets else NO_SETS
+
+    def _begin(self, mixture: Mixture) -> None:
+        self._tuned = mixture
+        self._final = replace(self.samples, sampled=Sample(), runs=[], largest=mixture.largest)
 
     def _trial(self, mixture: Mixture, allowance: Allowance, enough: int) -> tuple[Sample, Lessons]:
         """Sample up to `enough` effective failures."""

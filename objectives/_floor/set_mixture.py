@@ -1,5 +1,6 @@
 """Which suspects a point's mixture draws, how often, and how hard it pushes them."""
 
+from collections.abc import Sequence
 from copy import copy
 
 import numpy as np
@@ -12,6 +13,11 @@ from objectives._floor.orbits import Orbit
 from objectives._floor.suspects import Suspects
 from objectives._floor.weights import Lessons
 from objectives._graph import Integers
+
+Parts = tuple[Sequence[Orbit], Reals, Reals]
+"""Orbits, with their chances and slopes."""
+
+NO_SETS: Parts = (), np.zeros(0), np.zeros(0)
 
 
 class SetMixture:
@@ -41,12 +47,11 @@ class SetMixture:
             if blame[i] >= constants.LEAST_BLAME
         )
 
-    def parts(self) -> tuple[list[Orbit], Reals, Reals]:
-        """The orbits, chances and slopes of the next mixture. Orbits are drawn in equal parts by
-        score, by their blame, and by their class's."""
+    def parts(self) -> Parts:
+        """Orbits are drawn in equal parts by score, by their blame, and by their class's."""
         suspects = self.suspects
         if not suspects.orbits:
-            return [], np.zeros(0), np.zeros(0)
+            return NO_SETS
         chosen = self._chosen = self._most_blamed()
         scores = constants.FLATTENING * suspects.scores(self._noise) + np.log(suspects.sets)
         chances, blame = np.maximum(softmax(scores[chosen]), 1e-20), self._blame()[chosen]

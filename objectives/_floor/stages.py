@@ -121,7 +121,9 @@ class Estimator:
                 curve[self._axis.decibels(sampler.noise.at)] = rate
         if len(curve) == 1:
             curve[top + self._width] = curve[top] / 10
-        return crossing(curve.items(), goal.rate)
+        # Rough rates can give any slope, so it looks only so far beyond them.
+        farthest = max(curve) + 2 * max(max(curve) - top, 2 * self._width)
+        return min(crossing(curve.items(), goal.rate), farthest)
 
     def _route(self, top: float, points: list[float], lowest: float) -> Route:
         return Route(top, [at for at in points if self._axis.decibels(at) > top], lowest)
@@ -172,8 +174,11 @@ class Estimator:
             self._executors.repeat(task, sizes, allowance, take)
 
     def _split_more(self, route: Route, points: list[float], allowance: Allowance) -> None:
-        """Unless the first runs were too slow to come half of the way."""
-        samplers = [self.points[at] for at in points if at in self.points and at in route.points]
+        """Unless a weak tilt does as well, or the first runs were too slow to come half way."""
+        samplers = [self.points[at] for at in points if at in self.points]
+        for sampler in samplers:
+            sampler.weaken()
+        samplers = [each for each in samplers if each.noise.at in route.points and not each.is_weak]
         halfway = (route.top + self._axis.decibels(points[-1])) / 2
         if not (samplers and any(run.finished or run.place > halfway for run in self._runs)):
             return
