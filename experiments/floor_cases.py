@@ -51,7 +51,8 @@ class Case:
 
 def _case(code: str, at: float, decoder: Decoder, known: float | None, **link: Any) -> Case:
     errors = link.pop("errors", 100)
-    return Case(code, Link(decoder=decoder, **{"count": "all"} | link), at, known, errors)
+    link.setdefault("count", "all")
+    return Case(code, Link(decoder=decoder, **link), at, known, errors)
 
 
 # From AFF3CT's reference curves.
@@ -155,7 +156,9 @@ LONG_COVERAGE = {
         **INFORMATION,
     ),
     "long-reads": _case("ccsds-c2", 4.41, FIVE_BITS, None, reads=(-0.3, 0, 0.3), **INFORMATION),
-    "long-bsc": _case("ccsds-c2", 0.0053, FOUR_BITS, None, channel="bsc", **INFORMATION),
+    "long-bsc": _case(
+        "ccsds-c2", 0.0053, FOUR_BITS, 4.59e-5, errors=200, channel="bsc", **INFORMATION
+    ),
     "long-margulis": _case("margulis:13", 0.034, replace(FIVE_BITS, step=0.5), None, channel="bsc"),
     "long-ar4ja": _case("ar4ja:4096,4/5", 3.32, LAYERED_15, None, **INFORMATION),
     "long-dvbs2": _case("dvbs2:16200,5/6", 3.62, SIX_BITS, None, **INFORMATION),

@@ -125,8 +125,9 @@ def deep(names: tuple[str, ...], seconds: float, seed: int, threads: int | None)
     missed = False
     for name in names or DEEP:
         code, link, goal, reach = DEEP[name]
-        began, how = time.process_time(), {"time_limit": seconds, "seed": seed, "threads": threads}
-        result = error_floor(Code.load(code), link, **goal | how)
+        how: dict[str, Any] = {"time_limit": seconds, "seed": seed, "threads": threads}
+        began = time.process_time()
+        result = error_floor(Code.load(code), link, **goal, **how)
         needed, seconds_used = result.required, time.process_time() - began
         click.echo(f"{name} | {needed} | {blamed(result.points[-1], 2)} | {seconds_used:.0f} CPU s")
         missed |= not needed or max(abs(end - needed.at) for end in needed.interval) > reach

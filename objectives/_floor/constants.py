@@ -2,7 +2,8 @@
 
 # Shares of the allowance, each of what is left when its stage begins.
 APPROACH_SHARE = 0.06  # for each rough step towards the rate asked for; they mostly take less
-SEARCH_SHARE = 0.25  # one thread looks for sets while the others begin to split
+SEARCH_SHARE = 0.33  # a floor whose sets are not found is missed
+FIRST_RUNS_SHARE = 0.15  # for the first runs of splitting, which show what more would cost
 FIRST_SHARE = 0.3  # for a first estimate of the main points, and then as much for the others
 ROUNDS = 3  # of tuning
 TUNING_SHARE = 0.6  # of a point's first estimate, since a poor mixture wastes every later sample
@@ -29,15 +30,15 @@ MOST_FAILING = 0.6  # if more of the tilted frames fail, the rungs lie past the 
 FITTED_FAILURES = 300  # the effective number for a fit, whose noise then adds little variance
 
 # The search for sets.
-LIST_WORK = 0.25  # of the search's allowance, for one number of odd checks
+LIST_WORK = 0.12  # of the search's allowance, for one number of odd checks
 MISSING_EDGE_SHARE = 0.15  # of that, for the few sets that a code's lifted form does not have
 MARGIN = 12.0  # nats by which a listed orbit may fall short of all the others together
 NEAR = 8.0  # and a set that was met by chance, of the worst one
 MOST_IMAGES = 4096  # of one set under the automorphisms, since a group can be vast
 # The hunt draws these at random, as no one value suits every code. LLRs are in units of the usual.
-BACKGROUNDS = (0.25, 0.65)  # the LLR outside the set
-CLUSTERS, FRESH_IMPULSES = (4, 12), (1.5, 5.0)  # the size of a cluster, and the impulse on it
-CLUSTER_JITTER = 2.5  # in odd checks, so that a cluster now and then takes a slightly worse bit
+BACKGROUNDS = (0.3, 0.75)  # the LLR outside the set
+CLUSTERS, FRESH_IMPULSES = (3, 12), (1.3, 4.5)  # the size of a cluster, and the impulse on it
+CLUSTER_JITTER = 2  # in odd checks, so that a cluster now and then takes a slightly worse bit
 KEPT_BITS, OVERDRIVE = (0.4, 1.0), (1.0, 2.0)  # the part of a known set, and of its impulse
 PATIENCE = 8  # the hunt ends after so many frames for each bit without a new set
 
@@ -58,6 +59,7 @@ WATERFALL_WIDTH = 6  # in dB, over the root of the length: a rate falls about te
 # What is reported.
 TAIL_WEIGHTS = 24  # the heaviest, from which the weight of an unseen failure is extrapolated
 MOST_TAIL_FACTOR = 5  # by which that may exceed the heaviest one seen
+UNFOUND = 3  # sets that were not found may have so many times the share of those found late
 TELLING_WEIGHT = 0.003  # a heavier failure has too little noise on any set to be blamed on one
 MOST_CULPRITS = 6  # enough to draw, and to leave out when two base graphs are compared
 LEAST_BLAME = 1e-3  # a set with a smaller share of the rate is no culprit

@@ -30,6 +30,8 @@ class PointSamples:
     largest: float = math.inf
     sampled: Sample = field(default_factory=Sample)
     runs: list[Sample] = field(default_factory=list)
+    late_share: float = 0.0
+    """The part of the rate from sets found late, which suggests that more are unknown."""
 
     @property
     def is_precise(self) -> bool:
@@ -63,7 +65,7 @@ class PointSamples:
             unseen = min(unseen, next_largest(light))
         sampled = gamma_rate(light, float((light**2).sum()), min(unseen, 1), self.confidence)
         if handover == math.inf:
-            return sampled, Rate()
+            return sampled, Rate(high=constants.UNFOUND * self.late_share * sampled.middle)
         heavy = np.array([masses(r.table[r.table["weight"] > handover]).sum() for r in self.runs])
         heavy /= self._chains
         # A kind of failure may also be in none of the frames that the runs kept.

@@ -4,8 +4,11 @@ A strong impulse on a dense cluster of bits, with all others weak, ends in a tra
 (Cole, Wilson, Hall and Giallorenzi, 2006). Parts of the worst sets so far then lead to their kin.
 """
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
-from numpy.typing import NDArray
+from scipy import sparse
 from scipy.special import softmax
 
 from objectives._channels.base import Floats
@@ -13,16 +16,20 @@ from objectives._code import Code
 from objectives._floor import constants
 from objectives._floor.allowance import Allowance
 from objectives._floor.suspects import Suspects
+from objectives._graph import Integers
 from objectives._native.calls import Stop
 from objectives._simulation.failures import Failures
 
 
-def hunt(suspects: Suspects, seed: int, allowance: Allowance) -> None:
-    transmission, random, idle = suspects.transmission, np.random.default_rng(seed), 0
-    frames = int(np.clip(constants.BATCH_BITS // transmission.code.n, 32, 512))
+def hunt(suspects: Suspects, random: np.random.Generator, allowance: Allowance) -> None:
+    transmission, idle = suspects.transmission, 0
+    frames = int(
+        np.clip(constants.BATCH_BITS // transmission.code.n, 2 * constants.LEAST_FRAMES, 512)
+    )
+    clusters = _clusters(transmission.code, random)
 
     def decode(stop: Stop) -> Failures:
-        return transmission.failures(_impulses(suspects, random, frames), 0, stop=stop)[1]
+        return transmission.failures(_impulses(suspects, clusters, random, frames), 0, stop=stop)[1]
 
     while allowance.left and idle < constants.PATIENCE * transmission.code.n:
         caught = allowance.run(decode)["caught"]
@@ -30,7 +37,9 @@ def hunt(suspects: Suspects, seed: int, allowance: Allowance) -> None:
         idle = 0 if suspects.meet(caught, allowance) else idle + frames
 
 
-def _impulses(suspects: Suspects, random: np.random.Generator, count: int) -> Floats:
+def _impulses(
+    suspects: Suspects, clusters: Iterator[Integers], random: np.random.Generator, count: int
+) -> Floats:
     """Up to half the frames get parts of known sets, and the others a cluster of bits."""
     code, known = suspects.transmission.code, min(count // 2, 8 * len(suspects.orbits))
     received = np.empty((count, code.n), np.float32)
@@ -42,25 +51,27 @@ def _impulses(suspects: Suspects, random: np.random.Generator, count: int) -> Fl
             bits, share = np.array(suspects.orbits[i].example), random.uniform(*constants.KEPT_BITS)
             impulse = 2 * suspects.slopes[i] * random.uniform(*constants.OVERDRIVE) / share**0.5
             row[bits[random.random(len(bits)) < share]] = 1 - impulse
-    impulses = random.uniform(*constants.FRESH_IMPULSES, (count - known, 1))
-    np.copyto(received[known:], 1 - impulses, where=_clusters(code, random, count - known))
+    for row, bits in zip(received[known:], clusters, strict=False):
+        row[bits] = 1 - random.uniform(*constants.FRESH_IMPULSES)
     received[:, list(code.punctured)] = 0
     return received * np.float32(suspects.noise.typical)
 
 
-def _clusters(code: Code, random: np.random.Generator, count: int) -> NDArray[np.bool_]:
-    """Each row grows from a random bit, by the neighbour that leaves the fewest odd checks."""
-    columns, frames = code._graph.matrix.astype(np.float32), np.arange(count)
-    jitter = constants.CLUSTER_JITTER * random.random((code.n, count), np.float32)
-    costs = code._graph.degrees[:, None] + jitter
-    costs, odd = costs.astype(np.float32), np.zeros((code.m, count), np.float32)
-    bits, sizes = random.integers(code.n, size=count), random.integers(*constants.CLUSTERS, count)
-    members = np.zeros((count, code.n), bool)
-    for size in range(sizes.max(initial=0)):
-        members[frames, bits] |= size < sizes
-        costs[bits, frames] = np.inf
-        edges = columns[:, bits].tocoo()
-        odd[edges.row, edges.col] = 1 - odd[edges.row, edges.col]
-        met = columns.T @ odd
-        bits = (costs - 2 * met + (met == 0) * np.float32(code.m)).argmin(axis=0)
-    return members
+def _clusters(code: Code, random: np.random.Generator, count: int = 256) -> Iterator[Integers]:
+    """Each grows from a bit of low degree, by the neighbour that leaves the fewest odd checks."""
+    matrix, degrees = code._graph.matrix.astype(np.int32).tocsr(), code._graph.degrees
+    transposed = matrix.T.tocsr()
+    while True:
+        bits = random.choice(code.n, (count, 1), p=softmax(-2 * np.log1p(degrees)))
+        for size in range(1, constants.CLUSTERS[1]):
+            entries = np.ones(bits.size, np.int32), bits.ravel(), size * np.arange(count + 1)
+            members = sparse.csr_array(entries, (count, code.n))
+            odd: Any = members @ transposed
+            odd.data %= 2
+            met = odd @ matrix - (code.m + 1) * members  # so that a member is not chosen again
+            jitter = constants.CLUSTER_JITTER * random.random(met.nnz)
+            costs = (1000 * (degrees[met.indices] - 2 * met.data + jitter)).astype(int)
+            cheapest = np.minimum.reduceat(costs * code.n + met.indices, met.indptr[:-1]) % code.n
+            bits = np.column_stack([bits, cheapest])
+        for row in bits:
+            yield row[: random.integers(*constants.CLUSTERS)]

@@ -1,9 +1,10 @@
 """The exhaustive lists from which the search for sets starts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,18 +22,24 @@ from objectives._native.calls import Stop
 from objectives._simulation.decoder import Decoder
 from objectives._simulation.transmission import Transmission
 
-Lists = tuple[dict[int, int], Iterator[Integers]]
-"""The size that was reached for each number of odd checks, and tables of sets."""
+
+class SetLists(NamedTuple):
+    exhausted_to: dict[int, int]
+    tables: Iterable[Integers]
+    were_cut: bool
+    """By the clock."""
 
 
-def harmful_sets(transmission: Transmission, at: float, work: float, allowance: Allowance) -> Lists:
+def harmful_sets(
+    transmission: Transmission, at: float, work: float, allowance: Allowance
+) -> SetLists:
     """Those that can make the decoder fail. The clock only cuts `work` short."""
     form = lifted_form(graph_of(transmission.whole))
     if not form.missing:
         lifted = code_of(replace(form.graph, lift=find_lift(transmission.whole)))
         return _listed(replace(transmission, whole=lifted), at, work, allowance)
     share = constants.MISSING_EDGE_SHARE
-    reach, own = _listed(transmission, at, share * work, allowance.part(share))
+    own = _listed(transmission, at, share * work, allowance.part(share))
     # The form's rows have another order, and a user's decoder may know only its own code.
     decoder = replace(transmission.built_in or Decoder("min-sum"), order=None)
     closed = replace(
@@ -41,24 +48,26 @@ def harmful_sets(transmission: Transmission, at: float, work: float, allowance: 
         names=np.argsort(form.bits)[transmission.names],
         link=replace(transmission.link, decoder=decoder),
     )
-    _, more = _listed(closed, at, work, allowance)
-    return reach, chain((form.bits[table] for table in more), own)
+    more = _listed(closed, at, work, allowance)
+    tables = chain((form.bits[table] for table in more.tables), own.tables)
+    return SetLists(own.exhausted_to, tables, more.were_cut)
 
 
-def _listed(transmission: Transmission, at: float, work: float, allowance: Allowance) -> Lists:
+def _listed(transmission: Transmission, at: float, work: float, allowance: Allowance) -> SetLists:
     graph, model = graph_of(transmission.whole), FailureModel(transmission, at, by_blocks=True)
     most = dict.fromkeys(trapping_families(*usual_sets(graph)), MAX_SET_SIZE)
     found: list[list[int]] = []
 
-    def plan(stop: Stop) -> list[int]:
+    def plan(stop: Stop) -> tuple[list[int], bool]:
         planner = Planner(graph, most, model, stop, found.append)
         with suppress(InterruptedError):
             planner.widen(work)
-        return planner.sizes
+        return planner.sizes, stop.requested()
 
-    reach = {odd: size for odd, size in enumerate(allowance.run(plan)) if size or not odd}
+    sizes, were_cut = allowance.run(plan)
     shifts = np.arange(graph.lift)[:, None, None]
-    return reach, (
+    tables = (
         rotated(table, shifts, graph.lift).reshape(-1, table.shape[1])
         for table in as_tables(found, graph.n)
     )
+    return SetLists({b: size for b, size in enumerate(sizes) if size or not b}, tables, were_cut)

@@ -136,9 +136,9 @@ def error_floor(
     axis, samplers = link.channel.axis, estimator.points
     asked = parameters or sorted(samplers, key=axis.decibels)
     found = (samplers[value].point() for value in asked if value in samplers)
-    points = tuple(filter(None, found))
+    points = tuple(point for point in found if point and (parameters or point.fer))
     if stopped != "interrupt":
-        cut = len(points) < len(asked) or not points or (stopped and samples)
+        cut = len(points) < max(len(parameters), 1) or (stopped and samples)
         stopped = "time" if cut else None
     if kept:
         _write_failures(kept, (samplers[point.at] for point in points), examples, seed)

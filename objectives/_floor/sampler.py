@@ -52,6 +52,10 @@ class PointSampler:
     def is_precise(self) -> bool:
         return self.samples is self._final and self.samples.is_precise
 
+    @property
+    def is_in_floor(self) -> bool:
+        return self._sets is not None and self._sets.blame().sum() > 0.5
+
     def point(self) -> FloorPoint | None:
         point = self.samples.point()
         if not (point and point.fer):
@@ -61,7 +65,7 @@ class PointSampler:
 
     def tune(self, suspects: Suspects | None, rounds: int, allowance: Allowance) -> None:
         """Each round is twice as long as the one before."""
-        if suspects and not (self._sets and self._sets.suspects is suspects):
+        if suspects and not self._sets:
             self._sets = SetMixture(suspects, self.noise)
         self._find_waterfall(allowance)
         for left in range(rounds, 0, -1):
@@ -75,6 +79,7 @@ class PointSampler:
             self._fit_tilt(sample, lessons)
             if self._sets and sample.mass:
                 self._sets.fit(lessons, sample.mass, part)
+                self.samples.late_share = self._sets.late_share()
 
     def estimate(
         self, suspects: Suspects | None, runs: Sequence[SplittingRun], allowance: Allowance
@@ -106,7 +111,7 @@ class PointSampler:
         orbits, chances, slopes = self._parts()
         ladder = Ladder(self._groups, constants.WEAK_TILT * self._strengths)
         self._begin(Mixture(ladder, orbits, constants.WEAK_SETS * chances, slopes))
-        self.is_weak = True
+        self.is_weak, self._final.late_share = True, 0
 
     def take_runs(self, runs: Sequence[SplittingRun]) -> None:
         """Weigh the new ones under the tuned mixture, if there is one yet."""

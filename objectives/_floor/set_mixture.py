@@ -33,19 +33,22 @@ class SetMixture:
         other._noise, other._factors = noise, dict(self._factors)
         return other
 
-    def _blame(self) -> Reals:
+    def blame(self) -> Reals:
         """Each orbit's share of the rate, by where the noise struck."""
         blamed = np.zeros(0) if self._blamed is None else self._blamed
         return np.pad(blamed, (0, len(self.suspects.orbits) - len(blamed)))
 
     def culprits(self) -> tuple[tuple[int, tuple[int, ...], float], ...]:
-        blame, orbits, names = self._blame(), self.suspects.orbits, self._noise.transmission.names
+        blame, orbits, names = self.blame(), self.suspects.orbits, self._noise.transmission.names
         worst = np.argsort(-blame, kind="stable")[: constants.MOST_CULPRITS]
         return tuple(
             (orbits[i].kind[1], tuple(names[list(orbits[i].example)].tolist()), float(blame[i]))
             for i in worst
             if blame[i] >= constants.LEAST_BLAME
         )
+
+    def late_share(self) -> float:
+        return float(self.blame() @ self.suspects.are_late())
 
     def parts(self) -> Parts:
         """Orbits are drawn in equal parts by score, by their blame, and by their class's."""
@@ -54,7 +57,7 @@ class SetMixture:
             return NO_SETS
         chosen = self._chosen = self._most_blamed()
         scores = constants.FLATTENING * suspects.scores(self._noise) + np.log(suspects.sets)
-        chances, blame = np.maximum(softmax(scores[chosen]), 1e-20), self._blame()[chosen]
+        chances, blame = np.maximum(softmax(scores[chosen]), 1e-20), self.blame()[chosen]
         if blame.sum() > 1e-100:
             classes = self._classes()[1]
             of_classes = np.bincount(classes, blame) / np.bincount(classes, chances)
@@ -67,7 +70,7 @@ class SetMixture:
         """After a round with the last `parts`, whose failures weigh `total`."""
         if len(self._chosen):
             part = 1 if self._blamed is None else 0.5
-            self._blamed = (1 - part) * self._blame()
+            self._blamed = (1 - part) * self.blame()
             self._blamed[self._chosen] += part * lessons.blame / total
             self._fit_slopes(lessons)
         if allowance.left:
@@ -79,7 +82,7 @@ class SetMixture:
         suspects = self.suspects
         likely = softmax(suspects.scores(self._noise) + np.log(suspects.sets))
         members = suspects.sets * suspects.sizes
-        order = np.argsort(-(likely + self._blame()) / members, kind="stable")
+        order = np.argsort(-(likely + self.blame()) / members, kind="stable")
         edges = suspects.transmission.code.edges
         room = max(constants.MOST_MEMBERS, constants.MEMBERS_PER_EDGE * edges)
         return order[: np.count_nonzero(np.cumsum(members[order]) < room) + 1]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import wait
 from functools import partial
 from itertools import count
 
@@ -41,6 +42,7 @@ class Estimator:
         self._examples = max(examples, examples_for_quantiser(transmission))
         self._width = waterfall_width(transmission.code.n)
         self._suspects: Suspects | None = None
+        self._random = np.random.default_rng(executors.seed)
         self._runs: list[SplittingRun] = []
         self._samplers: dict[float, PointSampler] = {}  # also of points that only showed the way
         self.points: dict[float, PointSampler] = {}
@@ -51,9 +53,10 @@ class Estimator:
         points = sorted(set(points), key=self._axis.decibels)
         middle = points[len(points) // 2]
         self.points[middle] = self._sampler(middle)
-        self.points[middle].tune(None, 0, allowance.part(constants.APPROACH_SHARE))
+        self.points[middle].tune(None, 0, allowance)
         route = self._route(self._waterfall_top(allowance), points, constants.LOWEST_RATE)
-        self._search(middle, allowance.part(constants.SEARCH_SHARE), route)
+        self._search(middle, allowance.part(constants.SEARCH_SHARE))
+        self._split_first(route, allowance.part(constants.FIRST_RUNS_SHARE))
         self._estimate(points, allowance.part(constants.FIRST_SHARE))
         self._split_more(route, points, allowance)
         self._finish(lambda: points, allowance)
@@ -63,9 +66,11 @@ class Estimator:
         rough = partial(allowance.part, constants.APPROACH_SHARE)
         top = self._waterfall_top(allowance)
         place = self._approach(goal, top, top + 2.5 * self._width, rough())
-        # A short search shows whether a floor lies above the goal, and so where sets matter.
-        self._search(rounded(self._axis, place), rough())
+        # A short hunt shows whether a floor lies above the goal, and so where sets matter.
+        self._hunt(rounded(self._axis, place), rough())
         place = self._approach(goal, top, place, rough())
+        self._search(rounded(self._axis, place), allowance.part(constants.SEARCH_SHARE))
+        place = self._approach(goal, top, place, allowance.part(3 * constants.APPROACH_SHARE))
         grid = Grid(self._axis, top, place)
         route = self._route(top, grid.up_to(math.inf), goal.rate / constants.OVERSHOOT)
 
@@ -73,7 +78,7 @@ class Estimator:
             return grid.up_to(self._crossing(goal, top, self.points.values()))[-2:]
 
         first = grid.up_to(place)
-        self._search(first[-1], allowance.part(constants.SEARCH_SHARE), route)
+        self._split_first(route, allowance.part(constants.FIRST_RUNS_SHARE))
         self._estimate(first[-2:], allowance.part(constants.FIRST_SHARE))
         self._estimate(first[:-2][::-1], allowance.part(constants.FIRST_SHARE))
         self._split_more(route, first[-2:], allowance)
@@ -116,49 +121,56 @@ class Estimator:
     def _crossing(self, goal: Goal, top: float, samplers: Iterable[PointSampler]) -> float:
         # At the top, a failed frame has about 2% of its bits wrong.
         curve = {top: constants.TOP_RATE * (0.02 if goal.of_bits else 1)}
+        in_floor = {}
         for sampler in samplers:
             if rate := sampler.samples.rate(of_bits=goal.of_bits).middle:
-                curve[self._axis.decibels(sampler.noise.at)] = rate
-        if len(curve) == 1:
+                place = self._axis.decibels(sampler.noise.at)
+                curve[place] = rate
+                in_floor[place] = sampler.is_in_floor
+        last = max(curve)
+        if in_floor.get(last):  # there the logarithm of the rate is in proportion to the power
+            curve[last + 1] = curve[last] ** (10**0.1)
+        elif last == top:
             curve[top + self._width] = curve[top] / 10
         # Rough rates can give any slope, so it looks only so far beyond them.
-        farthest = max(curve) + 2 * max(max(curve) - top, 2 * self._width)
+        farthest = last + 2 * max(last - top, 2 * self._width)
         return min(crossing(curve.items(), goal.rate), farthest)
 
     def _route(self, top: float, points: list[float], lowest: float) -> Route:
         return Route(top, [at for at in points if self._axis.decibels(at) > top], lowest)
 
-    def _search(self, at: float, allowance: Allowance, route: Route | None = None) -> None:
-        """One thread looks for sets, and the others begin to split."""
-        if not allowance.left:
-            return
-        self.stage, searching, splitting = "lists", allowance, allowance.part(1)
-        if route and allowance.counted:
-            searching, splitting = allowance.part(0.5), allowance.part(0.5)
-        elif route and self._executors.threads == 1:
-            searching = allowance.part(0.6)
-        found = self._executors.pool.submit(self._suspects_at, self._sampler(at).noise, searching)
-        if route:
-            wanted = len(self._runs) + constants.FIRST_RUNS
-            self._split(route, splitting, lambda: len(self._runs) >= wanted)
-        self._suspects = found.result()
-
-    def _suspects_at(self, noise: Noise, allowance: Allowance) -> Suspects:
+    def _search(self, at: float, allowance: Allowance) -> None:
+        """One thread lists sets, while another hunts for larger ones."""
         transmission, seconds = self._transmission, allowance.seconds
         if allowance.counted:  # as long as the frames would take, with a third of their iterations
             iterations = (transmission.built_in or Decoder()).iterations
             seconds = allowance.frames * transmission.code.edges * iterations * EDGE_SECONDS / 3
-        suspects = Suspects(noise)
-        suspects.take_in(self._given, allowance.part(1 / 4))
+        together = allowance.part(0.75)
+        listing = together.part(0.5) if self._executors.threads == 1 else together.part(1)
         work = constants.LIST_WORK * seconds
-        self.exhausted_to, listed = harmful_sets(
-            transmission, noise.at, work, allowance.part(1 / 2)
-        )
-        suspects.take_in(listed, allowance.part(1 / 2))
-        # A saturated decoder can fail on one bit.
-        suspects.take_in([transmission.names[:, None]], allowance.part(1 / 4))
-        hunt(suspects, self._executors.seed, allowance)
-        return suspects
+        lists = self._executors.pool.submit(harmful_sets, transmission, at, work, listing)
+        if self._executors.threads == 1:
+            wait([lists])
+        suspects = self._hunt(at, together)
+        self.exhausted_to, listed, were_cut = lists.result()
+        if suspects:
+            suspects.lists_were_cut = were_cut
+            suspects.take_in(listed, allowance.part(0.7))
+            hunt(suspects, self._random, allowance)
+
+    def _hunt(self, at: float, allowance: Allowance) -> Suspects | None:
+        self.stage = "sets"
+        if allowance.left:
+            self._suspects = self._suspects or Suspects(self._sampler(at).noise)
+            self._suspects.move_to(self._sampler(at).noise)
+            # A saturated decoder can fail on one bit.
+            tables = [*self._given, self._transmission.names[:, None]]
+            self._suspects.take_in(tables, allowance.part(0.5))
+            hunt(self._suspects, self._random, allowance)
+        return self._suspects
+
+    def _split_first(self, route: Route, allowance: Allowance) -> None:
+        self._split(route, allowance, lambda: len(self._runs) >= constants.FIRST_RUNS)
 
     def _split(self, route: Route, allowance: Allowance, enough: Callable[[], bool]) -> None:
         def take(run: SplittingRun) -> bool:
@@ -169,6 +181,7 @@ class Estimator:
             return enough()
 
         if route.points:
+            self.stage = "splitting"
             task = partial(split, self._transmission, route, allowance.frames)
             sizes = (chain_count(self._transmission, index) for index in count(len(self._runs)))
             self._executors.repeat(task, sizes, allowance, take)
@@ -184,7 +197,6 @@ class Estimator:
             return
         need = max(sampler.samples.need_of_splitting() for sampler in samplers)
         part = allowance.part(float(np.clip(need, *constants.SPLITTING_SHARES)))
-        self.stage = "splitting"
 
         def enough() -> bool:
             return not any(sampler.samples.need_of_splitting() for sampler in samplers)

@@ -49,7 +49,8 @@ class Suspects:
             Orbits(self.transmission),
         )
         self.orbits: list[Orbit] = []
-        self.slopes, self.sets, self.sizes = np.empty((3, 0))
+        self.slopes, self.sets, self.sizes, self._found_in = np.empty((4, 0))
+        self._meetings, self.lists_were_cut = 0, False
         self._total = self._worst = -math.inf  # of the scores
 
     def move_to(self, noise: Noise) -> None:
@@ -61,6 +62,11 @@ class Suspects:
     def scores(self, noise: Noise) -> Reals:
         """The logarithm of a rough failure chance of one set of each orbit, good only to rank."""
         return -self.sizes * noise.cost(self.slopes)
+
+    def are_late(self) -> NDArray[np.bool_]:
+        """Which orbits were met by chance in the later half of the search, or in a search that
+        was too short for its lists."""
+        return np.asarray(self._found_in > (0 if self.lists_were_cut else self._meetings / 2))
 
     def take_in(self, tables: Iterable[Integers], allowance: Allowance) -> None:
         """Try sets of the whole code. Those with a shortened bit are no sets."""
@@ -94,7 +100,8 @@ class Suspects:
             if sum(len(orbit.places) for orbit, _ in new) < 2 * constants.MOST_IMAGES:
                 orbits = self._sorter.of_set(np.array(single.example, np.int32), single.kind[1])
                 new += [(orbit, slope) for orbit in orbits]
-        self._add(new)
+        self._meetings += 1
+        self._add(new, self._meetings)
         return bool(new)
 
     def _odd_checks(self, table: Integers) -> Integers:
@@ -121,12 +128,13 @@ class Suspects:
         costs = ndtri(np.minimum(chances[chances > 0], 0.5)) ** 2 / 2 / [o.size for o in failing]
         return list(zip(failing, self.noise.slope_of_cost(costs).tolist(), strict=True))
 
-    def _add(self, found: Sequence[tuple[Orbit, float]]) -> None:
+    def _add(self, found: Sequence[tuple[Orbit, float]], meeting: int = 0) -> None:
         if found:
             self.orbits += [orbit for orbit, _ in found]
-            new = np.array([(slope, len(orbit.places), orbit.size) for orbit, slope in found])
-            self.slopes, self.sets, self.sizes = np.hstack(
-                [[self.slopes, self.sets, self.sizes], new.T]
+            new = [(slope, len(orbit.places), orbit.size, meeting) for orbit, slope in found]
+            known = [self.slopes, self.sets, self.sizes, self._found_in]
+            self.slopes, self.sets, self.sizes, self._found_in = np.hstack(
+                [known, np.transpose(new)]
             )
         if self.orbits:
             scores = self.scores(self.noise)

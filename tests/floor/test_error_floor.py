@@ -37,7 +37,7 @@ def exact_rates(code, p, decoder, judged):
 
 @pytest.fixture
 def no_sets(monkeypatch):
-    monkeypatch.setattr(stages, "harmful_sets", lambda *_: ({0: 0}, ()))
+    monkeypatch.setattr(stages, "harmful_sets", lambda *_: ({0: 0}, (), False))
     monkeypatch.setattr(stages, "hunt", lambda *_: None)
     monkeypatch.setattr(Suspects, "meet", lambda *_: False)
 

@@ -87,7 +87,7 @@ def test_one_set_brings_its_orbit_once():
 
 def test_the_hunt_finds_the_worst_sets_without_a_list():
     suspects = Suspects(Noise(link_of(TANNER, "awgn", "min-sum", iterations=20), 12))
-    hunt(suspects, 1, Allowance(math.inf, 20_000, Stop()))
+    hunt(suspects, np.random.default_rng(1), Allowance(math.inf, 20_000, Stop()))
     worst = [suspects.orbits[i] for i in np.argsort(-suspects.scores(suspects.noise))[:10]]
     assert ((8, 2), 465) in [(orbit.kind, len(orbit.places)) for orbit in worst]
 
