@@ -1,13 +1,12 @@
 """Make better LDPC codes, and keep every candidate in HDF5."""
 
 from anneal import _shadowing  # noqa: F401
-from anneal._annealer.run import Run, RunProgress, run
-from anneal._annealer.verdict import FloorCheck
-from anneal._archive import Archive, Candidate, History, Trial
-from anneal._plots.error_rates import plot_error_rates
+from anneal._annealer.run import Run, run
+from anneal._annealer.session import RunProgress
+from anneal._archive import Archive, Candidate, FloorCheck, History, Trial
 from anneal._report import write_report
 from anneal._settings.settings import Settings
-from anneal._study.session import Study, study
+from anneal._study.study import Study, study
 
 __all__ = [
     "Archive",
@@ -19,7 +18,6 @@ __all__ = [
     "Settings",
     "Study",
     "Trial",
-    "plot_error_rates",
     "run",
     "study",
     "write_report",

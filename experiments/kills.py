@@ -45,7 +45,7 @@ KINDS = {
 
 # Victims are forked from a server that has loaded the libraries, which makes a kill cheap.
 _CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["h5py", "alembic.command", "anneal._study.coordinator"])
+_CONTEXT.set_forkserver_preload(["h5py", "alembic.command", "anneal._study.session"])
 
 
 def sitting(arguments: tuple[str, ...], path: Path) -> None:
@@ -94,7 +94,8 @@ def check_trials(path: Path, *, whole: bool) -> None:
     with Archive(path) as archive:
         trials = archive.trials
     assert [(each.state.name.lower(), each.value) for each in stored] == [
-        (trial.state, trial.values and trial.values[0]) for trial in trials
+        (trial.state, trial.values[0] if trial.values and trial.state == "complete" else None)
+        for trial in trials
     ]
     assert len(stored) == TRIALS == len({repr(sorted(each.params.items())) for each in stored})
     assert all(each.state.is_finished() for each in stored)

@@ -11,10 +11,8 @@ import numpy as np
 from scipy.stats import spearmanr
 
 from anneal import Archive, Settings
-from anneal._annealer.check import last_point
-from anneal._annealer.gauge import Gauge
-from anneal._settings.settings import objective_of
-from objectives import InputError, InputWarning, error_floor
+from anneal._settings.objective import link_in, objective_of
+from objectives import DecoderFloorObjective, InputError, InputWarning, error_floor
 
 
 @click.command(help=__doc__)
@@ -26,19 +24,21 @@ def main(path: str, candidates: int, seconds: float) -> None:
     settings = Settings.from_archive(path)
     with Archive(path) as archive:
         last = archive[len(archive) - 1]
-        at = last_point(archive.settings, last)
+        at = last.at
         sizes = tuple(map(archive[last.parent or last.index].exhausted_to, archive.families))
         numbers = np.linspace(0, last.index, candidates).astype(int).tolist()
         codes = {number: archive[number].code for number in numbers}
-    objective, pairs = objective_of(replace(settings, at=at, sizes=sizes)), []
+    link, pairs = link_in(settings), []
+    objective = objective_of(settings, link)
+    assert isinstance(objective, DecoderFloorObjective) and at is not None
+    objective = replace(objective, at=at, sizes=sizes)
     for number, code in codes.items():
         try:
             value = objective.evaluate(code)
         except InputError as error:  # an early code may have far more sets of the final sizes
             click.echo(f"candidate {number} is left out, since {error}")
             continue
-        how = Gauge(settings, None, purpose=number).arguments(code)
-        (point,) = error_floor(at=at, time_limit=seconds, **how).points
+        (point,) = error_floor(code, link, at, time_limit=seconds, seed=number).points
         pairs.append((value, point.fer or point.fer_interval[1]))
         click.echo(f"candidate {number} | objective {value:.2f} | rate {pairs[-1][1]:.1e}")
     click.echo(

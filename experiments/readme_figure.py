@@ -9,9 +9,9 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from PIL import Image
 
-from anneal import plot_error_rates
 from anneal._curve import as_for, simulated_above
 from anneal._plots.style import BLUE, ORANGE
+from anneal.plots import plot_error_rates
 from experiments.best.__main__ import stored
 from objectives import Code, error_floor
 

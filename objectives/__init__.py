@@ -35,6 +35,7 @@ from objectives._simulation.decoder import Decoder
 from objectives._simulation.link import Link
 from objectives._simulation.results import SimulatedPoint, Simulation
 from objectives._simulation.run import simulate
+from objectives._stops import Stopped
 from objectives._suppression import suppressing_weight
 from objectives._threshold.run import Threshold, threshold
 
@@ -61,6 +62,7 @@ __all__ = [
     "SetList",
     "SimulatedPoint",
     "Simulation",
+    "Stopped",
     "StoppingObjective",
     "Threshold",
     "TrappingObjective",

@@ -143,6 +143,6 @@ class _ClassScoring(Scoring):
         """Of the codes that are free of the sets, the smallest lift wins."""
         return graph.lift if value == -math.inf else multiplicity
 
-    def standing(self, value: float, smallest: Smallest) -> str:
+    def in_words(self, value: float, smallest: Smallest) -> str:
         left = [(f.level(a), a, f.least_open, count) for f, (a, count) in smallest.items()]
         return "worst class ({1},{2}), {3:,} sets".format(*min(left)) if left else "no set known"

@@ -46,9 +46,6 @@ class Scoring:
     terms, by_level, ratio = 1, False, 4.0
     # At this erasure probability one set outweighs any feasible number of larger ones.
     eps, scale = 1e-10, 0.1
-    by_failures = False
-    """Whether the value is a sum of failure chances. Then the lists are of `Graph.unpunctured`,
-    and their sizes are planned for each stage of a run."""
 
     def __init__(self, objective: Declaration) -> None:
         self.objective, self.name = objective, type(objective).__name__
@@ -89,6 +86,10 @@ class Scoring:
         ranges = [(family_fields(family), *rest) for family, *rest in self.ranges]
         return {"families": len(ranges), "range": ranges} | {x: getattr(self, x) for x in names}
 
+    def searched(self, graph: Graph) -> Graph:
+        """The graph whose sets are listed."""
+        return graph
+
     def heat(self, graph: Graph, redraws_columns: bool) -> float:
         """The factor on the annealer's temperature."""
         return 1
@@ -97,7 +98,7 @@ class Scoring:
         """Ranks codes of equal value; less is better."""
         return multiplicity
 
-    def standing(self, value: float, smallest: Smallest) -> str:
+    def in_words(self, value: float, smallest: Smallest) -> str:
         """The best code so far, in a few words."""
         if STOPPING not in smallest:
             return f"best value {value:.4g}"

@@ -23,6 +23,7 @@ from objectives._formats.reading import FORMATS, extension
 from objectives._formats.writing import check_writable, write_generator
 from objectives._graph import Graph, Integers, rotated
 from objectives._input import LOOKALIKES, bit_ranges, blaming, parse_bits, read_text
+from objectives._lifted import lifted_form, opened_staircase
 from objectives._named.catalogue import CATALOGUE, is_name
 from objectives._native import calls
 from objectives._native._kernel import ffi, lib

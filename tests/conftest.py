@@ -56,3 +56,11 @@ def cli(capsys):
         return Outcome(ended.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def small_effort(monkeypatch):
+    """A run for a decoder's floor measures with few frames, and designs with few moves."""
+    monkeypatch.setattr("anneal._chain.meter.EDGE_FRAMES_PER_SECOND", 2e6)
+    monkeypatch.setattr("anneal._chain.meter.MOST_ERRORS", 300)
+    monkeypatch.setattr("anneal._schedules.balance.MOVES", 30)

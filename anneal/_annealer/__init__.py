@@ -1,1 +1,1 @@
-"""One annealing chain: its start, its rules, its stages, and the run that records it."""
+"""The loop of a run or a study, with the opening of its archive and its final check."""

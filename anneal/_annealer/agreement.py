@@ -19,8 +19,9 @@ def value_fault(objective: Objective, candidate: Candidate) -> str | None:
     """How the objective disagrees with a candidate's record, if it does."""
     if candidate.auxiliary or (candidate.objective == math.inf and candidate.parent is None):
         return None  # judged by another objective, or never to the end
-    if (scoring := scoring_of(objective)).by_failures:
+    if isinstance(objective, DecoderFloorObjective):
         return _sum_fault(candidate)
+    scoring = scoring_of(objective)
     lists = {family: candidate._listed(family) for family in candidate._lists}
     reaches = scoring.reaches(lists, candidate._graph.n)
     for (family, found), reach in zip(lists.items(), reaches, strict=True):
@@ -50,8 +51,6 @@ def _sum_fault(candidate: Candidate) -> str | None:
 
 def check_declared(objective: Objective, archive: Archive) -> None:
     """Refuse an objective that asks for other lists than the archive's, or has other parameters."""
-    if isinstance(objective, DecoderFloorObjective) and archive.start:
-        objective = objective._with_usual_sets(archive.start._graph)
     if (wanted := scoring_of(objective).families) != archive.families:
         now, before = (", ".join(map(label, each)) for each in (wanted, archive.families))
         raise _refusal(archive, f"it reads the lists for {now}, and the run has {before}")
@@ -62,12 +61,12 @@ def check_declared(objective: Objective, archive: Archive) -> None:
 
 
 def check_same_objective(objective: Objective, archive: Archive) -> None:
-    """Also judge candidates again, since an edited file or a global may change the values."""
+    """For a user's objective. Also judge candidates again, since its file may have been edited."""
     check_declared(objective, archive)
-    if scoring_of(objective).built_in or not len(archive):
-        return  # a built-in one's record holds all its parameters
+    if not len(archive):
+        return
     spread = np.unique(np.linspace(0, len(archive) - 1, SAMPLE).astype(int)).tolist()
-    current = [chain.current for chain in archive._head.chains.values() if chain.current >= 0]
+    current = [trial.current for trial in archive._head.trials.values() if trial.current >= 0]
     best = [archive.best.index] if archive.best else []
     for index in [*best, *current[-SAMPLE:], *spread]:
         if fault := value_fault(objective, archive[index]):

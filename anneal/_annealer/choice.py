@@ -1,71 +1,84 @@
-"""Choosing a run's result among its last good codes, by their waterfalls and their error rates."""
+"""Choosing among a trial's last good codes, by their waterfalls and their error rates."""
 
 import math
-from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-import numpy as np
+from anneal._archive.records import Scale
+from anneal._chain.budget import Budget
+from anneal._chain.chain import Scored
+from anneal._chain.meter import CHOOSING, ErrorRateMeter
+from anneal._problem.problem import Problem
+from anneal._schedules import FloorSchedule
+from objectives import FloorPoint, error_floor
 
-from anneal._annealer.gauge import Gauge, errors_for
-from anneal._archive import Archive, Candidate
-from anneal._archive.unmet import unmet_constraints
-from objectives import error_floor
-from objectives.internal import Clock, pass_on_interrupt
-
-SECONDS_PER_FINALIST, MOST_FINALISTS = 6.0, 8
-MOST_SIMULATED = 12  # codes whose waterfall is tried
+GUARD_SHARE, COMPARISON_SHARE = 0.25, 0.4  # of the check's time
+LEAST_SECONDS_TO_COMPARE, SECONDS_PER_FINALIST = 50.0, 6.0
 PREFERENCE = 0.1  # in nats, for each place in the objective's own order; estimates are noisy
+TRIAL_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """The result of a study's trial, on a scale that all trials share."""
+
+    code: Scored
+    log_fer: float
+    """To the base 10. It is 0 for a code that does not hold the waterfall."""
+
+
+def measured(
+    problem: Problem, schedule: FloorSchedule, at: float, budget: Budget
+) -> Measurement | None:
+    if not schedule.finalists:
+        return None
+    meter = ErrorRateMeter.of(problem, budget, CHOOSING)
+    for each in schedule.finalists:
+        if _holds_waterfall(problem, each, schedule.scale, meter):
+            point = meter.estimate(problem.code(each.design), at, TRIAL_SECONDS)
+            return Measurement(replace(each, holds_waterfall=True), math.log10(_rate(point)))
+    return Measurement(schedule.finalists[0], 0.0)
 
 
 def chosen(
-    archive: Archive, gauge: Gauge, at: float, seconds: float, progress: Callable[[str], None]
-) -> Candidate | None:
-    """None if every code but the start loses too much in the waterfall."""
-    clock, wanted = (
-        Clock(seconds or None),
-        int(np.clip(seconds / SECONDS_PER_FINALIST, 1, MOST_FINALISTS)),
-    )
-    finalists: list[Candidate] = []
-    limit = gauge.settings.waterfall_at
-    progress("simulating the last codes")
-    for candidate in _contenders(archive)[:MOST_SIMULATED]:
-        code = candidate.code
-        if len(finalists) < wanted and (
-            limit is None or gauge.headroom(code, limit, errors_for(code)) >= 0
-        ):
-            finalists.append(candidate)
-    scores: dict[int, list[tuple[float, float]]] = {each.index: [] for each in finalists}
-    places = {each.index: place for place, each in enumerate(finalists)}
-    while len(finalists) > 1:  # each round drops the worse half, and gives the rest more time
-        progress(f"comparing {len(finalists)} codes")
-        share = clock.left / math.ceil(math.log2(len(finalists))) / len(finalists)
-        for each in finalists:
-            how = gauge.arguments(each.code)
-            how["seed"] += len(finalists)
-            floor = error_floor(at=at, time_limit=max(share, 1), **how)
-            pass_on_interrupt(floor.stopped)
-            point = floor.points[0] if floor.points else None
-            rate = (point.fer or point.fer_interval[1]) if point else 1
-            scores[each.index].append((math.log(rate), share))
-        finalists.sort(key=lambda each: _mean(scores[each.index]) + PREFERENCE * places[each.index])
-        finalists = finalists[: (len(finalists) + 1) // 2]
-    return finalists[0] if finalists else None
+    problem: Problem, finalists: list[Scored], scale: Scale, budget: Budget
+) -> Scored | None:
+    """None if each of them loses too much in the waterfall."""
+    simulated = [each for each in finalists if each.holds_waterfall]
+    holding = simulated or finalists  # if the time is too short to tell
+    budget.watch("simulating the last code's waterfall")
+    with budget.part(GUARD_SHARE) as part:
+        meter = ErrorRateMeter.of(problem, part, CHOOSING)
+        holding = [each for each in finalists if _holds_waterfall(problem, each, scale, meter)]
+    if len(holding) < 2 or budget.left < LEAST_SECONDS_TO_COMPARE:
+        return holding[0] if holding else None
+    seconds = COMPARISON_SHARE * budget.left
+    return _lowest_rate(problem, holding[: int(seconds / SECONDS_PER_FINALIST)], seconds, budget)
 
 
-def _mean(pairs: list[tuple[float, float]]) -> float:
-    return sum(value * weight for value, weight in pairs) / sum(weight for _, weight in pairs)
+def _holds_waterfall(problem: Problem, code: Scored, scale: Scale, meter: ErrorRateMeter) -> bool:
+    assert scale.waterfall_at is not None
+    return code.holds_waterfall or meter.margin(problem.code(code.design), scale.waterfall_at) >= 0
 
 
-def _contenders(archive: Archive) -> list[Candidate]:
-    """The trials' best codes, and then codes that stages began with, from the latest back."""
-    assert archive.start
-    ranked = [(c.best.rank, archive._best_of(c)) for c in archive._head.chains.values() if c.best]
-    bests = [index for _, index in sorted(ranked) if index is not None]
-    history = archive.history()
-    starts = np.flatnonzero((history.parent < 0) & (history.trial == history.trial[bests[0]]))
-    back = np.unique(np.geomspace(1, len(starts), MOST_SIMULATED).astype(int))
-    found = {archive.start.code: archive.start}
-    for index in (*bests[:MOST_FINALISTS], *starts[-back].tolist()):
-        candidate = archive[index]
-        if not unmet_constraints(candidate.code, archive.settings) or archive.unmet:
-            found.setdefault(candidate.code, candidate)
-    return list(found.values())[1:]
+def _lowest_rate(problem: Problem, codes: list[Scored], seconds: float, budget: Budget) -> Scored:
+    """Each round drops the worse half, and so gives the rest more time."""
+    at, rounds = codes[0].score.scale.at, math.ceil(math.log2(len(codes)))
+    handicaps = {each: PREFERENCE * place for place, each in enumerate(codes)}
+    sums, weight = dict.fromkeys(codes, 0.0), 0.0
+    while len(codes) > 1:
+        budget.begin(f"comparing {len(codes)} codes")
+        meter = ErrorRateMeter.of(problem, budget, CHOOSING, len(codes))
+        share = seconds / rounds / len(codes)
+        weight += share
+        for each in codes:
+            code = problem.code(each.design)
+            floor = error_floor(code, meter.link, at, time_limit=share, **meter.options)
+            sums[each] += share * math.log(_rate(floor.points[0] if floor.points else None))
+        ranks = {each: sums[each] / weight + handicaps[each] for each in codes}
+        codes = sorted(codes, key=ranks.__getitem__)[: (len(codes) + 1) // 2]
+    return codes[0]
+
+
+def _rate(point: FloorPoint | None) -> float:
+    """The FER, or else its upper limit."""
+    return (point.fer or point.fer_interval[1]) if point else 1.0

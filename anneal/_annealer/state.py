@@ -1,114 +1,100 @@
-"""What a chain needs besides its code and its lists in order to go on, and its form in an archive.
+"""What a run or a study needs in order to go on, and its form in an archive.
 
-Whoever renames a field or changes its meaning raises VERSION and adds a step to `loaded`.
+Whoever changes a field of any class in it raises VERSION. An archive with another version then goes
+on from its best code.
 """
 
-import json
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from anneal._archive import Archive
+from anneal._archive.records import Scale, Score
+from anneal._chain.chain import Chain, Scored
+from anneal._problem.design import Design
+from anneal._problem.problem import Problem
+from anneal._schedules import AnySchedule, first_schedule
 from objectives import InputError
 
-VERSION = 2
-NO_TARGET = 2**30
-
-StageKind = Literal["augmented", "given", "light", "heavy", "floor", "plain"]
+VERSION = b"state 1\n"
 
 
-@dataclass
-class SizeLimits:
-    """The lists of a floor stage."""
+class RunState(msgspec.Struct):
+    scale: Scale = Scale()
+    """The points that were measured on the start."""
+    schedules: dict[int, AnySchedule] = {}
+    """Of the trials that are under way."""
+    resting: dict[int, Chain] = {}
+    """Of other trials that may still be needed, as the best one of a study is."""
 
-    sizes: list[int]  # one for each number of odd checks
-    work: float  # that one range may take, in the planner's nominal seconds
-    total: float = 0.0  # of the failure chances at the stage's start; 0 if no set has any
-    least: float = 0.0  # a set with a lower chance counts as harmless
-    total_at_last_rise: float = 0.0  # when wider ranges last added much to it
-    class_chances: list[list[float]] = field(default_factory=list)  # under a user's decoder
+    def chain(self, trial: int) -> Chain | None:
+        return self.schedules[trial].chain if trial in self.schedules else self.resting.get(trial)
 
+    def begin(self, trial: int, problem: Problem, source: Scored | None = None) -> None:
+        """Give the trial a schedule if it has none. One with candidates goes on from its best."""
+        if trial in self.schedules:
+            return
+        start = Design.of(problem.start)
+        chain = self.resting.pop(trial, Chain(trial, start)).restarted(start, None)
+        source = chain.best if chain.has_value else source
+        self.schedules[trial] = first_schedule(problem, chain, self.scale, source)
 
-@dataclass
-class Kept:
-    """The last code that passed its review."""
-
-    candidate: int
-    degrees: list[int]  # of its blocks
-    checks: list[int]  # its base edges
-    value: float
-
-
-@dataclass
-class Steering:
-    """What the reviews between floor stages have found and done."""
-
-    at: float | None = None  # the operating point, once it has left that of the settings
-    stages: int = 0
-    next_following: int = 0  # the number of stages after which the point is found anew
-    designed: bool = True  # false while the base graph is still to be designed
-    kept: Kept | None = None
-    headroom: float = 0.0  # in dB, that the last code left in the waterfall
-    undone: int = 0  # stages; each changes the random numbers, or the next would repeat it
-    lists_suffice: bool = False  # whether their sum was near the last estimated rate
-    strengthened: int = 0
-    on_trial: bool = False  # whether this stage began with another edge, which must prove itself
+    def frozen(self) -> Callable[[], bytes]:
+        """What encodes the state as it is now."""
+        return partial(_encoded, RunState(self.scale, dict(self.schedules), dict(self.resting)))
 
 
-@dataclass
-class Stage:
-    kind: StageKind
-    parallel: bool  # whether the base graph may have parallel edges
-    relaxed: bool  # false until the start has had all the relaxing that it is due
-    offset: int = 0  # the chain's number for the start
-    unfinished: int = 0  # earlier starts that were cut short, which cost no moves
-    number: int = 0  # rises whenever the values stop comparing with the earlier ones
-    shortened: tuple[int, ...] = ()  # of the real code, while the light stage has more
-    distance: int = NO_TARGET  # that a light stage and the heavy one after it aim at
-    position: dict[str, Any] = field(default_factory=lambda: {"steps": 0})  # `la_position`
-
-    # The rest is for a floor stage.
-    limits: SizeLimits | None = None  # until it is `planned`, those of the stage before
-    planned: bool = False
-    stalled: bool = False  # whether the stage before it ended for lack of gain
-    best_checks: list[int] = field(default_factory=list)  # the base edges of its best code
-    outdated: bool = False  # its failure chances were found in another way, so it cannot go on
-    steering: Steering = field(default_factory=Steering)
-
-    @property
-    def auxiliary(self) -> bool:
-        return self.kind in ("augmented", "light")
-
-    def dumped(self) -> bytes:
-        return json.dumps(asdict(self) | {"version": VERSION}).encode()
-
-
-def loaded(state: bytes) -> Stage:
+def saved_state(archive: Archive) -> RunState:
+    data = archive._segments.state()
+    if not data.startswith(VERSION):
+        return RunState(resting=_chains_at_their_best(archive))
     try:
-        fields = json.loads(state)
-        version = fields.pop("version", 1)
-        if version == 1:
-            fields = _from_version_1(fields)
-        if version <= VERSION:
-            steering = fields.get("steering", {})
-            kept = steering.get("kept") and Kept(**steering["kept"])
-            fields["steering"] = Steering(**steering | {"kept": kept})
-            return Stage(**fields | {"limits": fields["limits"] and SizeLimits(**fields["limits"])})
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
-        raise InputError(f"the state to resume from is damaged: {error}") from error
-    raise InputError(
-        f"the state to resume from has version {version}, and this ldpc-anneal reads up to"
-        f" {VERSION}; a newer one can go on with the run"
-    )
+        return msgspec.msgpack.decode(data.removeprefix(VERSION), type=RunState, dec_hook=_array)
+    except msgspec.MsgspecError as error:
+        raise InputError(f"{archive.path}: the state to resume from is damaged: {error}") from None
 
 
-def _from_version_1(old: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 had no number. The first release wrote no floor stages, nor their fields."""
-    same = "kind parallel relaxed offset unfinished shortened stalled best_checks"
-    fields = {name: old[name] for name in same.split() if name in old}
-    position, limits = old["position"], old.get("sight")
-    if "horizons" in position:
-        aim, sizes, value = (position.pop(name) for name in ("aim", "horizons", "value"))
-        position["standing"] = {"aim": aim, "exhausted_to": sizes, "value": value}
-    if limits:
-        fields["outdated"] = limits["harm"] > 0
-        limits = asdict(SizeLimits(limits["sizes"], limits["work"], limits["harm"]))
-    return fields | {"distance": old["rung"], "position": position, "limits": limits}
+def _chains_at_their_best(archive: Archive) -> dict[int, Chain]:
+    """Of the best trial and the unfinished ones, from the candidates alone."""
+    chains, trials, leader = {}, archive.history().trial, archive.best
+    for number, entry in archive._head.trials.items():
+        is_finished = entry.study and entry.study["state"] not in ("running", "waiting")
+        if leader and leader.trial == number:
+            candidate = leader
+        elif entry.candidates and not is_finished:
+            candidate = archive[archive.find(number, entry.best_number or 0)]
+        else:
+            continue
+        unmet, _, tie_break = (entry.best_key or [0, 0, 0])[:3]
+        best = None
+        if not candidate.auxiliary:
+            scale = archive._head.stages[candidate.stage]
+            place = int(np.count_nonzero(trials[: candidate.index] == number))
+            score = Score(unmet, candidate.objective, tie_break, scale)
+            best = Scored.stored(candidate, place, score)
+        chains[number] = Chain(
+            number,
+            Design.of(candidate._graph),
+            best=best,
+            candidates=entry.candidates,
+            unsearched=entry.candidates if best and not best.score.is_known else 0,
+            seconds=entry.seconds,
+        )
+    return chains
+
+
+def _encoded(state: RunState) -> bytes:
+    return VERSION + msgspec.msgpack.encode(state, enc_hook=_numbers)
+
+
+def _numbers(value: Any) -> Any:
+    return (value.dtype.str, value.tobytes()) if isinstance(value, np.ndarray) else value.item()
+
+
+def _array(kind: type, value: Any) -> Any:
+    return np.frombuffer(value[1], value[0])

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from anneal._archive.records import NOT_REACHED, Sets, class_level
 from objectives import Code, Family, InputError, SetList
-from objectives.internal import Graph, code_of, rotated
+from objectives.internal import Graph, code_of, opened_staircase
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +42,7 @@ class Candidate:
     for all its cyclic shifts in a lifted code. The old check is None for an edge that is added, and
     the new check for one that is removed. An `auxiliary` graph only prepares the real code.
     Values compare within one `stage`. One that is `partial` was not computed to its end, so the
-    true value may be higher.
+    true value may be higher. For a decoder's floor, `at` is the point of the failure chances.
 
     There is one list for each of the archive's `families`, and `k` chooses among them. It defaults
     to the first: the stopping sets, or for an objective on (a, b) classes the sets with b = 0,
@@ -60,13 +59,24 @@ class Candidate:
     move: tuple[tuple[int | None, ...], ...] = field(repr=False)
     stage: int = field(repr=False)
     partial: bool = field(repr=False)
+    at: float | None = field(repr=False)
+    _lacks_an_edge: bool = field(repr=False)
     _graph: Graph = field(repr=False)
     _lists: dict[Family, StoredList] = field(repr=False)
     _searched: Graph = field(repr=False)  # whose sets those are
 
     @cached_property
     def code(self) -> Code:
-        return code_of(self._graph)
+        return code_of(opened_staircase(self._graph) if self._lacks_an_edge else self._graph)
+
+    @cached_property
+    def listed_code(self) -> Code:
+        """The code whose sets the lists hold, and whose bits and checks a `move` names.
+
+        That is `code`, but for two cases. Under a decoder's floor no bit is punctured. And a code
+        such as those of DVB has one more edge and another order, which make it quasi-cyclic.
+        """
+        return code_of(self._searched)
 
     def exhausted_to(self, k: int | Family | None = None) -> int:
         """Every k-out set of this size or less is in `sets(k)`."""
@@ -123,23 +133,25 @@ class Candidate:
 
 
 def _chances(sets: Sets, orbit: int) -> dict[tuple[int, ...], float]:
-    """The archive holds one set of each orbit, whose cyclic shifts all have its failure chance."""
-    shifts, chances = np.arange(orbit)[:, None], {}
-    ends = np.cumsum(sets.sizes)
-    for end, size, chance in zip(ends, sets.sizes, sets.chances.tolist(), strict=False):
-        images = np.sort(rotated(sets.members[end - size : end].astype(int), shifts, orbit))
-        chances.update(dict.fromkeys(map(tuple, images.tolist()), chance))
-    return chances
+    """By set. Empty unless the run is for a decoder's floor."""
+    tables = zip(sets.tables(orbit), sets.chance_tables(orbit), strict=False)
+    return {
+        tuple(members): chance
+        for table, chances in tables
+        for members, chance in zip(table.tolist(), chances.tolist(), strict=True)
+    }
 
 
 def brief(candidate: Candidate) -> str:
     """Its smallest sets, in a few words."""
+    if candidate.objective == math.inf and candidate.parent is None:
+        return "not searched to the end"
     parts = [
         f"{candidate.multiplicity(family):,} {family.name} of size {distance}"
         for family in candidate._lists
         if not family.by_class and (distance := candidate.distance(family)) is not None
     ]
-    if candidate._searched is not candidate._graph:
+    if candidate.at is not None:
         return f"failure chances {10**candidate.objective:.1e}"
     if classes := candidate.classes():
         size, odd = min(classes, key=lambda pair: class_level(*pair))

@@ -1,5 +1,6 @@
 """Turning batches into rows of the archive's columns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from anneal._archive.layout import (
     row_shape,
     stored,
 )
-from anneal._archive.records import NO_SETS, Batch, Progress, Sets
+from anneal._archive.records import NO_SETS, Batch, Place, Scale, Sets
 from objectives.internal import Graph
 
 # Rebuilding a candidate reads every row since its snapshot. This bounds those rows, unless the
@@ -26,7 +27,7 @@ LEAST_GAP_IN_SNAPSHOTS = 8
 
 @dataclass(frozen=True)
 class _Anchor:
-    """A chain's latest snapshot, and how many bytes the encoder must have seen for the next."""
+    """A trial's latest snapshot, and how many bytes the encoder must have seen for the next."""
 
     snapshot: int
     due: int
@@ -35,45 +36,43 @@ class _Anchor:
 class Encoder:
     """Keeps the head up to date, and the rows that are not yet on disk."""
 
-    def __init__(self, head: Head, progress: dict[int, Progress], lengths: dict[str, int]) -> None:
+    def __init__(self, head: Head, lengths: dict[str, int], state: Callable[[], bytes]) -> None:
         self.head = head
-        self.progress = progress
+        self.state = state  # to resume from; it is encoded only when a part is written
         self.waiting_bytes = 0
         self._lengths = lengths
         self._rows: dict[str, list[Array]] = {name: [] for name in COLUMNS}
         self._anchors: dict[int, _Anchor] = {}
         self._seen_bytes = 0
 
-    def chain(self, number: int) -> TrialEntry:
-        return self.head.chains.setdefault(number, TrialEntry(number))
+    def trial(self, number: int) -> TrialEntry:
+        return self.head.trials.setdefault(number, TrialEntry(number))
 
     def add(self, batch: Batch) -> None:
-        chain, count = self.chain(batch.chain), len(batch)
+        trial, stage, count = self.trial(batch.trial), self._stage(batch.scale), len(batch)
         first = self._lengths["candidates/trial"]
-        anchor = self._anchors.get(batch.chain)
-        if batch.start:
-            chain.current, chain.stage = -1, batch.start.stage
-            chain.auxiliary = chain.stage == AUXILIARY_STAGE
+        anchor = self._anchors.get(batch.trial)
+        if batch.is_start:
+            trial.current = -1
             nothing = (NO_SETS,) * len(self.head.families)
-            anchor = self._snapshot(first, batch.start.graph, nothing, batch.start.origin)
+            anchor = self._snapshot(first, batch.graph, nothing, batch.origin)
         elif anchor is None or self._seen_bytes >= anchor.due:
-            parent = self.progress[batch.chain].current
-            anchor = self._snapshot(chain.current, parent.graph, parent.lists, None)
-        self._anchors[batch.chain] = anchor
+            anchor = self._snapshot(trial.current, batch.graph, batch.lists, None)
+        self._anchors[batch.trial] = anchor
 
         offsets = (self._lengths[name] for name in ("edits", "added/sizes", "added/members"))
-        row = (first, batch.chain, batch.first, *offsets, anchor.snapshot)
+        row = (first, batch.trial, batch.first, *offsets, anchor.snapshot)
         self._extend("batches", np.array([row], BATCH))
         accepted = np.where(batch.accepted, np.arange(first, first + count), -1)
-        current = np.maximum.accumulate(np.concatenate(([chain.current], accepted)))
+        current = np.maximum.accumulate(np.concatenate(([trial.current], accepted)))
         for name, values in {
-            "trial": np.full(count, batch.chain, np.int32),
+            "trial": np.full(count, batch.trial, np.int32),
             "parent": current[:-1],
             "accepted": batch.accepted,
-            "auxiliary": np.full(count, chain.auxiliary),
+            "auxiliary": np.full(count, stage == AUXILIARY_STAGE),
             "objective": batch.objective,
-            "stage": np.full(count, chain.stage),
-            "best": self._became_best(batch),
+            "stage": np.full(count, stage),
+            "best": self._note_improvements(batch, stage),
             "partial": batch.partial,
             "seconds": np.full(count, batch.seconds, np.float32),
             "edit_count": batch.edit_counts,
@@ -87,13 +86,8 @@ class Encoder:
         self._extend("edits", batch.edits)
         self._extend_sets("added", batch.added)
 
-        chain.candidates += count
-        chain.current, chain.seconds = int(current[-1]), float(batch.seconds)
-        self.head.chosen = None
-        if batch.best:
-            chain.best_number = int(batch.best.candidate)
-            chain.best_key = [float(value) for value in batch.best.key]
-        self.progress[batch.chain] = batch.progress
+        trial.candidates += count
+        trial.current, trial.seconds = int(current[-1]), float(batch.seconds)
 
     def columns(self) -> Columns:
         """The rows added since `clear`."""
@@ -108,20 +102,38 @@ class Encoder:
         self._rows = {name: [] for name in COLUMNS}
         self.waiting_bytes = 0
 
-    def _became_best(self, batch: Batch) -> Array:
-        """Of all the trials. Of two equal candidates the earlier stays the best."""
-        flags, chains = np.zeros(len(batch), bool), self.head.chains.values()
-        for best in batch.improvements:
-            others = (each.best for each in chains if each.trial != batch.chain)
-            flags[best.candidate - batch.first] = all(best.rank < o.rank for o in others if o)
-        return flags
+    def _stage(self, scale: Scale | None) -> int:
+        """The archive's number for a scale."""
+        if scale is None:
+            return AUXILIARY_STAGE
+        stages = self.head.stages
+        known = [number for number, each in stages.items() if each == scale]
+        number = known[0] if known else max(stages, default=-1) + 1
+        stages[number] = scale
+        return number
+
+    def _note_improvements(self, batch: Batch, stage: int) -> Array:
+        """Marks those that beat the other trials of their stage. Of two equals the earlier wins."""
+        trial, marks = self.trial(batch.trial), np.zeros(len(batch), bool)
+        rivals = [
+            each.best_key
+            for each in self.head.trials.values()
+            if each is not trial and each.best_key and each.best_stage == stage
+        ]
+        for row, score in batch.improvements.items():
+            trial.best_number, trial.best_stage = batch.first + row, stage
+            trial.best_key = [float(value) for value in score.key]
+            marks[row] = all(trial.best_key < key for key in rivals)
+        if marks.any():
+            self.head.leader = batch.trial
+        return marks
 
     def _extend_sets(self, group: str, sets: Sets) -> None:
         for name in ("sizes", "members", "chances"):
             self._extend(f"{group}/{name}", getattr(sets, name))
 
     def _snapshot(
-        self, candidate: int, graph: Graph, lists: tuple[Sets, ...], origin: tuple[int, int] | None
+        self, candidate: int, graph: Graph, lists: tuple[Sets, ...], origin: Place | None
     ) -> _Anchor:
         number, before = self._lengths["snapshots/index"], self.waiting_bytes
         place = (candidate, self._lengths["batches"], graph.n, graph.m, graph.lift)

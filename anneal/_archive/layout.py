@@ -2,7 +2,7 @@
 
 An archive is its file followed by the parts beside it, if its writer is still at work or was
 killed. Each of these segments has the same columns, which join end to end, and its own copy of the
-head (settings, trials and the state to resume from), of which the last counts.
+head (settings, trials, stages and the state to resume from), of which the last counts.
 """
 
 from pathlib import Path
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from objectives import Family
 
 FORMAT = "ldpc-anneal archive"
-FORMAT_VERSIONS = (1, 2, 3)  # docs/archive.md says what each added
+FORMAT_VERSION = 4  # older.py reads the earlier ones
 AUXILIARY_STAGE = -1
 
 Array = NDArray[Any]

@@ -24,7 +24,7 @@ COPY_BYTES = 2**24
 # Each new draft copies the file, so a larger file waits for more parts. Readers open them all.
 FEWEST_PARTS, MOST_PARTS, FILE_BYTES_PER_PART = 30, 200, 2**23
 
-HEAD_MEMBERS = ("settings", "families", "trials", "resume")
+HEAD_MEMBERS = ("settings", "families", "stages", "trials", "check", "state")
 WHOLE_MEMBERS = ("start", "best")
 
 
@@ -113,9 +113,8 @@ class Merger:
         root = draft.root
         root.flush()
         draft.sync()  # what is read back below must really have been written
-        for name in (*HEAD_MEMBERS, *WHOLE_MEMBERS):
-            if name in root:
-                del root[name]
+        for name in set(root) - {column.partition("/")[0] for column in COLUMNS}:
+            del root[name]
         with hdf5.open_for_reading(part_path(self._path, self._run, self._absorbed - 1)) as last:
             root.attrs.update(last.attrs)
             for name in filter(last.__contains__, HEAD_MEMBERS):

@@ -1,13 +1,27 @@
-"""The columns that format 3 added, worked out for the candidates of an older archive."""
+"""All that reads the formats 1 to 3. It presents such an archive as one of today's format.
 
+Format 2 added `families`, and format 3 the columns below. Format 4 added `stages`, and records
+every default that a run took. What these formats saved in order to go on is not read, so their runs
+go on from their best code.
+"""
+
+import re
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from anneal._archive.head import Head
+from anneal._archive import hdf5
+from anneal._archive.head import Head, TrialEntry, identity, index_in
 from anneal._archive.layout import AUXILIARY_STAGE, COLUMNS, Array, stored
+from anneal._archive.records import Scale
+from objectives import Family, Link
 
+Read = Callable[..., Array]  # a column by its name, and optionally its first and last row
+
+STAGES_PER_DECIBEL = 10_000  # format 3 added so many to the stage when the operating point moved
+NEW_COPIES = ("shifts", "chances/")  # that format 4 added to /start and /best
 NEW_COLUMNS = (
     "candidates/stage",
     "candidates/best",
@@ -17,10 +31,99 @@ NEW_COLUMNS = (
 )
 
 
+def older_head(root: hdf5.Group) -> Head:
+    """Its stages are still to be found, by `older_stages`."""
+    version, (run, next_part) = int(root.attrs["format_version"]), identity(root)
+    families = tuple(Family.k_out(int(k)) for k in root.attrs["ks"])
+    if version > 1:
+        families = tuple(Family(**each) for each in hdf5.get_json(root, "families"))
+    settings = _settings(dict(hdf5.get_json(root, "settings")))
+    trials, ranks = {}, []
+    for old in hdf5.get_json(root, "trials"):
+        trial = TrialEntry(int(old["trial"]), old["candidates"], old["seconds"], old["best_number"])
+        trial.current, trial.study = old["current"], _study(old["study"], settings)
+        if key := old["best_key"]:
+            trial.best_key = key[:3]
+            stage = sum(key[3:]) if version == 3 else 0  # the later stage ranked first
+            ranks.append((key[0], -stage, *key[1:3], trial.trial))
+        trials[trial.trial] = trial
+    return Head(
+        run=run,
+        families=families,
+        settings=settings,
+        version=root.attrs["version"].decode(),
+        next_part=next_part,
+        finished=bool(root.attrs["finished"]),
+        trials=trials,
+        unpunctured=bool(root.attrs.get("unpunctured")),
+        leader=min(ranks)[-1] if ranks else None,
+        chosen=index_in(root, "chosen"),
+    )
+
+
+def older_stages(head: Head, read: Read) -> None:
+    """A floor run's scales get no waterfall limit, so that no new value shares their stage."""
+    if not head.unpunctured:
+        head.stages = {0: Scale()}
+        return
+    settings, stages, trials = head.settings, read("candidates/stage"), read("candidates/trial")
+    axis, sizes = Link(settings["channel"]).channel.axis, read("candidates/exhausted_to")
+    for stage in np.unique(stages).tolist():
+        at = settings["at"]
+        if settings.get("fer"):
+            at = axis.rounded(axis.decibels(at) - round(stage / STAGES_PER_DECIBEL, 1))
+        head.stages[stage] = Scale(tuple(sizes[stages == stage].max(axis=0).tolist()), at)
+    for trial in head.trials.values():
+        if trial.best_number is not None:
+            trial.best_stage = int(stages[trials == trial.trial][trial.best_number])
+
+
+def _settings(old: dict[str, Any]) -> dict[str, Any]:
+    """With the defaults of that time written out."""
+    defaults = {"frozen": [], "keep_base": False, "girth": 4, "full_rank": False}
+    settings = defaults | old | {"keep_information": bool(old.get("max_ones"))}
+    objective = str(old.get("objective"))
+    names = {"StoppingObjective()": "ss", "TrappingObjective()": "ts+ss"}
+    erasures = r"FloorObjective\(eps=(?:np.float64\()?([0-9.e-]+)\)?, terms=([0-9]+)\)"
+    if objective in names:
+        settings["objective"] = names[objective]
+    elif given := re.fullmatch(erasures, objective):
+        settings |= {"objective": "floor", "eps": float(given[1]), "terms": int(given[2])}
+    if not old.get("channel"):
+        return settings | {"count": None}
+    settings |= {"count": old.get("count", "all"), "interleaver": old.get("interleaver") or "none"}
+    decoder = old.get("decoder")
+    if isinstance(decoder, dict) and decoder.get("name") == "gallager-b":
+        settings["decoder"] = decoder | {"name": "majority"}  # its vote threshold was fixed
+    if not old.get("max_ones"):
+        settings["balance"] = None  # it had no effect
+    if check := old.get("floor_check"):
+        settings["floor_check"] = _check(check, old["at"])
+    return settings
+
+
+def _check(old: dict[str, Any], at: float) -> dict[str, Any]:
+    """A rate of 0 stood for an unknown one. So does one that was only the listed sets' part."""
+    check, blame = old | {"at": old.get("at") or at}, old.get("blame", {})
+    for code in ("start", "best"):
+        if not old[code] or "waterfall" in blame.get(code, old).get("doubts", ()):
+            check[code], check[f"{code}_interval"] = None, [0, old[f"{code}_interval"][1]]
+    if blame and "unexplained" not in blame.get("best", ()):
+        check["caveat"] = "this estimate is from an early release, and may overstate a gain"
+    return check
+
+
+def _study(old: dict[str, Any] | None, settings: dict[str, Any]) -> dict[str, Any] | None:
+    """The trials of a floor study had values on different scales, which compare with no others."""
+    if old is None:
+        return None
+    return old | {"comparable": not settings.get("channel")}
+
+
 class DerivedColumn:
     """Stands in for the datasets that the oldest segments lack. It is made when first read."""
 
-    def __init__(self, name: str, length: int, head: Head, read: Callable[..., Array]) -> None:
+    def __init__(self, name: str, length: int, head: Head, read: Read) -> None:
         self._name, self._length, self._head, self._read = name, length, head, read
         self.nbytes = 0
 
@@ -58,12 +161,11 @@ class DerivedColumn:
         best = np.zeros(self._length, bool)
         for stage in np.unique(stages[stages != AUXILIARY_STAGE]):
             rows = np.flatnonzero(stages == stage)
-            best[rows] = np.append(
-                True, values[rows[1:]] < np.minimum.accumulate(values[rows])[:-1]
-            )
-        ranked = [(c.best.rank, c.trial, c.best) for c in self._head.chains.values() if c.best]
-        if ranked:
-            _, trial, winner = min(ranked)
-            for index in np.flatnonzero(self._column("trial") == trial)[winner.candidate :][:1]:
+            best[rows[0]] = True
+            best[rows[1:]] = values[rows[1:]] < np.minimum.accumulate(values[rows])[:-1]
+        if self._head.leader is not None:
+            leader = self._head.trials[self._head.leader]
+            rows = np.flatnonzero(self._column("trial") == leader.trial)
+            for index in rows[leader.best_number :][:1]:
                 best[index], best[index + 1 :] = True, False
         return best

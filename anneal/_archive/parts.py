@@ -5,9 +5,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from anneal._archive import hdf5
 from anneal._archive.encoder import Encoder
-from anneal._archive.head import Head, write_resume
+from anneal._archive.head import Head
 from anneal._archive.layout import Array, part_path, parts_folder
 
 
@@ -19,7 +21,7 @@ def growing_column(root: hdf5.Group, name: str, values: Array) -> hdf5.Dataset:
 
 def write_empty_archive(file: Path, head: Head) -> None:
     empty = Head(head.run, head.families, head.settings, head.version, unpunctured=head.unpunctured)
-    _write(Encoder(empty, {}, {}), file, file, growing_column)
+    _write(Encoder(empty, {}, bytes), file, file, growing_column)
 
 
 def write_part(file: Path, encoder: Encoder) -> None:
@@ -56,7 +58,7 @@ def _write(encoder: Encoder, file: Path, path: Path, put: Callable[..., object])
     try:
         with hdf5.drafted(scratch) as root:
             encoder.head.write(root)
-            write_resume(root, encoder.progress)
+            hdf5.put(root, "state", np.frombuffer(encoder.state(), np.uint8))
             for name, rows in encoder.columns().items():
                 put(root, name, rows)
         install(scratch, path)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from anneal._archive import hdf5
 from anneal._archive.candidate import Candidate, chosen_family
+from anneal._archive.floor_check import FloorCheck
 from anneal._archive.head import TrialEntry
 from anneal._archive.layout import parts_folder
 from anneal._archive.passwords import masked
@@ -32,7 +33,7 @@ class History(Tabular):
     `exhausted_to`, and `seconds` is how long the trial had run when it handed the candidate in.
 
     Values of `objective` compare only within one `stage`, which is −1 for auxiliary graphs. `best`
-    marks each candidate that became the best of the archive, and `partial` each value that was not
+    marks each candidate that became the best of its stage, and `partial` each value that was not
     computed to its end.
     """
 
@@ -172,14 +173,23 @@ class Archive:
     def best(self) -> Candidate | None:
         """The best candidate of all trials. None if there is none yet.
 
-        A run with `fer`, `max_loss` or `max_ones` ends by choosing it for its error rates.
+        A run for a decoder's floor ends by choosing it for its error rates.
         """
+        head = self._head
         with self._reading():
-            if self._head.chosen is not None:
-                return self._replay.candidate(range(len(self))[self._head.chosen])
-            ranked = [(c.best.rank, self._best_of(c)) for c in self._head.chains.values() if c.best]
-            index = min(ranked)[1] if ranked else None
+            if head.chosen is not None:
+                return self._replay.candidate(range(len(self))[head.chosen])
+            index = None if head.leader is None else self._best_of(head.trials[head.leader])
             return None if index is None else self._replay.candidate(index)
+
+    @cached_property
+    def floor(self) -> FloorCheck | None:
+        """What the check at the end of a run for a decoder's floor found of the best code."""
+        check = self._head.settings.get("floor_check")
+        if not check or not self.best or check["candidate"] != self.best.index:
+            return None
+        with self._reading():
+            return FloorCheck.from_record(check)
 
     @cached_property
     def unmet(self) -> tuple[str, ...]:
@@ -194,17 +204,17 @@ class Archive:
             return tuple(
                 Trial(
                     number,
-                    str(chain.study["state"]),
-                    dict(chain.study["parameters"]),
-                    int(chain.study["seed"]),
-                    int(chain.study["origin"][0]) if chain.study["origin"] else None,
-                    tuple(chain.study["values"]) if chain.study.get("values") else None,
-                    chain.candidates,
-                    chain.seconds,
-                    self._best_of(chain),
+                    str(trial.study["state"]),
+                    dict(trial.study["parameters"]),
+                    int(trial.study["seed"]),
+                    int(trial.study["origin"][0]) if trial.study["origin"] else None,
+                    tuple(trial.study["values"]) if trial.study.get("values") else None,
+                    trial.candidates,
+                    trial.seconds,
+                    self._best_of(trial),
                 )
-                for number, chain in self._head.chains.items()
-                if chain.study
+                for number, trial in self._head.trials.items()
+                if trial.study
             )
 
     def history(
@@ -222,7 +232,7 @@ class Archive:
 
     def find(self, trial: int, number: int) -> int:
         """The index of a trial's candidate `number`, where each trial counts its own from 0."""
-        if trial not in self._head.chains or not 0 <= number < self._head.chains[trial].candidates:
+        if trial not in self._head.trials or not 0 <= number < self._head.trials[trial].candidates:
             raise IndexError(f"{self.path}: trial {trial} has no candidate {number}")
         with self._reading():
             return self._replay.find(trial, number)
@@ -239,8 +249,11 @@ class Archive:
             facts["trials"] = len(self.trials)
         return facts
 
-    def _best_of(self, chain: TrialEntry) -> int | None:
-        return self._replay.find(chain.trial, chain.best.candidate) if chain.best else None
+    def _best_of(self, trial: TrialEntry) -> int | None:
+        """A trial that was measured names its result, since its last code may have lost."""
+        number = (trial.study or {}).get("result")
+        number = trial.best_number if number is None else number
+        return None if number is None else self._replay.find(trial.trial, number)
 
     def _reading(self) -> Any:
         if not self._segments.files:

@@ -1,12 +1,15 @@
 """What a chain hands to the archive: plain, picklable numpy data, whether from here or a cluster.
 
-A chain numbers its own candidates from 0. The archive gives each a number of its own, since the
-batches of several chains arrive interleaved.
+A trial numbers its own candidates from 0. The archive gives each a number of its own, since the
+batches of several trials arrive interleaved.
 """
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,14 +41,24 @@ class Sets:
 
     def tables(self, orbit: int) -> list[Integers]:
         """For each size that occurs, the sets as sorted rows, with every orbit written out."""
-        size_of_member, tables = np.repeat(self.sizes, self.sizes), []
+        return [table for table, _ in self._written_out(orbit)]
+
+    def chance_tables(self, orbit: int) -> list[NDArray[np.float64]]:
+        """The failure chance for each row of `tables`, if there are any."""
+        written = self._written_out(orbit) if len(self.chances) else ()
+        return [self.chances[places] for _, places in written]
+
+    def _written_out(self, orbit: int) -> Iterator[tuple[Integers, Integers]]:
+        """Each table, and for each of its rows the place of its orbit here."""
+        size_of_member = np.repeat(self.sizes, self.sizes)
         for size, count in zip(*np.unique(self.sizes, return_counts=True), strict=True):
             rows = self.members[size_of_member == size].reshape(count, 1, size).astype(np.int64)
             table = rotated(rows, np.arange(orbit)[:, None], orbit).reshape(count * orbit, size)
             table = np.sort(table, axis=1)
-            table = table[np.lexsort(table.T[::-1])] if size else table
-            tables.append(table[np.append(True, (table[1:] != table[:-1]).any(axis=1))])
-        return tables
+            order = np.lexsort(table.T[::-1]) if size else np.arange(len(table))
+            is_new = (table[order[1:]] != table[order[:-1]]).any(axis=1)
+            order = order[np.concatenate([[True], is_new])]
+            yield table[order], np.flatnonzero(self.sizes == size)[order // orbit]
 
     def orbit_sizes(self, orbit: int) -> Integers:
         """How many distinct shifts each set has."""
@@ -67,48 +80,57 @@ class Sets:
 NO_SETS = Sets(np.empty(0, np.uint8), np.empty(0, np.uint8))
 
 
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    """The chain's candidate number `candidate`, whole: its graph and one list for each family."""
+@dataclass(frozen=True)
+class Scale:
+    """What a value was computed with. Two values compare only if their scales are equal.
 
-    candidate: int
-    graph: Graph
-    lists: tuple[Sets, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class Start:
-    """A candidate that has no parent: a chain's first, or a restart.
-
-    `origin` is the (chain, candidate) that it was made from, if any. The values of its
-    descendants compare with all others of the same `stage`. Those of AUXILIARY_STAGE only prepare
-    the real code, and are never the best.
+    Only the values of a decoder's floor have more than one scale.
     """
 
-    graph: Graph
-    origin: tuple[int, int] | None = None
-    stage: int = 0
+    sizes: tuple[int, ...] = ()
+    """Up to which the sets of each family are listed."""
+    at: float | None = None
+    """The point of the channel at which their failure chances are found."""
+    waterfall_at: float | None = None
+    """The point at which the code's FER must not exceed 0.01."""
 
 
 @dataclass(frozen=True)
-class Best:
-    """A chain's best candidate. Its key is `la_key`, and then its stage."""
+class Score:
+    """How good a code is. Lower is better, and each field decides before the next."""
 
-    candidate: int
-    key: tuple[float, ...]
+    unmet: float  # how far the code is from the girth and the rank that it should have
+    value: float
+    tie_break: float
+    scale: Scale
 
     @property
-    def rank(self) -> tuple[float, ...]:
-        """Compares across the chains of a study; the least wins. A later stage lists more sets,
-        so a code that was judged in it comes before all that were not."""
-        return self.key[0], -sum(self.key[3:]), *self.key[1:3]
+    def key(self) -> tuple[float, float, float]:
+        return self.unmet, self.value, self.tie_break
+
+    @property
+    def is_known(self) -> bool:
+        """False for a start whose search was cut short."""
+        return self.value < math.inf
+
+    def beats(self, other: Score) -> bool:
+        if self.is_known and other.is_known and self.scale != other.scale:
+            raise ValueError(f"values on {self.scale} and on {other.scale} do not compare")
+        return self.key < other.key
+
+
+class Place(NamedTuple):
+    """A candidate, by its trial and its number there. A run is trial 0."""
+
+    trial: int
+    number: int
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """One or more consecutive candidates of one chain, with K lists each, one for each family.
+    """One or more consecutive candidates of one trial, with K lists each, one for each family.
 
-    With `start`, the first candidate is that graph: accepted, with no edits, and with whole lists.
+    With `is_start`, the first candidate is `graph`: accepted, with no edits, and with whole lists.
     Any other is the last accepted candidate before it, its parent, with some edits. An edit
     (variable, old check, new check) stands for all its cyclic shifts in a lifted code; a move
     first removes all its old edges and then adds the new ones. The check m, which does not exist,
@@ -119,8 +141,13 @@ class Batch:
     that is added again replaces the parent's entry, which had another failure chance.
     """
 
-    chain: int
-    first: int  # the chain's number for the first candidate here
+    trial: int
+    first: int  # the trial's number for the first candidate here
+    graph: Graph  # that the first move applies to, or else the start itself
+    lists: tuple[Sets, ...]  # of that graph; a start has its own under `added`
+    is_start: bool
+    origin: Place | None  # the candidate that a start was made from
+    scale: Scale | None  # None for an auxiliary graph, which only prepares the real code
     accepted: NDArray[np.bool_]  # [count]
     objective: NDArray[np.float64]  # [count], lower is better
     partial: NDArray[np.bool_]  # [count]: the true value may be higher
@@ -132,27 +159,8 @@ class Batch:
     whole: NDArray[np.bool_]  # [count, K]
     added_counts: Integers  # [count, K]
     added: Sets  # by candidate, then by family
-    current: Snapshot  # the last accepted candidate, at the batch's end
-    best: Best | None  # of the chain so far
-    improvements: tuple[Best, ...]  # each candidate here that became that best
-    state: bytes  # whatever else the chain needs to go on from here
-    seconds: float  # that the chain has run so far, before any resumption too
-    start: Start | None = None
+    improvements: Mapping[int, Score]  # by row, the candidates that became the trial's best
+    seconds: float  # that the trial has run so far, before any resumption too
 
     def __len__(self) -> int:
         return len(self.accepted)
-
-    @property
-    def progress(self) -> Progress:
-        return Progress(self.first + len(self), self.current, self.best, self.state, self.seconds)
-
-
-@dataclass(frozen=True, eq=False)
-class Progress:
-    """Where a chain stands: the end of its last batch."""
-
-    candidates: int
-    current: Snapshot
-    best: Best | None
-    state: bytes
-    seconds: float

@@ -32,10 +32,11 @@ class Replay:
         return int(batch["candidate"] + number - batch["number"])
 
     def first_real(self) -> int | None:
-        """The first candidate that is not auxiliary."""
+        """The first candidate that is not auxiliary, of the first trial that has one."""
         snapshots = self._segments.read("snapshots/index")
-        own = snapshots["candidate"] == self.batches["candidate"][snapshots["batch"]]
-        for index in snapshots["candidate"][own].tolist():
+        batches = self.batches[snapshots["batch"]]
+        starts = batches[snapshots["candidate"] == batches["candidate"]]
+        for index in np.sort(starts, order=["trial", "candidate"])["candidate"].tolist():
             if not self._segments.read("candidates/auxiliary", index, index + 1)[0]:
                 return int(index)
         return None
@@ -48,7 +49,7 @@ class Replay:
         row = index - window.first
         facts = {name: column[row] for name, column in window.rows.items()}
         lineage = window.rows["accepted"][:row] & (window.rows["trial"][:row] == facts["trial"])
-        steps = np.append(np.flatnonzero(lineage), row)
+        steps = np.concatenate([np.flatnonzero(lineage), [row]])
         edits, edit_steps = window.edits_of(steps)
         graph = edited(window.graph, edits)
         last_edit = np.full(graph.n // graph.lift, -1)
@@ -62,6 +63,7 @@ class Replay:
             )
             for place, family in enumerate(self._segments.head.families)
         }
+        head = self._segments.head
         start, origin = facts["parent"] < 0, window.origin
         return Candidate(
             index=index,
@@ -77,9 +79,11 @@ class Replay:
             ),
             stage=int(facts["stage"]),
             partial=bool(facts["partial"]),
+            at=head.stages[int(facts["stage"])].at if head.unpunctured else None,
+            _lacks_an_edge=bool(head.settings.get("from_lacks_an_edge")),
             _graph=graph,
             _lists=lists,
-            _searched=graph.unpunctured() if self._segments.head.unpunctured else graph,
+            _searched=graph.unpunctured() if head.unpunctured else graph,
         )
 
 
@@ -123,12 +127,11 @@ class _Window:
             np.concatenate((old.members, new_members)),
             np.concatenate((old.chances, new_chances)),
         )
-        born = np.repeat(np.arange(-1, len(steps)), np.append(len(old.sizes), counts))
+        born = np.repeat(np.arange(-1, len(steps)), [len(old.sizes), *counts])
 
         kept_to = self.rows["exhausted_to"][steps, place]
-        kept_to = np.append(
-            np.where(self.rows["whole"][steps, place], -1, kept_to), limits.MAX_SET_SIZE
-        )
+        kept_to = np.where(self.rows["whole"][steps, place], -1, kept_to)
+        kept_to = np.concatenate([kept_to, [limits.MAX_SET_SIZE]])
         alive = sets.sizes <= np.minimum.accumulate(kept_to[::-1])[::-1][born + 1]
         owner = np.repeat(np.arange(len(sets.sizes)), sets.sizes)
         alive[owner[last_edit[sets.members] > born[owner]]] = False

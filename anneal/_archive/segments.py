@@ -14,14 +14,14 @@ from anneal._archive.head import Head, identity
 from anneal._archive.layout import (
     COLUMNS,
     FORMAT,
-    FORMAT_VERSIONS,
+    FORMAT_VERSION,
     INDEX,
     Array,
     part_path,
     parts_folder,
     row_shape,
 )
-from anneal._archive.older import NEW_COLUMNS, DerivedColumn
+from anneal._archive.older import NEW_COLUMNS, DerivedColumn, older_head, older_stages
 from objectives import InputError
 from objectives.internal import limits
 
@@ -40,13 +40,17 @@ class Segments:
             while not draft and not self._open_files():
                 self.close()
             with hdf5.reading(path):
-                self.head = Head.read(self.files[-1])
+                last = self.files[-1]
+                is_older = last.attrs["format_version"] < FORMAT_VERSION
+                self.head = older_head(last) if is_older else Head.read(last)
                 self._datasets = {name: self._column(name) for name in COLUMNS}
                 self._starts = {
                     name: [0, *accumulate(map(len, datasets))]
                     for name, datasets in self._datasets.items()
                 }
                 self._check_sizes()
+                if is_older:
+                    older_stages(self.head, self.read)
         except BaseException:
             self.close()
             raise
@@ -57,6 +61,12 @@ class Segments:
 
     def length(self, name: str) -> int:
         return self._starts[name][-1]
+
+    def state(self) -> bytes:
+        """What the run saved in order to go on. Empty if there is nothing."""
+        last = self.files[-1]
+        with hdf5.reading(self.path):
+            return hdf5.get(last, "state").tobytes() if "state" in last else b""
 
     def derived(self, name: str) -> Array:
         """The first rows of a column, which no file holds since they are from an older format."""
@@ -123,7 +133,7 @@ class Segments:
         unpacked = sum(each.nbytes for column in self._datasets.values() for each in column)
         if unpacked > max(limits.MAX_FILE_BYTES // 8, MAX_PACKING * packed):
             raise ValueError(f"its {packed:,} bytes claim to unpack to {unpacked:,}")
-        count = sum(chain.candidates for chain in self.head.chains.values())
+        count = sum(trial.candidates for trial in self.head.trials.values())
         for name in COLUMNS:
             if name.startswith("candidates/") and self.length(name) != count:
                 raise ValueError(f"{name} has {self.length(name):,} rows, not {count:,}")
@@ -147,10 +157,10 @@ def _open_archive(path: Path) -> hdf5.Group:
             found = int(root.attrs["format_version"]) if ours else None
         if not ours:
             raise InputError(f"{path}: is not an archive: it is HDF5, but not from a run or study")
-        if found not in FORMAT_VERSIONS:
+        if found not in range(1, FORMAT_VERSION + 1):
             raise InputError(
                 f"{path}: has format version {found}, and this ldpc-anneal reads up to"
-                f" {FORMAT_VERSIONS[-1]}"
+                f" {FORMAT_VERSION}"
             )
     except BaseException:
         root.close()

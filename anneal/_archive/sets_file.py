@@ -9,7 +9,7 @@ import numpy as np
 from anneal._archive import hdf5
 from anneal._archive.candidate import Candidate
 from anneal._archive.layout import Columns, list_name
-from objectives.internal import new_file
+from objectives.internal import graph_of, new_file
 
 
 def write_sets(
@@ -30,27 +30,29 @@ def write_sets(
 
 def whole_form(candidate: Candidate) -> tuple[Columns, dict[str, dict[str, int]]]:
     """A candidate written out, as /start and /best hold it: (datasets, attributes by group)."""
-    graph = candidate._graph
-    datasets: Columns = {
+    graph, orbit = graph_of(candidate.code), candidate._searched.orbit
+    indices: Columns = {
         "rows": graph.checks,
         "columns": graph.owners,
         "punctured": np.array(graph.punctured),
         "shortened": np.array(graph.shortened),
     }
+    if candidate._graph.lift > 1:
+        indices["shifts"] = candidate.listed_code.shifts
+    chances: Columns = {}
     attributes = {".": {"candidate": candidate.index, "n": graph.n, "m": graph.m}}
     attributes["."]["lift"] = graph.lift
     for family, found in candidate._lists.items():
-        name = list_name(family)
+        name, tables = list_name(family), found.sets.tables(orbit)
         attributes[name] = {
             "exhausted_to": found.exhausted_to,
             "distance": found.distance,
             "multiplicity": found.multiplicity,
         }
-        datasets |= {
-            f"{name}/{table.shape[1]}": table
-            for table in found.sets.tables(candidate._searched.orbit)
-        }
-    return {name: values.astype(np.int32) for name, values in datasets.items()}, attributes
+        indices |= {f"{name}/{table.shape[1]}": table for table in tables}
+        for table, column in zip(tables, found.sets.chance_tables(orbit), strict=False):
+            chances[f"chances/{name}/{table.shape[1]}"] = column
+    return {name: each.astype(np.int32) for name, each in indices.items()} | chances, attributes
 
 
 def write_whole(group: hdf5.Group, candidate: Candidate) -> None:

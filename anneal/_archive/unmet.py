@@ -8,7 +8,7 @@ from objectives import Code
 
 def unmet_constraints(code: Code, settings: Mapping[str, Any]) -> tuple[str, ...]:
     """A sentence for each. `settings` are an archive's."""
-    unmet, wanted = [], settings.get("girth", 4)
+    unmet, wanted = [], settings.get("girth") or 4
     if settings.get("full_rank") and (rank := code.rank()) < code.m:
         unmet.append(f"full rank was not reached: the best code has rank {rank} of {code.m}")
     if wanted > 4 and (girth := code.girth()) is not None and girth < wanted:

@@ -13,21 +13,21 @@ import secrets
 import threading
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import wait
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
 from anneal._archive import hdf5
 from anneal._archive.encoder import Encoder
-from anneal._archive.head import Head, read_resume
-from anneal._archive.layout import COLUMNS, part_path, parts_folder
+from anneal._archive.head import Head
+from anneal._archive.layout import COLUMNS, Array, part_path, parts_folder
 from anneal._archive.lock import Lock
 from anneal._archive.merger import Merger
 from anneal._archive.parts import remove_parts, write_empty_archive, write_part
-from anneal._archive.records import Batch, Progress
+from anneal._archive.records import Batch, Place
 from anneal._archive.segments import Segments
 from objectives import Family, InputError, InputWarning
 from objectives.internal import check_output
@@ -42,13 +42,14 @@ HURRIED_MERGE_SECONDS = 0.6
 class Writer:
     """Make one with `create` or `resume`, and use it as a context manager."""
 
-    def __init__(self, path: Path, lock: Lock, encoder: Encoder, *, fresh: bool) -> None:
-        head = encoder.head
+    def __init__(self, path: Path, lock: Lock, encoder: Encoder, batches: Array | None) -> None:
+        """`batches` are those of the archive that is resumed."""
+        head, fresh = encoder.head, batches is None
         self.path, self.settings = path, head.settings
-        self.candidates = sum(chain.candidates for chain in head.chains.values())
-        self.chains_at_start = {key: replace(chain) for key, chain in head.chains.items()}
+        self.counts = Counter({key: trial.candidates for key, trial in head.trials.items()})
+        """Of each trial's candidates."""
         self.interrupted = False  # set it after catching Ctrl-C, to close in a hurry
-        self._progress = dict(encoder.progress)
+        self._batches: list[tuple[int, ...]] = [] if batches is None else batches.tolist()
         self._file, self._lock, self._encoder, self._fresh = path.resolve(), lock, encoder, fresh
         self._merger = Merger(self._file, head.run)
         self._failure: BaseException | None = None
@@ -90,7 +91,7 @@ class Writer:
             head = Head(
                 secrets.token_hex(8), tuple(families), _plain(settings), unpunctured=unpunctured
             )
-            writer = cls(target, lock, Encoder(head, {}, dict.fromkeys(COLUMNS, 0)), fresh=True)
+            writer = cls(target, lock, Encoder(head, dict.fromkeys(COLUMNS, 0), bytes), None)
         except BaseException as error:
             lock.release()
             raise _named(error, target) from None
@@ -107,13 +108,13 @@ class Writer:
             segments = Segments(target)
             try:
                 with hdf5.reading(target):
-                    progress = read_resume(segments.files[-1], segments.head)
+                    batches, state = segments.read("batches"), segments.state()
                 lengths = {name: segments.length(name) for name in COLUMNS}
                 merged = segments.head.next_part - len(segments.files) + 1
             finally:
                 segments.close()
             remove_parts(target.resolve(), segments.head.run, merged)
-            writer = cls(target, lock, Encoder(segments.head, progress, lengths), fresh=False)
+            writer = cls(target, lock, Encoder(segments.head, lengths, lambda: state), batches)
         except BaseException:
             lock.release()
             raise
@@ -121,39 +122,53 @@ class Writer:
         writer._thread.start()
         return writer
 
-    def progress(self, chain: int) -> Progress | None:
-        """Where a chain stands. None if it has no candidate yet, or has been retired."""
-        return self._progress.get(chain)
+    @property
+    def candidates(self) -> int:
+        return self.counts.total()
 
-    def append(self, batch: Batch) -> None:
-        before = self._progress.get(batch.chain)
-        expected = before.candidates if before else 0
-        if batch.first != expected or not len(batch) or not (before or batch.start):
-            raise ValueError(f"chain {batch.chain} must go on at {expected}, not at {batch.first}")
-        self._submit(partial(self._encoder.add, batch))
-        self._progress[batch.chain] = batch.progress
-        self.candidates += len(batch)
+    def index_of(self, place: Place) -> int:
+        """The archive's number for a candidate."""
+        return next(
+            first + place.number - number
+            for first, trial, number, *_ in reversed(self._batches)
+            if trial == place.trial and number <= place.number
+        )
+
+    def append(self, batch: Batch, state: Callable[[], bytes] = bytes) -> None:
+        """The batch, and the `state` that goes on from its end, reach the disk together."""
+        expected = self.counts[batch.trial]
+        if batch.first != expected or not len(batch) or not (expected or batch.is_start):
+            raise ValueError(f"trial {batch.trial} must go on at {expected}, not at {batch.first}")
+
+        def record() -> None:
+            self._encoder.add(batch)
+            self._encoder.state = state
+
+        self._submit(record)
+        self._batches.append((self.candidates, batch.trial, batch.first))
+        self.counts[batch.trial] += len(batch)
+
+    def save(self, state: Callable[[], bytes]) -> None:
+        """Keep what the run needs in order to go on. Another thread calls `state`, and later."""
+        self._submit(partial(setattr, self._encoder, "state", state))
 
     def update_settings(self, settings: Mapping[str, Any]) -> None:
         self.settings = self.settings | _plain(settings)
         self._submit(partial(setattr, self._encoder.head, "settings", self.settings))
 
-    def choose(self, index: int | None) -> None:
-        """Make a candidate the archive's best whatever its value, until another is appended."""
-        self._submit(partial(setattr, self._encoder.head, "chosen", index))
-
-    def describe(self, chain: int, study: Mapping[str, Any], *, retire: bool = False) -> None:
-        """Record a trial's standing in its study. A retired chain cannot go on."""
-        facts = _plain(study)
+    def choose(self, index: int | None, check: Mapping[str, Any] | None = None) -> None:
+        """Make a candidate the archive's best whatever its value, with the check that chose it."""
+        settings = self.settings = self.settings | _plain({"floor_check": check})
 
         def record() -> None:
-            self._encoder.chain(chain).study = facts
-            if retire:
-                self._encoder.progress.pop(chain, None)
+            self._encoder.head.chosen, self._encoder.head.settings = index, settings
 
         self._submit(record)
-        if retire:
-            self._progress.pop(chain, None)
+
+    def describe(self, trial: int, study: Mapping[str, Any]) -> None:
+        """Record where a trial of a study stands."""
+        facts = _plain(study)
+        self._submit(lambda: setattr(self._encoder.trial(trial), "study", facts))
 
     def flush(self) -> None:
         """Return once all that was given so far is on disk, where an `Archive` sees it."""

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
 from anneal._campaign.results import RunResult, needed
-from objectives.internal import channel_of
+from objectives import Link
 
 T = TypeVar("T")
 Measure = Callable[[RunResult], float | None]
@@ -46,14 +46,14 @@ def value(run: RunResult) -> float | None:
 
 def estimate(run: RunResult) -> float | None:
     """The best code's frame error rate, as it was sampled at the end of the run."""
-    return run.check.best if run.check and not run.check.fer else None
+    return run.check.best if run.check and not run.check.target else None
 
 
 def required(run: RunResult) -> float | None:
     """The point that the best code needs for the run's `fer`, in dB of the channel's axis."""
     if not (found := run.check and needed(run.check)):
         return None
-    return channel_of(run.objective["channel"]).axis.decibels(found[0])
+    return Link(run.objective["channel"]).channel.axis.decibels(found[0])
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class SameObjective:
     @property
     def measured(self) -> Measure:
         """What the check at the end of these runs gives."""
-        return required if "fer" in self.objective else estimate
+        return required if self.objective.keys() & {"fer", "ber"} else estimate
 
     def ranked(self) -> list[SeedGroup]:
         """By the median of a measure that compares, the best first; or else as they were given."""

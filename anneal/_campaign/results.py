@@ -3,26 +3,24 @@
 import math
 import os
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from anneal._annealer.check import last_point
-from anneal._annealer.verdict import FloorCheck, stored_check
-from anneal._archive import Archive
+from anneal._archive import Archive, FloorCheck
 from anneal._archive.candidate import brief
 from anneal._archive.history_csv import column_suffix
 from anneal._archive.reader import figures
 from anneal._plots.course import improvements
-from anneal._settings.fields import NAME_OF_KEY, SETTINGS
-from anneal._settings.record import built_in_objective, recorded
+from anneal._settings.parts import LinkSettings, ObjectiveSettings
+from anneal._settings.record import recorded
+from anneal._settings.settings import SETTINGS
 from anneal._settings.wording import shown_settings
-from objectives import Decoder, InputWarning
+from objectives import InputWarning
 
-# The settings that define the objective stand together in the table of all settings.
-_KEYS = list(NAME_OF_KEY)
-_OF_OBJECTIVE = {*_KEYS[_KEYS.index("objective") : _KEYS.index("moves")], "objective_parameters"}
+_OF_OBJECTIVE = {each.name for part in (ObjectiveSettings, LinkSettings) for each in fields(part)}
+_OF_OBJECTIVE |= {"at", "fer", "ber", "max_loss", "objective_parameters"}
 _DEFAULTS = {each.key: recorded(name, each.default) for name, each in SETTINGS.items()}
 # These differ between runs that were given the same settings.
 _NOT_CHOSEN = ("seed", "study.name", "study.storage", "study.storage_from_archive")
@@ -41,8 +39,8 @@ class RunResult:
     improvements: list[tuple[float, float]]  # seconds and value; empty if no code was judged
     seconds: float
     smallest_sets: str
-    check: FloorCheck | None  # if it sampled a failure of the best code
-    point: float | None  # at which the value was last computed, if the run moved it
+    check: FloorCheck | None  # if it has an estimate for the best code
+    point: float | None  # at which that value was computed
     unmet: tuple[str, ...]
     facts: dict[str, Any]  # further columns for a spreadsheet
 
@@ -72,10 +70,10 @@ def read_results(paths: Iterable[str | os.PathLike[str]]) -> list[RunResult]:
 
 
 def _result(archive: Archive) -> RunResult:
-    record, check = _DEFAULTS | archive.settings, stored_check(archive)
+    record, check = _DEFAULTS | archive.settings, archive.floor
     best = archive.best if archive.best and archive.best.objective < math.inf else None
     settings = _chosen_settings(record)
-    objective = _objective(record, settings)
+    objective = {key: x for key, x in settings.items() if key.split(".")[0] in _OF_OBJECTIVE}
     facts: dict[str, Any] = {
         "candidates": len(archive),
         "finished": archive.finished,
@@ -90,15 +88,15 @@ def _result(archive: Archive) -> RunResult:
     return RunResult(
         name=str(archive.path),
         seed=record["seed"],
-        settings=settings | objective,
+        settings=settings,
         start=record["from"],
         objective=objective,
         sizes=sizes,
         improvements=[pair for pair in improvements(archive) if best and pair[1] < math.inf],
-        seconds=sum(chain.seconds for chain in archive._head.chains.values()),
+        seconds=sum(chain.seconds for chain in archive._head.trials.values()),
         smallest_sets=brief(best) if best else "-",
-        check=check if check and check.best and (needed(check) or not check.fer) else None,
-        point=last_point(record, best) if best and record["fer"] else None,
+        check=check if check and (needed(check) if check.target else check.best) else None,
+        point=best.at if best else None,
         unmet=archive.unmet,
         facts=facts,
     )
@@ -106,25 +104,10 @@ def _result(archive: Archive) -> RunResult:
 
 def _chosen_settings(record: dict[str, Any]) -> dict[str, Any]:
     record = record | {"command": "study" if "study" in record else "run"}
-    if record["channel"]:
-        record["decoder"] = record["decoder"] or asdict(Decoder())
-    if record["fer"]:
-        record["at"] = None  # the run measures it
-    if record["max_loss"] is not None:
-        record["waterfall_at"] = None
-    if "study" in record:
-        record["sizes"] = None  # it plans them for its first start, which the seed draws
+    record["objective"] = record["objective"] or "ss"
+    if record["fer"] or record["ber"]:
+        record["at"] = None  # it is only the first of the run's points
+    record["waterfall_at"] = None  # it stands for max_loss on the run's own start
+    if not record["eps"]:
+        record["terms"] = None
     return {key: x for key, x in shown_settings(record).items() if key not in _NOT_CHOSEN}
-
-
-def _objective(record: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A built-in objective may have been given by its name or as an instance."""
-    found = {key: x for key, x in settings.items() if key.split(".")[0] in _OF_OBJECTIVE}
-    if not record["channel"]:
-        found.pop("count")
-    if built_in := built_in_objective(record):
-        names = {"StoppingObjective": "ss", "TrappingObjective": "ts+ss", "FloorObjective": "floor"}
-        if name := names.get(type(built_in).__name__):
-            return {"objective": name, **asdict(built_in)}  # type: ignore[call-overload]
-    found.pop("check", None)
-    return found

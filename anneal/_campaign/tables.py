@@ -17,24 +17,25 @@ from anneal._campaign.groups import (
 )
 from anneal._campaign.results import RunResult, needed
 from anneal._plots.scale import value_name, value_text
+from anneal._settings.parts import USUAL_LOSS
 from anneal._settings.wording import typed
-from objectives.internal import channel_of
+from objectives import Link
 
 Cells = dict[str, str]
 
 _DIGITS = 12  # so that two settings that differ never look the same
 _MOST_CHARACTERS = 48
-_USUAL = {"count": "all", "decoder.iterations": 50, "decoder.schedule": "flooding", "terms": 500}
+_USUAL = {"decoder.iterations": 50, "decoder.schedule": "flooding", "terms": 500, "outer": 0}
+_USUAL |= {"interleaver": "none", "max_loss": USUAL_LOSS}
 
 
 def heading(same: SameObjective) -> str:
     rest = {key: x for key, x in same.objective.items() if x != _USUAL.get(key)}
     words = [f"Objective {rest.pop('objective')}"]
     if channel := rest.pop("channel", None):
-        point = (
-            f"a FER of {rest.pop('fer'):g}" if "fer" in rest else _point(channel, rest.pop("at"))
-        )
-        words[0] += f" on {channel_of(channel).title} at {point}"
+        aim = next((key for key in ("fer", "ber") if key in rest), None)
+        point = f"a {aim.upper()} of {rest.pop(aim):g}" if aim else _point(channel, rest.pop("at"))
+        words[0] += f" on {Link(channel).channel.title} at {point}"
     if "decoder.name" in rest:
         words[0] += f" with {rest.pop('decoder.name')}"
     return ", ".join(words + [f"{key.split('.')[-1]} {_cell(x)}" for key, x in rest.items()])
@@ -95,7 +96,7 @@ def run_table(same: SameObjective) -> list[Cells]:
                 row["listed to sizes"] = ",".join(map(str, run.sizes))
             elif run.improvements and run.objective["objective"] != "ss":
                 row["smallest sets"] = run.smallest_sets
-            if run.check and run.check.fer:
+            if run.check and run.check.target:
                 row["needs"] = _estimate(run)
                 if run.check.gain is not None and (ends := run.check.gain_interval):
                     row["gain in dB"] = "{:.2f} ({:.2f} to {:.2f})".format(run.check.gain, *ends)
@@ -134,7 +135,7 @@ def run_rows(campaign: Sequence[SameObjective], runs: Sequence[RunResult]) -> li
             row["gain_low"], row["gain_high"] = check.gain_interval or (None, None)
             row |= {"gain": check.gain, "loss": check.loss}
         elif check:
-            row |= {"start_fer": check.start or None, "fer": check.best}
+            row |= {"start_fer": check.start, "fer": check.best}
             row["fer_low"], row["fer_high"] = check.best_interval
         if check:
             row["doubts"] = " ".join(check.doubts)
@@ -192,7 +193,7 @@ def _required_point(run: RunResult) -> float | None:
 
 
 def _point(channel: str, at: float) -> str:
-    return channel_of(channel).axis.point.format(float(f"{at:.4g}"))
+    return Link(channel).channel.axis.point.format(float(f"{at:.4g}"))
 
 
 def _seconds(seconds: float | None) -> str:

@@ -1,179 +1,112 @@
-"""Worker processes on this machine, reached through pipes: nothing listens on any port.
+"""Worker processes on this machine, from loky. Nothing listens on any port.
 
-They are fresh interpreters that do not import the caller's script, so it needs no main guard.
+They do not import the caller's script, so it needs no main guard.
 """
 
 import os
-import pickle
 import queue
-import subprocess
-import sys
+import signal
 import threading
+import time
 import warnings
+from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
-from pathlib import Path
+from typing import Any
+
+import loky
 
 from anneal._cluster.packing import packed
-from anneal._cluster.pool import MOST_LOSSES, Pool, Task, too_many_losses
+from anneal._cluster.workers import (
+    GRACE_SECONDS,
+    Finished,
+    Send,
+    Task,
+    WorkerLost,
+    Workers,
+    relay,
+    serve,
+)
 from objectives import InputWarning
 
-STOP = READY = b""  # to a worker, and from it
+POLL_SECONDS = 0.05
 
 
-class ThreadPool(Pool):
-    """A single worker needs no process of its own."""
+class ProcessWorkers(Workers):
+    """Each process has an executor of its own, since the death of one breaks its executor."""
 
-    def __init__(self) -> None:
+    grace_seconds = GRACE_SECONDS
+
+    def __init__(self, count: int) -> None:
         super().__init__()
-        self._stop = threading.Event()
+        self._count = count
+        self._executors: list[Any] = []
+        self._idle: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        for _ in range(count):
+            self._add_executor()
 
     @property
     def slots(self) -> int:
-        return 1
-
-    def submit(self, tag: int, task: Task) -> None:
-        threading.Thread(target=self._run, args=(tag, task)).start()
-
-    def stop(self) -> None:
-        self._stop.set()
+        return self._count
 
     def close(self) -> None:
-        self._stop.set()
+        super().close()
+        for executor in self._executors:
+            executor.shutdown(kill_workers=True)
 
-    def _run(self, tag: int, task: Task) -> None:
-        try:
-            self._outcomes.put((tag, task(self._stop), None))
-        except BaseException as error:
-            self._outcomes.put((tag, None, error))
-
-
-class ProcessPool(Pool):
-    def __init__(self, workers: int) -> None:
-        super().__init__()
-        self._tasks: queue.SimpleQueue[tuple[int, bytes] | None] = queue.SimpleQueue()
-        self._lock = threading.Lock()  # no worker starts once the pool is closed
-        self._stopped = self._closed = False
-        self._workers: list[_Worker] = []
-        try:
-            for slot in range(workers):
-                self._workers.append(_Worker())
-                threading.Thread(target=self._serve, args=(slot,), daemon=True).start()
-        except BaseException:
-            self.close()
-            raise
-
-    @property
-    def slots(self) -> int:
-        return len(self._workers)
-
-    def await_start(self) -> None:
-        for worker in self._workers:
-            worker.pipe.poll(None)
-
-    def submit(self, tag: int, task: Task) -> None:
-        self._tasks.put((tag, packed(task)))
-
-    def stop(self) -> None:
-        self._stopped = True
-        threading.Thread(target=self._send_stops, daemon=True).start()
-
-    def close(self) -> None:
-        with self._lock:
-            self._closed = True
-        for worker in self._workers:
-            self._tasks.put(None)
-            worker.process.kill()
-        for worker in self._workers:
-            worker.process.wait()
-
-    def _send_stops(self) -> None:
-        for worker in list(self._workers):
-            with suppress(OSError):
-                worker.send(STOP)
-
-    def _serve(self, slot: int) -> None:
-        while job := self._tasks.get():
-            try:
-                value, failure = pickle.loads(self._run(slot, job[1]))
-                self._outcomes.put((job[0], value, failure))
-            except Exception as error:
-                self._outcomes.put((job[0], None, error))
-        self._workers[slot].end()
-
-    def _run(self, slot: int, task: bytes) -> bytes:
-        for _ in range(MOST_LOSSES):
-            worker = self._workers[slot]
-            with suppress(EOFError, OSError):
-                if self._stopped:
-                    worker.send(STOP)
-                worker.send(task)
-                while (answer := worker.pipe.recv_bytes()) == READY:
-                    pass
-                return answer
-            worker.end()
-            with self._lock:
-                if self._closed:
-                    break
-                self._workers[slot] = _Worker()
-        raise too_many_losses()
-
-
-class _Worker:
-    def __init__(self) -> None:
-        self.pipe, theirs = Pipe()
-        self._sending = threading.Lock()
-        # Its owner decides when it ends: it has a session of its own, out of reach of Ctrl-C, and
-        # ignores the SIGTERM that a batch system sends to every process. It imports this very
-        # package, whatever files of the same names lie on the user's path.
-        start = (
-            "import signal, sys; signal.signal(signal.SIGTERM, signal.SIG_IGN);"
-            f" sys.path[:] = {[str(Path(__file__).parents[2]), *map(str, sys.path)]!r};"
-            f" import objectives; from {__name__} import work;"
-            f" del sys.path[0]; work({theirs.fileno()})"
+    def _add_executor(self) -> None:
+        environment = {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")}
+        executor = loky.ProcessPoolExecutor(
+            1, initializer=_begin_worker, initargs=(os.getpid(),), env=environment
         )
-        with theirs:
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", "-c", start],
-                stdin=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                start_new_session=True,
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
-            )
+        self._executors.append(executor)
+        self._idle.put(executor)
 
-    def send(self, message: bytes) -> None:
-        with self._sending:
-            self.pipe.send_bytes(message)
+    def _run(self, task: Task, send: Send) -> Finished:
+        data, executor = packed(task), self._idle.get()
+        ours, theirs = Pipe()
+        try:
+            future = executor.submit(_work, data, theirs)
+            future.add_done_callback(lambda _: theirs.close())
+            return relay(self._received(ours, future), send)
+        except (WorkerLost, loky.BrokenProcessPool):
+            executor = None
+            if not self._closed.is_set():
+                self._add_executor()
+            raise WorkerLost from None
+        finally:
+            ours.close()
+            if executor:
+                self._idle.put(executor)
 
-    def end(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        with self._sending:
-            self.pipe.close()
-
-
-def work(descriptor: int) -> None:
-    """A worker's life, which ends the moment that its owner's does."""
-    warnings.simplefilter("ignore", InputWarning)  # the owner has seen the same input
-    pipe, stop = Connection(descriptor), threading.Event()
-    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-
-    def listen() -> None:
+    def _received(self, pipe: Connection, future: Future[None]) -> Iterator[bytes]:
+        """It ends if the worker dies."""
+        has_asked = False
         with suppress(EOFError, OSError):
             while True:
-                if (message := pipe.recv_bytes()) == STOP:
-                    stop.set()
-                else:
-                    tasks.put(message)
+                if self._stopping.is_set() and not has_asked:
+                    pipe.send_bytes(b"stop")
+                    has_asked = True
+                if pipe.poll(POLL_SECONDS):
+                    yield pipe.recv_bytes()
+        future.result()
+
+
+def _begin_worker(owner: int) -> None:
+    """A worker ends with its owner, and not by Ctrl-C or a batch system's SIGTERM to them all."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    warnings.simplefilter("ignore", InputWarning)  # the owner has seen the same input
+
+    def watch_owner() -> None:
+        while os.getppid() == owner:
+            time.sleep(POLL_SECONDS)
         os._exit(0)
 
-    threading.Thread(target=listen, daemon=True).start()
-    outcome: tuple[object, Exception | None]
-    with suppress(OSError):
-        pipe.send_bytes(READY)
-        while True:
-            try:
-                outcome = pickle.loads(tasks.get())(stop), None
-            except Exception as error:
-                outcome = None, error
-            pipe.send_bytes(packed(outcome))
+    threading.Thread(target=watch_owner, daemon=True).start()
+
+
+def _work(task: bytes, pipe: Connection) -> None:
+    with pipe:
+        serve(task, pipe.send_bytes, pipe.poll)

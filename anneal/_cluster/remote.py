@@ -1,129 +1,205 @@
-"""Workers of a dask.distributed cluster. Tasks and results travel through it: no disk is shared."""
+"""A dask.distributed cluster. Tasks and results travel through it: no disk is shared."""
 
 import logging
 import secrets
 import threading
 import time
 import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, InvalidStateError
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
 
 from anneal._archive.head import product_version
 from anneal._cluster.packing import Held, packed, unpacked
-from anneal._cluster.pool import MOST_LOSSES, Pool, Task, too_many_losses
+from anneal._cluster.workers import (
+    GRACE_SECONDS,
+    Finished,
+    Send,
+    Task,
+    WorkerLost,
+    Workers,
+    relay,
+    serve,
+)
 from objectives import InputError, InputWarning
 from objectives.internal import Shared
 
-CONNECT_SECONDS = 5.0
-CENSUS_SECONDS = 1.0
-PATIENCE_SECONDS = 5.0
-WATCH_SECONDS = 0.25
+P = ParamSpec("P")
+T = TypeVar("T")
 
-# In a worker: the stop event of each running task, with the pool that it belongs to.
-_running: dict[threading.Event, str] = {}
+CONNECT_SECONDS, CENSUS_SECONDS, PATIENCE_SECONDS, POLL_SECONDS = 5.0, 1.0, 5.0, 0.1
+_BEGUN = b"begun"
 
 
-class DaskPool(Pool):
-    """Has a slot for each thread of each worker, up to `most_slots`. Workers may come and go."""
+class Cluster(Executor):
+    """Runs calls on a scheduler's workers, which may come and go. A lost one's calls run again."""
 
-    def __init__(self, address: str, most_slots: int | None = None) -> None:
-        super().__init__()
-        self._address, self._most_slots = address, most_slots
-        self._token = secrets.token_hex(8)
-        self._client = _connect(address)
-        self._threads = sum(self._client.nthreads().values())
-        # The client logs tracebacks for what this pool reports in one line.
+    def __init__(self, address: str) -> None:
+        self.address, self.client = address, _connect(address)
+        self.threads: int = sum(self.client.nthreads().values())
+        self.failure: InputError | None = None
+        # The client logs tracebacks for what this class reports in one line.
         self._handlers = list(logging.getLogger("distributed").handlers)
         for handler in self._handlers:
-            handler.addFilter(self._is_logged)
-        self._stopped = False
+            handler.addFilter(_is_logged)
         self._held: WeakKeyDictionary[Shared, Any] = WeakKeyDictionary()
+        self._pending: dict[Future[Any], Any] = {}  # with dask's own future
         self._closed = threading.Event()
         threading.Thread(target=self._count_workers, daemon=True).start()
 
-    @property
-    def slots(self) -> int:
-        return int(min(self._threads, self._most_slots or self._threads))
-
-    def submit(self, tag: int, task: Task) -> None:
+    def submit(self, fn: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
         shared: list[Shared] = []
-        data = packed(task, shared)
+        parcel = _Parcel(packed(partial(fn, *args, **kwargs), shared), product_version())
         try:
-            held = list(map(self._held_on_cluster, shared))
+            remote = self.client.submit(parcel, *map(self._on_cluster, shared), key=_new_key())
         except InputError:
             raise
         except Exception as error:
-            raise self._failure(error) from error
-        threading.Thread(target=self._follow, args=(tag, data, held), daemon=True).start()
+            raise self.explained(error) from error
+        future: Future[T] = Future()
+        self._pending[future] = remote
+        future.add_done_callback(self._forget)
+        remote.add_done_callback(partial(self._deliver, future))
+        return future
 
-    def stop(self) -> None:
-        def ask() -> None:
-            with suppress(Exception):  # whoever cannot be reached is given up soon after
-                self._client.run(_stop_tasks, self._token, on_error="ignore")
-
-        self._stopped = True
-        threading.Thread(target=ask, daemon=True).start()
-
-    def close(self) -> None:
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._closed.set()
         with suppress(OSError):
-            self._client.close(timeout=CONNECT_SECONDS)
+            self.client.close(timeout=CONNECT_SECONDS)
         for handler in self._handlers:
-            handler.removeFilter(self._is_logged)
+            handler.removeFilter(_is_logged)
 
-    def _is_logged(self, record: logging.LogRecord) -> bool:
-        return record.name not in ("distributed.client", "distributed.batched")
+    def explained(self, error: BaseException) -> InputError:
+        if self.client.status != "running" or isinstance(error, OSError):
+            return InputError(f"{self.address}: the connection to the scheduler is lost")
+        return InputError(
+            f"{self.address}: the cluster could not run a task; its scheduler and workers need"
+            f" ldpc-anneal {product_version()} ({type(error).__name__}: {error})"
+        )
 
-    def _held_on_cluster(self, value: Shared) -> Any:
+    def _on_cluster(self, value: Shared) -> Any:
         """As the result of a task, which each worker fetches once, and which survives its loss."""
         if value not in self._held:
-            key = f"ldpc-anneal-shared-{secrets.token_hex(16)}"
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                self._held[value] = self._client.submit(partial(Held, packed(value)), key=key)
+                self._held[value] = self.client.submit(partial(Held, packed(value)), key=_new_key())
         return self._held[value]
 
-    def _follow(self, tag: int, task: bytes, held: list[Any]) -> None:
-        """The scheduler runs a lost task again by itself, but only a few times."""
-        from distributed import KilledWorker
-
+    def _deliver(self, future: Future[Any], remote: Any) -> None:
         try:
-            for _ in range(MOST_LOSSES):
-                key = f"ldpc-anneal-{secrets.token_hex(16)}"
-                parcel = _Parcel(task, key, self._token, product_version(), self._stopped)
-                with suppress(KilledWorker):
-                    value, failure = self._client.submit(parcel, *held, key=key).result()
-                    self._outcomes.put((tag, value, failure))
-                    return
-            raise too_many_losses()
-        except InputError as error:
-            self._outcomes.put((tag, None, error))
+            value, failure = remote.result()
         except BaseException as error:
-            self._outcomes.put((tag, None, self._failure(error)))
+            value, failure = None, self.explained(error)
+        with suppress(InvalidStateError):  # it was cancelled meanwhile
+            if failure:
+                future.set_exception(failure)
+            else:
+                future.set_result(value)
+
+    def _forget(self, future: Future[Any]) -> None:
+        remote = self._pending.pop(future)
+        if future.cancelled():
+            future.set_running_or_notify_cancel()
+            with suppress(Exception):  # whoever cannot be reached has stopped anyway
+                remote.cancel()
 
     def _count_workers(self) -> None:
         last_seen: float | None = time.monotonic()
         while not self._closed.wait(CENSUS_SECONDS):
             try:
-                self._threads = sum(self._client.nthreads().values())
+                self.threads = sum(self.client.nthreads().values())
             except BaseException as error:
-                self._outcomes.put((-1, None, self._failure(error)))
-                return
-            if self._threads:
+                self.failure = self.explained(error)
+                for future in list(self._pending):
+                    with suppress(InvalidStateError):
+                        future.set_exception(self.failure)
+                continue
+            if self.threads:
                 last_seen = time.monotonic()
             elif last_seen and time.monotonic() - last_seen > PATIENCE_SECONDS:
                 last_seen = None
-                warnings.warn(f"{self._address}: waiting for a worker", InputWarning, stacklevel=1)
+                warnings.warn(f"{self.address}: waiting for a worker", InputWarning, stacklevel=1)
 
-    def _failure(self, error: BaseException) -> InputError:
-        if self._client.status != "running" or isinstance(error, OSError):
-            return InputError(f"{self._address}: the connection to the scheduler is lost")
-        return InputError(
-            f"{self._address}: the cluster could not run a task; its scheduler and workers need"
-            f" ldpc-anneal {product_version()} ({type(error).__name__}: {error})"
-        )
+
+class DaskWorkers(Workers):
+    """A slot for each thread of each worker, up to `most_slots`."""
+
+    grace_seconds = GRACE_SECONDS
+
+    def __init__(self, address: str, most_slots: int | None) -> None:
+        super().__init__()
+        self._cluster, self._most_slots = Cluster(address), most_slots
+
+    @property
+    def slots(self) -> int:
+        if self._cluster.failure:
+            raise self._cluster.failure
+        return min(self._cluster.threads, self._most_slots or self._cluster.threads)
+
+    def close(self) -> None:
+        super().close()
+        self._cluster.shutdown()
+
+    def _run(self, task: Task, send: Send) -> Finished:
+        from distributed import Queue
+
+        channel: Any = Queue(_new_key(), self._cluster.client)  # type: ignore[no-untyped-call]
+        future = self._cluster.submit(_work, packed(task), channel.name)
+        try:
+            return relay(self._received(channel, future), send)
+        finally:
+            future.cancel()
+            channel.close()
+
+    def _received(self, channel: Any, future: Future[None]) -> Iterator[bytes]:
+        """Dask runs a lost task again from its beginning, which a second `_BEGUN` gives away."""
+        has_begun = False
+        while not self._closed.is_set():
+            if self._stopping.is_set():
+                future.cancel()
+            try:
+                message = channel.get(POLL_SECONDS)
+            except TimeoutError:
+                if future.done() and not future.cancelled():
+                    future.result()
+                continue
+            except Exception as error:
+                raise self._cluster.explained(error) from error
+            if message != _BEGUN:
+                yield message
+            elif has_begun:
+                raise WorkerLost
+            has_begun = True
+
+
+def _work(task: bytes, channel_name: str) -> None:
+    """Dask cannot end a running task, so this one ends itself once nobody wants it."""
+    import distributed
+
+    dask: Any = distributed
+    worker = dask.get_worker()
+    channel, key = dask.Queue(channel_name, dask.get_client()), worker.get_current_task()
+    channel.put(_BEGUN)
+    serve(task, channel.put, lambda: worker.state.tasks[key].state == "cancelled")
+
+
+class _Parcel:
+    """A call as a worker runs it. Being opaque, it is not searched by dask for dask's own keys."""
+
+    def __init__(self, call: bytes, version: str) -> None:
+        self._call, self._version = call, version
+
+    def __call__(self, *held: Held) -> tuple[Any, BaseException | None]:
+        if product_version() != self._version:
+            versions = f"ldpc-anneal {product_version()}, not {self._version}"
+            return None, InputError(f"a worker has {versions}")
+        try:
+            return unpacked(self._call, held)(), None
+        except Exception as error:
+            return None, error
 
 
 def _connect(address: str) -> Any:
@@ -140,43 +216,9 @@ def _connect(address: str) -> Any:
         raise InputError(f"{address}: no dask scheduler answers there ({error})") from None
 
 
-class _Parcel:
-    """A task as a worker runs it. Being opaque, it is not searched by dask for dask's own keys."""
-
-    def __init__(self, task: bytes, key: str, token: str, version: str, stopped: bool) -> None:
-        self._task, self._key, self._token = task, key, token
-        self._version, self._stopped = version, stopped
-
-    def __call__(self, *held: Held) -> tuple[Any, BaseException | None]:
-        from distributed import get_worker
-
-        worker, stop = get_worker(), threading.Event()
-        if product_version() != self._version:
-            versions = f"ldpc-anneal {product_version()}, not {self._version}"
-            return None, InputError(f"the worker {worker.address} has {versions}")
-        if self._stopped:
-            stop.set()
-        _running[stop] = self._token
-        threading.Thread(target=self._watch, args=(worker, stop), daemon=True).start()
-        try:
-            return unpacked(self._task, held)(stop), None
-        except ImportError as error:
-            cause = f"{error}; install it there, or import it at the top of the objective's file"
-            return None, InputError(f"the worker {worker.address}: {cause}")
-        except Exception as error:
-            return None, error
-        finally:
-            stop.set()
-            del _running[stop]
-
-    def _watch(self, worker: Any, stop: threading.Event) -> None:
-        """Dask cannot end a running task, so this one ends itself once nobody wants it."""
-        while not stop.wait(WATCH_SECONDS):
-            if getattr(worker.state.tasks.get(self._key), "state", None) == "cancelled":
-                stop.set()
+def _new_key() -> str:
+    return f"ldpc-anneal-{secrets.token_hex(16)}"
 
 
-def _stop_tasks(token: str) -> None:
-    for stop, owner in list(_running.items()):
-        if owner == token:
-            stop.set()
+def _is_logged(record: logging.LogRecord) -> bool:
+    return record.name not in ("distributed.client", "distributed.batched")

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anneal._archive import Archive, History
+from anneal._archive.layout import AUXILIARY_STAGE
 from anneal._plots.scale import least_value
 
 Array = NDArray[Any]
@@ -34,7 +35,7 @@ class Course:
         """Values compare only within a stage, so each sets its own records."""
         stages = history.stage[rows]
         for part in np.split(rows, np.flatnonzero(np.diff(stages)) + 1):
-            if history.stage[part[0]] > self._stage:
+            if history.stage[part[0]] not in (self._stage, AUXILIARY_STAGE):
                 self.best, self._stage = math.inf, history.stage[part[0]]
             self._add(history, part)
 
@@ -73,24 +74,24 @@ def courses(archive: Archive) -> dict[int, Course]:
 
 
 def improvements(archive: Archive) -> list[tuple[float, float]]:
-    """The time and the value of each candidate that became the best, within the last stage.
-
-    A study's time is the sum of the times of all its trials so far.
-    """
+    """The time and the value of each candidate that became the best of the best code's stage, up
+    to that code. A study's time is the sum of the times of all its trials so far."""
     found: list[tuple[float, float]] = []
     latest: dict[int, float] = {}
-    total, stage = 0.0, None
-    for history in _slices(archive):
+    total, first, best = 0.0, 0, archive.best
+    for history in _slices(archive) if best else ():
+        assert best
+        numbers = first + np.arange(len(history))
+        is_record = (history.best & (history.stage == best.stage)) | (numbers == best.index)
         # The candidates of one batch share their time, so most rows add nothing.
         new_batch = np.r_[True, (np.diff(history.trial) != 0) | (np.diff(history.seconds) != 0)]
-        for row in np.flatnonzero(new_batch | history.best).tolist():
+        for row in np.flatnonzero((new_batch | is_record) & (numbers <= best.index)).tolist():
             trial, seconds = int(history.trial[row]), float(history.seconds[row])
             total += seconds - latest.get(trial, 0.0)
             latest[trial] = seconds
-            if history.best[row]:
-                if history.stage[row] != stage:
-                    found, stage = [], history.stage[row]
+            if is_record[row]:
                 found.append((total, float(history.objective[row])))
+        first += len(history)
     return found
 
 

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
 
 _MOST_TICKS = 8
-_DISTANCES = ("ss", "ts+ss", "StoppingObjective()", "TrappingObjective()")
 
 
 def least_value(settings: Mapping[str, Any]) -> float:
@@ -32,7 +31,13 @@ def value_name(settings: Mapping[str, Any]) -> str:
         )
     if settings.get("objective") == "classes":
         return "a + 2b of the worst class (its sets)"
-    return "distance (multiplicity)" if has_levels(settings) else "objective (lower is better)"
+    if settings.get("objective") == "ts+ss":
+        return "stopping distance, or 1-out distance + 1 (multiplicity)"
+    return (
+        "stopping distance (multiplicity)"
+        if has_levels(settings)
+        else "objective (lower is better)"
+    )
 
 
 def value_text(settings: Mapping[str, Any], value: float) -> str:
@@ -74,10 +79,9 @@ def _level_text(value: float, free: float) -> str:
 
 
 def _is_floor(settings: Mapping[str, Any]) -> bool:
-    name = str(settings.get("objective"))
-    return name == "floor" or name.startswith("FloorObjective(")
+    return settings.get("objective") == "floor"
 
 
 def has_levels(settings: Mapping[str, Any]) -> bool:
     """Whether a value stands for a size and the number of sets that have it."""
-    return settings.get("objective") in (*_DISTANCES, "classes")
+    return settings.get("objective") in ("ss", "ts+ss", "classes")

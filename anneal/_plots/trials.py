@@ -47,7 +47,10 @@ _MARKS = {
 def scored(archive: Archive) -> Scored:
     if not archive.trials:
         raise InputError(f"{archive.path}: has no trials, since it is not from a study")
-    best = {number: course.best for number, course in courses(archive).items()}
+    if archive.settings.get("channel"):  # whose trials compare only by their measured FER
+        best = {trial.number: trial.values[0] for trial in archive.trials if trial.values}
+    else:
+        best = {number: course.best for number, course in courses(archive).items()}
     pairs = [(trial, best.get(trial.number, math.inf)) for trial in archive.trials]
     return sorted((pair for pair in pairs if pair[1] < math.inf), key=lambda pair: pair[0].number)
 
@@ -64,7 +67,7 @@ def plot_trials(
     so_far, entry = np.minimum.accumulate(values), labelled(label, "best so far")
     axes.step(numbers, so_far, color=color, where="post", lw=1, label=entry)
     _scatter(axes, numbers, trials, label, color)
-    label_values(axes.yaxis, archive.settings, drawn_values(axes))
+    _label(axes, archive)
     axes.locator_params("x", integer=True)
     axes.margins(y=0.12)
     legend(axes)
@@ -97,7 +100,7 @@ def plot_parameter(
         axes.xaxis.update_units(sorted(values))  # type: ignore[no-untyped-call]
         axes.margins(x=0.25)
     _scatter(axes, values, trials, label, own_color(axes, label))
-    label_values(axes.yaxis, archive.settings, drawn_values(axes))
+    _label(axes, archive)
     if label is not None:
         legend(axes)
     return axes
@@ -182,6 +185,12 @@ def importances(archive: Archive) -> dict[str, float]:
         warnings.simplefilter("ignore")
         evaluator = optuna.importance.PedAnovaImportanceEvaluator()
         return optuna.importance.get_param_importances(study, evaluator=evaluator)
+
+
+def _label(axes: Axes, archive: Archive) -> None:
+    label_values(axes.yaxis, archive.settings, drawn_values(axes))
+    if archive.settings.get("channel"):
+        axes.set_ylabel("estimated FER of the trial's result")
 
 
 def _scatter(axes: Axes, x: Sequence[Any], trials: Scored, label: str | None, color: Any) -> None:

@@ -72,7 +72,7 @@ def _body(archive: Archive, seconds: float, threads: int | None, symmetry: bool)
     if codes and STOPPING in archive.families:
         found = investigate(archive, seconds, threads, symmetry)
         assert found
-        answers = list(on_erasures(found.spectra[STOPPING]))
+        answers = list(on_erasures(archive, found.spectra[STOPPING]))
     elif codes:
         decoding = investigate_decoding(
             archive, codes, Clock(seconds), threads=threads, symmetry=symmetry

@@ -3,20 +3,19 @@
 import math
 from collections.abc import Iterator
 
-from anneal._annealer.verdict import FloorCheck, in_words, stored_check
-from anneal._archive import Archive
+from anneal._archive import Archive, FloorCheck
+from anneal._archive.floor_check import in_words
 from anneal._doubts import doubts_in_words
 from anneal._link_words import channel_words
 from anneal._report.code_sections import smallest
 from anneal._report.decoding import Decoding
 from anneal._settings.record import own_decoder_in
-from objectives import Decoder, SetList
-from objectives.internal import channel_of
+from objectives import SetList
 
 _EPS = 0.1
 
 
-def on_erasures(spectra: dict[str, SetList]) -> Iterator[str]:
+def on_erasures(archive: Archive, spectra: dict[str, SetList]) -> Iterator[str]:
     start, best = spectra["start"], spectra["best"]
     if start.counts and best.counts:
         (before, many), (after, few) = min(start.counts.items()), min(best.counts.items())
@@ -29,23 +28,24 @@ def on_erasures(spectra: dict[str, SetList]) -> Iterator[str]:
             yield "By its smallest stopping sets, the best code is no better than the start."
     yield f"The best code has stopping distance {smallest(best)}."
     yield f"The start has {smallest(start)}. None of this tells the floor on AWGN or the BSC."
+    if archive.settings.get("from_lacks_an_edge"):
+        yield "These sets are those of the lifted code, which has one edge more than the DVB code."
 
 
 def on_decoder(archive: Archive, found: dict[str, Decoding]) -> Iterator[str]:
     """The run's own check had more time than the report's estimates, so it comes first."""
-    floor, check = found["best"].floor, stored_check(archive) or _of_report(found)
-    channel, unit = channel_of(floor.channel).title, channel_of(floor.channel).axis.point
-    if details := channel_words(floor.link):
+    link, check = found["best"].floor.link, archive.floor or _of_report(found)
+    channel, unit = link.channel.title, link.channel.axis.point
+    if details := channel_words(link):
         channel += f" ({', '.join(details)})"
-    settings = archive.settings
-    decoder = own_decoder_in(settings) or Decoder(**settings.get("decoder") or {}).name
+    decoder = own_decoder_in(archive.settings) or link.decoder_name
     if check:
-        at = unit.format(check.at or settings.get("at") or floor.points[0].at)
-        yield f"On {channel} with {decoder}, {check.verdict}."
+        at = unit.format(check.at)
+        yield f"On {channel} with {decoder}, counting {link.count} bits, {check.verdict}."
         between = "between {:.1e} and {:.1e}".format
         rates = f"{between(*check.best_interval)}, and the start's {between(*check.start_interval)}"
         yield f"At {at} its frame error rate is estimated to lie {rates}, with 95% confidence."
-        yield from doubts_in_words(check.doubts, "--check" if stored_check(archive) else "--time")
+        yield from doubts_in_words(check.doubts, "--check" if archive.floor else "--time")
     else:
         yield f"On {channel} with {decoder}, no floor was estimated in time."
     if check and (fall := check.waterfall):
@@ -63,4 +63,4 @@ def _of_report(found: dict[str, Decoding]) -> FloorCheck | None:
         return None
     intervals = start[0].fer_interval, best[0].fer_interval
     doubts, index = start[0].doubts + best[0].doubts, found["best"].candidate.index
-    return FloorCheck(start[0].fer or 0, best[0].fer or 0, *intervals, doubts, None, index)
+    return FloorCheck(start[0].fer, best[0].fer, *intervals, doubts, None, index, at=start[0].at)

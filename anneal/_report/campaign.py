@@ -54,7 +54,7 @@ def _figures(same: SameObjective) -> Iterator[Html]:
         drawn = figure(partial(_draw_estimates, same), "Estimated rates", caption, _SIZE)
         yield tag("div", drawn, kind="wide")
     panels = partition(
-        (run for run in same.runs if run.improvements), lambda run: (run.sizes, run.point)
+        (run for run in same.runs if _has_value(run)), lambda run: (run.sizes, run.point)
     )
     caption = (
         "The best value so far; lower on the plot is better. A dot marks each run's best code,"
@@ -70,6 +70,11 @@ def _figures(same: SameObjective) -> Iterator[Html]:
     if len(panels) > _MOST_PANELS:
         left_out = f"{_MOST_PANELS} of the {len(panels)} choices of sizes are drawn."
         yield tag("p", left_out, kind="aside")
+
+
+def _has_value(run: RunResult) -> bool:
+    """The value of a floor with no harmful set is −∞, which has no place on an axis."""
+    return run.value is not None and max(run.value, least_value(run.objective)) > -np.inf
 
 
 def _styles(same: SameObjective) -> Iterator[tuple[list[RunResult], str, dict[str, Any]]]:
@@ -129,9 +134,9 @@ def _median(curves: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
 
 
 def _draw_estimates(same: SameObjective, axes: Axes) -> None:
-    fer = same.objective.get("fer")
-    what = f"estimated point for a FER of {fer:g}" if fer else "estimated frame error rate"
-    prepared(axes, None, "seconds to the best code", what).set_yscale("linear" if fer else "log")
+    target = next(run.check.target for run in same.runs if run.check)
+    what = f"estimated point for a {target}" if target else "estimated frame error rate"
+    prepared(axes, None, "seconds to the best code", what).set_yscale("linear" if target else "log")
     for runs, name, style in _styles(same):
         points = [
             (run.seconds_to_best, *(needed(check) or (check.best, *check.best_interval)))

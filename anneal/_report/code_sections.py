@@ -126,7 +126,7 @@ def matrix(code: Code) -> Iterator[Html]:
 
 
 def smallest_sets(found: Evidence) -> Iterator[Html]:
-    best, code = found.codes["best"], found.codes["best"].code
+    best, code = found.codes["best"], found.codes["best"].listed_code
     for family in found.spectra:
         sets = [members for members in best.sets(family) if len(members) == best.distance(family)]
         if not sets:

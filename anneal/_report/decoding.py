@@ -7,28 +7,17 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from anneal import plots
-from anneal._annealer.check import suspects_of
-from anneal._annealer.verdict import blamed_classes, stored_check
 from anneal._archive import Archive, Candidate
+from anneal._archive.floor_check import blamed_classes
 from anneal._archive.records import class_level
 from anneal._curve import simulated_above
 from anneal._link_words import described
 from anneal._plots.style import BLUE, ORANGE
 from anneal._report.code_sections import KEY, drawing
 from anneal._report.markup import Html, figure, table, tag
-from anneal._settings.record import own_decoder_in
-from anneal._settings.settings import channel_in
-from objectives import Decoder, ErrorFloor, Simulation, error_floor
-from objectives.internal import (
-    Clock,
-    Question,
-    channel_of,
-    code_of,
-    derived_seed,
-    exhaust,
-    limits,
-    pass_on_interrupt,
-)
+from anneal._settings.record import link_of_record, own_decoder_in
+from objectives import ErrorFloor, Link, Simulation, error_floor
+from objectives.internal import Clock, Question, derived_seed, exhaust, limits, pass_on_interrupt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,38 +55,31 @@ def investigate_decoding(
 ) -> dict[str, Decoding]:
     """Without a channel of the run's own, it takes AWGN. It takes sum-product too in place of a
     user's decoder, which an archive only names."""
-    settings, threads, check = archive.settings, options["threads"], stored_check(archive)
-    own_decoder, at = own_decoder_in(settings), (check and check.at) or settings.get("at")
-    how: dict[str, Any] = {
-        "channel": channel_in(settings) if settings.get("channel") else channel_of("awgn"),
-        "decoder": Decoder(**(not own_decoder and settings.get("decoder")) or {}),
-        "count": settings.get("count", "all"),
-        "seed": derived_seed([int(settings.get("seed", 0))]),
-        "threads": threads,
-    }
+    settings, check, link = archive.settings, archive.floor, link_of_record(archive.settings)
+    link = link.for_codes(*(candidate.code for candidate in codes.values()))
+    own_decoder, at = own_decoder_in(settings), check.at if check else codes["best"].at
+    seed = derived_seed([int(settings.get("seed", 0))])
+    how: dict[str, Any] = {"channel": link, "seed": seed, "threads": options["threads"]}
     found: dict[str, Decoding] = {}
     points: list[float] = []
     for (name, candidate), share in zip(codes.items(), (0.4, 0.65), strict=True):
         own = Clock(clock.limit(share))
         curve = simulated_above(candidate.code, time_limit=own.limit(0.25) or 1, **how)
         pass_on_interrupt(curve.points[-1].ended_by)
-        points = points or _points(how["channel"].name, at, curve.points[-1].at)
-        suspects = suspects_of(candidate) if settings.get("channel") else ()
+        points = points or _points(link, at, curve.points[-1].at)
         # The run's own check had more time.
-        known = (check.point(name, points[0]),) if check and not own_decoder else ()
+        known = (check.point(name),) if check and not own_decoder else ()
         fresh = points[len(known) :] or points
-        floor = error_floor(
-            candidate.code, at=fresh, time_limit=own.limit() or 1, suspects=suspects, **how
-        )
+        floor = error_floor(candidate.code, at=fresh, time_limit=own.limit() or 1, **how)
         pass_on_interrupt(floor.stopped)
         floor = replace(floor, points=known + floor.points)
         found[name] = Decoding(candidate, curve, floor)
     return _with_classes(found, clock, options)
 
 
-def _points(channel: str, at: float | None, last_simulated: float) -> list[float]:
+def _points(link: Link, at: float | None, last_simulated: float) -> list[float]:
     """The run's point first, and one to each side of it."""
-    axis = channel_of(channel).axis
+    axis = link.channel.axis
 
     def quieter(value: float, steps: int) -> float:
         return axis.rounded(axis.decibels(value) + _STEP * steps)
@@ -132,7 +114,7 @@ def _with_classes(
         for (name, candidate), share in zip(candidates.items(), (0.5, 1), strict=True):
             if sizes[name] < wanted:
                 limited: Any = options | {"time_limit": own.limit(share)}
-                more = exhaust(Question(code_of(candidate._searched), family), wanted, limited)
+                more = exhaust(Question(candidate.listed_code, family), wanted, limited)
                 pass_on_interrupt(more.stopped)
                 classes[name] |= more.counts
                 wanted = min(wanted, max(sizes[name], more.exhausted_to))
@@ -182,7 +164,7 @@ def _table(found: dict[str, Decoding]) -> Html:
         for a, b in sorted(shown, key=level)
     ]
     header = ["class (a,b)", *(f"{name}: {what}" for name in found for what in ("sets", "share"))]
-    unit = channel_of(best.floor.channel).axis.point
+    unit = best.floor.link.channel.axis.point
     at = "".join(f" at {unit.format(point.at)}" for point in best.floor.points[:1])
     kind = list(best.candidate._lists)[-1].kind
     sizes = ", ".join(f"{a} for b = {b}" for b, a in best.reach.items() if a > 0)

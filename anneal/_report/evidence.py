@@ -44,7 +44,7 @@ def investigate(
     def spectrum(candidate: Candidate, family: Family) -> SetList:
         distance = best.distance(family)
         size = limits.MAX_SET_SIZE if distance is None else distance + _SIZES_PAST_DISTANCE
-        question = Question(candidate.code, family, list_cap=_MOST_SETS)
+        question = Question(candidate.listed_code, family, list_cap=_MOST_SETS)
         found = set_list(question, min(size, limits.MAX_SET_SIZE, candidate.code.n), options())
         pass_on_interrupt(found.stopped)
         if found.exhausted_to < candidate.exhausted_to(family):
@@ -54,7 +54,7 @@ def investigate(
     spectra = {f: {name: spectrum(c, f) for name, c in codes.items()} for f in archive.families}
     bits, for_bits = _bits_in(spectra[STOPPING]["best"], best.code.n), options()
     if None in bits.distances and bits.stopped != "time":
-        deeper = bit_distances(best.code, **for_bits)
+        deeper = bit_distances(best.listed_code, **for_bits)
         pass_on_interrupt(deeper.stopped)
         bits = max(bits, deeper, key=lambda b: (None not in b.distances, b.exhausted_to))
     bounds = error_bounds(best.code, _EPS, **options())

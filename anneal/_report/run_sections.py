@@ -6,7 +6,7 @@ from functools import partial
 from anneal import plots
 from anneal._archive import Archive
 from anneal._archive.candidate import brief
-from anneal._plots.trials import importances
+from anneal._plots.trials import importances, scored
 from anneal._report.markup import Html, definitions, figure, table, tag
 from anneal._settings.wording import flattened, shown_settings, typed
 
@@ -53,9 +53,7 @@ def trials(archive: Archive) -> Iterator[Html]:
         yield tag(
             "div", figure(partial(plots.plot_front, archive), "Pareto front", caption), kind="two"
         )
-    chains, rows = archive._head.chains, []
-    ranks = {number: chain.best.rank for number, chain in chains.items() if chain.best}
-    ranked = sorted((t for t in archive.trials if t.number in ranks), key=lambda t: ranks[t.number])
+    rows, ranked = [], [trial for trial, _ in sorted(scored(archive), key=lambda pair: pair[1])]
     for trial in ranked[:_TRIALS_LISTED]:
         assert trial.best is not None
         origin = "" if trial.origin is None else trial.origin

@@ -3,26 +3,16 @@
 import difflib
 import os
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from anneal._settings.declaration import Setting
 from anneal._settings.objective_file import load_objective
 from anneal._settings.values import switch
 from objectives import Code, Decoder, InputError
-from objectives.internal import (
-    LOOKALIKES,
-    bits,
-    blaming,
-    checked_decoder,
-    is_name,
-    read_text,
-    whole,
-)
-
-# For each key, the name of its setting and what reads its value.
-Readers = Mapping[str, tuple[str, Callable[[Any, str], Any]]]
+from objectives.internal import LOOKALIKES, bits, blaming, is_name, limits, read_text, whole
 
 # Keys that say how to read the code that `from` names.
 _NUMBER_KEYS = ("empty", "first_shift", "scaled_from", "columns", "group")
@@ -34,7 +24,7 @@ TABLES = ("study",)
 
 
 def read_run_file(
-    path: str | os.PathLike[str], readers: Readers
+    path: str | os.PathLike[str], settings: Mapping[str, Setting[Any]]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the checked values by the names of `Settings`, CODE_KEYS and DECODER_KEYS, and then
     the TABLES.
@@ -42,9 +32,8 @@ def read_run_file(
     `resolved` loads the code and the objective that the values name.
     """
     text, folder = read_text(path), Path(path).parent
-    names = {key: name for key, (name, _) in readers.items()} | {
-        key: key for key in (*CODE_KEYS, *DECODER_KEYS)
-    }
+    names = {each.key: name for name, each in settings.items()}
+    names |= {key: key for key in (*CODE_KEYS, *DECODER_KEYS)}
     values, tables = {}, {}
     with blaming(path):
         for written, value in _parsed(text).items():
@@ -56,7 +45,7 @@ def read_run_file(
                 hint = f"did you mean {close[0]}?" if close else "`anneal run --help` lists them"
                 raise InputError(f"{written} is not a setting; {hint}")
             else:
-                values[names[key]] = _checked(key, value, folder, readers)
+                values[names[key]] = _checked(key, value, folder, settings.get(names[key]))
     return values, tables
 
 
@@ -71,7 +60,7 @@ def _parsed(text: str) -> dict[str, Any]:
         raise InputError(f"not a TOML run file: {error}") from None
 
 
-def _checked(key: str, value: Any, folder: Path, readers: Readers) -> Any:
+def _checked(key: str, value: Any, folder: Path, setting: Setting[Any] | None) -> Any:
     if key in ("punctured", "shortened"):
         return bits(value, key)
     if key in ("modulo", "as_written"):
@@ -82,8 +71,8 @@ def _checked(key: str, value: Any, folder: Path, readers: Readers) -> Any:
         value = folder / Path(value).expanduser()
     if key in _NUMBER_KEYS or (key == "matrix" and type(value) is int):
         return whole(-(2**31), 2**31)(value, key)
-    if key not in ("from", "objective", "decoder", *CODE_KEYS):
-        return readers[key][1](value, key)
+    if setting and key not in ("from", "objective", "decoder"):
+        return setting.read(value, key)
     if not isinstance(value, str):
         raise InputError(f"{key} must be a string, not {value!r}")
     if key == "from":
@@ -92,18 +81,19 @@ def _checked(key: str, value: Any, folder: Path, readers: Readers) -> Any:
     return str(folder / value) if key in ("objective", "decoder") and ".py:" in value else value
 
 
-def resolved(values: Mapping[str, Any], readers: Readers) -> dict[str, Any]:
+def resolved(values: Mapping[str, Any]) -> dict[str, Any]:
     """Turn the values of a run file or of flags into arguments for `Settings`."""
     arguments = {name: value for name, value in values.items() if name not in CODE_KEYS}
     reading = {key: values[key] for key in CODE_KEYS if key in values}
     if details := {key: arguments.pop(key) for key in DECODER_KEYS if key in values}:
-        arguments["decoder"] = Decoder(
-            checked_decoder(values.get("decoder", "sum-product")).name, **details
-        )
+        name = values.get("decoder", "sum-product")
+        if ".py:" in name:
+            raise InputError(f"{name} is a decoder of your own, so it takes no {min(details)}")
+        arguments["decoder"] = Decoder(name, **details)
     if "code" not in values and "punctured" in reading:
         arguments["punctured"] = reading.pop("punctured")
     if "code" in values:
-        lift = readers["lift"][1](values["lift"], "lift") if "lift" in values else None
+        lift = whole(1, limits.MAX_NODES)(values["lift"], "lift") if "lift" in values else None
         arguments["code"] = Code.load(values["code"], lift=lift, **reading)
     elif reading:
         raise InputError(f"{next(iter(reading))} describes a given code, so it needs --from")

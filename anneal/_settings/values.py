@@ -9,10 +9,36 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from objectives import Decoder, InputError
-from objectives.internal import AnyDecoder, any_decoder, bits, limits, number, parts_of, whole
+from objectives import Code, Decoder, InputError, Link, Objective
+from objectives.internal import AnyDecoder, bits, limits, number, parts_of, scoring_of, whole
 
 PARITY = "parity"
+OBJECTIVES = ("ss", "ts+ss", "floor", "classes")
+
+
+def word(value: Any, name: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{name} must be a string, not {value!r}")
+    return value.lower()
+
+
+def code(value: Any, name: str) -> Code:
+    if not isinstance(value, Code):
+        cause = f"not {type(value).__name__}; use Code(H) or Code.load"
+        raise InputError(f"the code must be a Code, {cause}")
+    return value
+
+
+def objective(value: Any, name: str) -> str | Objective:
+    if isinstance(value, Objective):
+        scoring_of(value)  # which checks it
+        return value
+    if isinstance(value, str) and value.lower() in OBJECTIVES:
+        return value.lower()
+    raise InputError(
+        f"{name} must be ss, ts+ss, floor, classes or an instance of Objective (FILE.py:NAME), not"
+        f" {value!r}"
+    )
 
 
 def switch(value: Any, name: str) -> bool:
@@ -22,17 +48,17 @@ def switch(value: Any, name: str) -> bool:
 
 
 def frozen(value: Any, name: str) -> tuple[int, ...] | str:
-    return (
-        PARITY if isinstance(value, str) and value.strip().lower() == PARITY else bits(value, name)
-    )
+    if isinstance(value, str) and value.strip().lower() == PARITY:
+        return PARITY
+    return bits(value, name)
 
 
-def frozen_columns(frozen: Iterable[int] | str, n: int, m: int) -> NDArray[np.int64]:
-    return np.arange(max(n - m, 0), n) if frozen == PARITY else np.array(frozen, np.int64)
+def frozen_columns(frozen: Iterable[int] | str | None, n: int, m: int) -> NDArray[np.int64]:
+    return np.arange(max(n - m, 0), n) if frozen == PARITY else np.array(frozen or (), np.int64)
 
 
 def decoder(value: Any, name: str) -> AnyDecoder:
-    return Decoder(**value) if isinstance(value, Mapping) else any_decoder(value)
+    return Decoder(**value) if isinstance(value, Mapping) else Link(decoder=value).decoder
 
 
 def reads(value: Any, name: str) -> tuple[float, ...]:

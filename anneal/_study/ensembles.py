@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from anneal._annealer.ensemble import Degrees, base_degrees, least_multiplicity
-from anneal._settings.settings import Settings
-from anneal._study.threshold import bec_threshold
+from anneal._problem.ensemble import Degrees, base_degrees, least_multiplicity
+from anneal._settings.parts import Source
 from objectives import InputError, InputWarning
 from objectives.internal import Distribution
 
 Shares = NDArray[np.float64]
 
+_ERASURES = np.concatenate((np.geomspace(1e-9, 1e-3, 30), np.linspace(1e-3, 1, 2000)))
 REPAIR_STEPS = 17
 # The search for a lift's anchor ends once it is this far above the least threshold.
 ANCHOR_MARGIN = 0.01
@@ -28,14 +28,19 @@ def distribution_of(degrees: Degrees) -> Distribution:
 
 
 def threshold_of(variables: Degrees, checks: Degrees) -> float:
-    return bec_threshold(distribution_of(variables), distribution_of(checks))
+    """On the BEC: the least x / λ(1 − ρ(1 − x)) for 0 < x ≤ 1, here to about six places."""
+    x = _ERASURES
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        unknown = sum(share * (1 - (1 - x) ** (d - 1)) for d, share in distribution_of(checks))
+        erased = sum(share * unknown ** (d - 1) for d, share in distribution_of(variables))
+        return float(min(np.min(x / erased), 1))
 
 
-def own_degrees(settings: Settings, lift: int) -> tuple[Degrees, Degrees]:
-    """The base graph's degrees if the settings had this lift."""
+def own_degrees(source: Source, lift: int) -> tuple[Degrees, Degrees]:
+    """The base graph's degrees if the source had this lift."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
-        return base_degrees(replace(settings, lift=lift, augment=0, keep_base=False))
+        return base_degrees(replace(source, lift=lift))
 
 
 class DegreeSpace:

@@ -1,7 +1,22 @@
 """Shifts of product form: which factors are worth a trial."""
 
 import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import cache
+from typing import Any
+
+
+def least_tried(
+    lifts: Sequence[int], rows: int, form: str, tried: Sequence[Mapping[str, Any]]
+) -> dict[str, int]:
+    """The settings `lift` and `product` for shifts of this form, given those of earlier trials."""
+    pairs = [(lift, factor) for lift in lifts for factor in factors(lift, rows, form)]
+    if not pairs:
+        return {"product": 0}
+    counts = Counter((each.get("lift", lifts[0]), each.get("product")) for each in tried)
+    lift, factor = min(pairs, key=counts.__getitem__)
+    return {"lift": lift, "product": factor}
 
 
 @cache

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any
 
-from anneal._settings.fields import SETTINGS
+from anneal._annealer.session import Progress
+from anneal._settings.settings import SETTINGS
 from anneal._settings.values import switch
 from objectives import InputError
 from objectives.internal import limits, number, one_of, whole
@@ -21,13 +22,12 @@ FORMS = ("free", "product", "symmetric")
 RANGES: dict[str, list[Any]] = {
     "temperature": [0.25, 1.0],
     "form": list(FORMS),
-    "widen": [True, False],
     "balance": [0.05, 0.7],
 }
 # What is tuned only where the user gives a range, or the lift is open.
 OTHER_RANGES = (
     *("lift", "start", "augment", "base_moves", "cooling", "period", "lookahead", "ratio"),
-    *("focus", "choices", "wander", "swaps"),
+    *("focus", "choices", "wander", "swaps", "widen"),
 )
 
 _READERS: dict[str, Any] = {
@@ -54,6 +54,18 @@ class StudyPlan:
     threshold: float | None = None
     ranges: dict[str, list[Any]] = field(default_factory=dict)
     degrees: dict[str, list[float]] = field(default_factory=dict)  # the table's `lambda`
+
+
+@dataclass(frozen=True)
+class StudyOptions:
+    """Those that belong to one call. `study` describes them."""
+
+    scheduler: str | None
+    storage: str | None
+    resume: bool
+    force: bool
+    threads: int | None
+    progress: Progress | None
 
 
 def read_plan(table: Mapping[str, Any]) -> dict[str, Any]:

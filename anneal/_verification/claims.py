@@ -7,9 +7,11 @@ import numpy as np
 from anneal._archive import hdf5
 from anneal._archive.candidate import Candidate
 from anneal._archive.layout import list_name
+from anneal._archive.older import NEW_COPIES
 from anneal._archive.reader import Archive
 from anneal._archive.sets_file import whole_form
 from anneal._archive.unmet import unmet_constraints
+from anneal._problem.encoding import shares_information_set
 from anneal._settings.values import frozen_columns
 from objectives.internal import Graph
 
@@ -20,11 +22,10 @@ class Constraints:
     def __init__(self, archive: Archive) -> None:
         self._archive, self._settings = archive, archive.settings
         history = archive.history()
-        self._stages = history.stage
         real = np.flatnonzero(~history.auxiliary)
         trials, firsts = np.unique(history.trial[real], return_index=True)
         self._first = dict(zip(trials.tolist(), real[firsts].tolist(), strict=True))
-        self._starts: dict[int, tuple[Graph, bool]] = {}
+        self._starts: dict[int, tuple[Candidate, bool]] = {}
         self._values, self._trials = (
             np.where(history.auxiliary, np.inf, history.objective),
             history.trial,
@@ -33,14 +34,15 @@ class Constraints:
     def faults(self, candidate: Candidate) -> Iterator[str]:
         if candidate.auxiliary:
             return
-        (start, was_met), graph = self._start(candidate.trial), candidate._graph
+        (first, was_met), graph = self._start(candidate.trial), candidate._graph
+        start = first._graph
         most_ones = self._settings.get("max_ones")
         if most_ones and len(graph.checks) > most_ones:
             yield f"it has {len(graph.checks):,} ones, and max_ones is {most_ones:,}"
         if _shape(graph, degrees=not most_ones) != _shape(start, degrees=not most_ones):
             yield "its degrees, lift, or punctured or shortened bits are not those of its start"
             return
-        frozen = frozen_columns(self._settings.get("frozen", ()), graph.n, graph.m) // graph.lift
+        frozen = frozen_columns(self._settings.get("frozen"), graph.n, graph.m) // graph.lift
         changed = abs(graph.matrix.astype(int) - start.matrix).sum(axis=0)
         if np.isin(np.flatnonzero(changed) // graph.lift, frozen).any():
             yield "a frozen column has changed"
@@ -58,12 +60,19 @@ class Constraints:
         # A new base graph gets its girth and its rank only as its shifts are annealed.
         if was_met and not most_ones and unmet_constraints(candidate.code, self._settings):
             yield "it lacks the girth or the rank that was asked for, and that its start had"
+        keeps_rank = self._settings.get("from") and self._settings.get("full_rank", False) is None
+        keeps_information = keeps_rank and self._settings.get("keep_information")
+        if keeps_rank and candidate.code.rank() != first.code.rank():
+            yield f"its rank is {candidate.code.rank()}, and its start's is {first.code.rank()}"
+        elif keeps_information and not shares_information_set(candidate.code, first.code):
+            yield "its start's information set is not one of its own"
 
     def best_faults(self) -> Iterator[str]:
-        if not (best := self._archive.best) or self._archive._head.chosen is not None:
+        """A decoder's floor has values on many scales, and its error rates choose its best."""
+        head, best = self._archive._head, self._archive.best
+        if not best or head.unpunctured:
             return
-        bests = [chain.best for chain in self._archive._head.chains.values() if chain.best]
-        unmet, value, *_ = min(bests, key=lambda each: each.rank).key
+        unmet, value, *_ = min(each.best_key for each in head.trials.values() if each.best_key)
         if value != best.objective:
             yield f"the best value is given as {value}, but the best code has {best.objective}"
         if not unmet and self._archive.unmet:
@@ -71,15 +80,14 @@ class Constraints:
         # A lower value loses to a better girth or rank, so only trials that had those compete.
         met = [trial for trial in self._first if self._start(trial)[1]]
         values = np.where(np.isin(self._trials, met), self._values, np.inf)
-        values[self._stages != best.stage] = np.inf
         if values.min() < best.objective:
             yield f"candidate {values.argmin()} is better than the best, candidate {best.index}"
 
-    def _start(self, trial: int) -> tuple[Graph, bool]:
-        """Its graph, and whether that has the wanted girth and rank."""
+    def _start(self, trial: int) -> tuple[Candidate, bool]:
+        """Its first code, and whether that has the wanted girth and rank."""
         if trial not in self._starts:
             start = self._archive[self._first[trial]]
-            self._starts[trial] = start._graph, not unmet_constraints(start.code, self._settings)
+            self._starts[trial] = start, not unmet_constraints(start.code, self._settings)
         return self._starts[trial]
 
 
@@ -113,7 +121,10 @@ def whole_faults(archive: Archive) -> Iterator[str]:
             }
             same = tables <= datasets.keys()
             for path, values in datasets.items():
-                same = same and path in group and np.array_equal(hdf5.get(group, path), values)
+                if path in group:
+                    same &= np.array_equal(hdf5.get(group, path), values, equal_nan=True)
+                elif not path.startswith(NEW_COPIES):
+                    same = False
             for path, facts in attributes.items():
                 same = same and dict(group[path].attrs) == facts
         if not same:

@@ -19,7 +19,6 @@ from objectives.internal import (
     SearchOptions,
     Stopped,
     checked_seed,
-    code_of,
     pass_on_interrupt,
     thread_count,
     whole_number,
@@ -151,9 +150,7 @@ class _Lists:
             stored = candidate.sets(family)
             claimed = {(family.least_open, members) for members in stored}
             options = self._options | {"time_limit": self._clock.limit()}
-            found = recheck(
-                Question(code_of(candidate._searched), family), size, claimed, steps, options
-            )
+            found = recheck(Question(candidate.listed_code, family), size, claimed, steps, options)
             pass_on_interrupt(found.stopped)
             if found.stopped == "time" and not found.faults:
                 raise TimeoutError

@@ -12,7 +12,7 @@ MOST_WITHOUT_HEADINGS = 10
 SHARED_HEADINGS = {
     "The channel": "modulation demapper interleaver reads",
     "The decoder": (
-        "decoder iterations schedule order scale offset clip bits step posterior-bits count"
+        "decoder iterations schedule order scale offset clip bits step posterior-bits count outer"
     ),
     "The code": "lift punctured shortened",
     "Running": "time moves target samples seed resume threads no-symmetry checkpoint scheduler",
@@ -24,8 +24,8 @@ SHARED_HEADINGS = {
 RUN_HEADINGS = {
     "A first run": "output from regular length rate lift objective channel fer time",
     "Other starts": "lambda rho protograph punctured shortened",
-    "Objectives": "kind max-size max-odd eps at max-loss check",
-    "What may change": "keep-base frozen max-ones girth full-rank",
+    "Objectives": "kind max-size max-odd eps terms ber at max-loss check",
+    "What may change": "keep-base frozen max-ones girth full-rank keep-information",
     "The study": "trials lifts workers storage pareto prune",
 }
 

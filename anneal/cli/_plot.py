@@ -89,7 +89,8 @@ def _simulation_beside(code: Code, bound: ErrorBounds, threads: int | None) -> S
 
 def _bound_beside(code: Code, simulation: Simulation, threads: int | None) -> ErrorBounds | None:
     at = [point.at for point in simulation.points if point.at > 0]
-    if simulation.decoder != "peeling" or not at:
+    counts_every_bit = simulation.count == "all" and not simulation.link.outer
+    if not (simulation.link.peels and counts_every_bit and at):
         return None
     eps = np.geomspace(min(at) / 2 or min(at), max(at), CURVE_POINTS)
     return error_bounds(code, eps, bit=simulation.bit, time_limit=SECONDS, threads=threads)

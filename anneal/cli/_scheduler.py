@@ -15,9 +15,9 @@ def scheduler_option(function: Command) -> Command:
     def connected(scheduler: str | None, **arguments: Any) -> Any:
         if scheduler is None:
             return function(executor=None, **arguments)
-        from anneal._cluster import cluster_executor
+        from anneal._cluster.remote import Cluster
 
-        with cluster_executor(scheduler) as executor:
+        with Cluster(scheduler) as executor:
             return function(executor=executor, **arguments)
 
     flag = click.option("--scheduler", metavar="ADDRESS", help="Work on this dask cluster.")

@@ -1,28 +1,22 @@
-"""The run file and the flags that `run` and `study` share, and what both say of their best code."""
+"""The run file and the flags that `run` and `study` share."""
 
 import functools
 from typing import Any
 
 import click
 
-from anneal._settings.fields import READERS, SETTINGS, Setting
+from anneal._settings.declaration import Setting
+from anneal._settings.objective import objective_kind
 from anneal._settings.run_file import CODE_KEYS, DECODER_KEYS, read_run_file, resolved
-from anneal._settings.settings import SOURCES
+from anneal._settings.settings import SETTINGS, SOURCES
 from anneal._settings.values import switch
-from anneal.cli._channel import CHANNEL_FLAGS, channel_options
+from anneal.cli._channel import channel_options
 from anneal.cli._code import code_options
-from anneal.cli._decoder import given_decoder_options
+from anneal.cli._decoder import given_decoder_options, outer_option
 from anneal.cli._options import Command, stacked
-from anneal.cli._printing import note
-from objectives import Code
 
-MAX_RANKED_CHECKS = 50_000
-_OWN_FLAGS = ("lift", "punctured", "decoder", "count", *CHANNEL_FLAGS)  # shared with other commands
-_OF_OBJECTIVE = {
-    "floor": {"eps", "channel", "at", "decoder", "count", "check", "sizes", "widen", *DECODER_KEYS}
-    | {"fer", "max_loss", "max_ones", "balance", "waterfall_at", *CHANNEL_FLAGS},
-    "classes": {"kind", "max_size", "max_odd"},
-}
+_OF_CODE_OPTIONS = ("lift", "punctured")
+_AIMS = {"fer", "ber", "at"}
 
 
 def settings_options(function: Command) -> Command:
@@ -34,18 +28,17 @@ def settings_options(function: Command) -> Command:
 
     @functools.wraps(function)
     def gathering(run_file: str | None, **arguments: Any) -> Any:
-        values, tables = read_run_file(run_file, READERS) if run_file else ({}, {})
+        values, tables = read_run_file(run_file, SETTINGS) if run_file else ({}, {})
         flags = {name: arguments.pop(name) for name in {*SETTINGS, *CODE_KEYS, *DECODER_KEYS}}
         flags = {name: value for name, value in flags.items() if value is not None}
         replaced = _replaced(flags, values)
         values = {name: value for name, value in values.items() if name not in replaced}
-        return function(given=resolved(values | flags, READERS), tables=tables, **arguments)
+        return function(given=resolved(values | flags), tables=tables, **arguments)
 
     run_file = click.argument("run_file", metavar="[RUN.toml]", required=False)
-    options = (_option(setting) for setting in SETTINGS.values() if setting.name not in _OWN_FLAGS)
-    return stacked(run_file, *options, channel_options, given_decoder_options, code_options)(
-        gathering
-    )
+    own = (each for each in SETTINGS.values() if each.help and each.name not in _OF_CODE_OPTIONS)
+    shared = channel_options, given_decoder_options, outer_option, code_options
+    return stacked(run_file, *map(_option, own), *shared)(gathering)
 
 
 def _replaced(flags: dict[str, Any], values: dict[str, Any]) -> set[str]:
@@ -54,31 +47,28 @@ def _replaced(flags: dict[str, Any], values: dict[str, Any]) -> set[str]:
     if any(source & flags.keys() for source in SOURCES):
         replaced = {name for source in SOURCES if not source & flags.keys() for name in source}
         replaced |= {*CODE_KEYS} if replaced & {"code", "protograph"} & values.keys() else set()
-    objective = str(values.get("objective")).lower()
-    if flags.get("objective", objective).lower() != objective:
-        replaced |= _OF_OBJECTIVE.get(objective, set())
-    if "fer" in flags or "at" in flags:
-        replaced |= {"fer", "at"}
+    if "objective" in flags:
+        named = {"objective": flags["objective"].lower()}
+        kind = objective_kind(values | flags | named)
+        replaced |= {name for name, each in SETTINGS.items() if not each.applies_to(kind)}
+        replaced |= {*DECODER_KEYS} if "decoder" in replaced else set()
+        if kind != objective_kind(values):
+            replaced |= {"kind", "max_size", "max_odd"}
+    if flags.keys() & {"fer", "ber"} or ("at" in flags and not values.keys() & {"fer", "ber"}):
+        replaced |= _AIMS
     return replaced
 
 
 def _option(about: Setting[Any]) -> Command:
-    name, default, flag = about.name, about.default, about.key.replace("_", "-")
+    name, flag = about.name, about.key.replace("_", "-")
     if about.read is switch:
         return click.option(f"--{flag}/--no-{flag}", name, default=None, help=about.help)
-    help = about.help if not default or name == "girth" else f"{about.help} Default: {default}."
-    return click.option(f"--{flag}", name, metavar=about.metavar, help=help)
+    help = f"{about.help} Default: {about.default}." if about.default else about.help
+    once: dict[str, Any] = {"multiple": True, "callback": _only_one} if name == "code" else {}
+    return click.option(f"--{flag}", name, metavar=about.metavar, help=help, **once)
 
 
-def code_facts(code: Code) -> dict[str, object]:
-    """The best code's true rank, rate and girth."""
-    if code.m > MAX_RANKED_CHECKS:
-        note("the rank of so long a code can take minutes; `anneal info` gives it after an export")
-        return {"n": code.n, "m": code.m, "rank": None, "rate": None, "girth": None}
-    return {
-        "n": code.n,
-        "m": code.m,
-        "rank": code.rank(),
-        "rate": code.rate(),
-        "girth": code.girth(),
-    }
+def _only_one(context: click.Context, flag: click.Parameter, values: tuple[str, ...]) -> str | None:
+    if len(values) > 1:
+        raise click.UsageError("--from is given twice, but a run starts from one code")
+    return values[0] if values else None

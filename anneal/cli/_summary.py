@@ -1,39 +1,108 @@
 """How `run`, `study` and `show` describe an archive."""
 
 import math
+import sys
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
-from typing import Any
 
 import click
 
-from anneal._annealer.run import RunProgress
-from anneal._annealer.verdict import FloorCheck, blamed_classes, rate_name, stored_check
-from anneal._archive import Archive, Candidate
+from anneal._annealer.session import Progress, RunProgress
+from anneal._archive import Archive, Candidate, FloorCheck
+from anneal._archive.floor_check import blamed_classes
 from anneal._archive.records import class_level
 from anneal._doubts import doubts_in_words, sentence
+from anneal._link_words import described
+from anneal._problem.encoding import encodes_by_substitution, shares_information_set
+from anneal._settings.record import link_of_record, own_decoder_in
 from anneal.cli._floor import point_text
-from anneal.cli._printing import print_facts, print_json, print_table
-from objectives import Family
-from objectives.internal import channel_of
+from anneal.cli._printing import note, print_facts, print_json, print_table, progress_bar
+from objectives import Code, Family, FloorPoint, Stopped
+from objectives.internal import bit_ranges
 
 CLASSES_SHOWN, MOST_BLAMED = 4, 3
+QUIET_SECONDS = 2.0  # after which a run whose output is piped names its phases
+MAX_RANKED_CHECKS = 50_000
+_ENDINGS: dict[Stopped, str] = {
+    "no sets": "the best code has no set within the size limit, so nothing is left to improve",
+    "no move": "no move was found that keeps the degrees, the frozen columns, the girth and the"
+    " rank; --frozen none, --girth 4 and --no-full-rank release the last three",
+    "frozen": "the floor lies in the frozen columns, where no move reaches it; --frozen none lets"
+    " them change, but the encoder may then lose its structure",
+    "interrupt": "interrupted; continue with --resume",
+}
 
 
-def run_watcher(
-    bar: Any, share_done: Callable[[RunProgress], float]
-) -> Callable[[RunProgress], None] | None:
-    def show(now: RunProgress) -> None:
-        bar.set_postfix_str(f"{now.candidates:,} candidates, {now.standing}", refresh=False)
-        bar.update(share_done(now) - bar.n)
+@contextmanager
+def watching() -> Iterator[Progress]:
+    """A progress bar on a terminal. Elsewhere, a line when each kind of phase first begins."""
+    named: set[str] = set()
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+    with progress_bar(total=1.0, bar_format=layout) as bar:
 
-    return None if bar.disable else show
+        def show(now: RunProgress) -> None:
+            if not bar.disable:
+                bar.set_description_str(now.phase, refresh=False)
+                bar.set_postfix_str(f"{now.candidates:,} candidates, {now.standing}", refresh=False)
+                bar.update(now.done - bar.n)
+            elif now.phase not in named and now.seconds > QUIET_SECONDS:
+                named.add(now.phase)
+                print(f"{now.seconds:.0f} s: {now.phase}", file=sys.stderr)
+
+        yield show
+
+
+def note_ending(stopped: Stopped, archive: Archive) -> None:
+    if stopped in _ENDINGS:
+        note(_ENDINGS[stopped])
+    is_due = archive.settings.get("channel") and archive.settings["check"] != 0
+    if is_due and not archive.floor and stopped != "interrupt":
+        note("no time was left to check the result; --resume checks it")
+
+
+def print_result(archive: Archive, as_json: bool, **extra: object) -> None:
+    """The summary at the end of a run, with what the start had and what the best code has."""
+    facts: dict[str, object] = {"file": str(archive.path)}
+    if archive.start and archive.best:
+        first = archive.start.code
+        start, best = _structure(first, first), _structure(archive.best.code, first)
+        if as_json:
+            facts |= best | {"start": start}
+        else:
+            facts |= {key.replace("_", " "): _beside(best[key], start[key]) for key in best}
+    print_summary(archive, as_json, **facts | extra)
+
+
+def _structure(code: Code, start: Code) -> dict[str, object]:
+    facts: dict[str, object] = {"n": code.n, "m": code.m, "lift": code.lift}
+    if code.m > MAX_RANKED_CHECKS:  # its rank can take minutes
+        return facts | dict.fromkeys(("rank", "rate", "girth", "information", "easy_encoding"))
+    information = (start if shares_information_set(code, start) else code).information_bits()
+    return facts | {
+        "rank": code.rank(),
+        "rate": code.rate(),
+        "girth": code.girth(),
+        "information": bit_ranges(information),
+        "easy_encoding": encodes_by_substitution(code),
+    }
+
+
+def _beside(best: object, start: object) -> str:
+    def text(value: object) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return f"{value:.4g}" if isinstance(value, float) else str(value or "-")
+
+    return (
+        f"{text(best)}, as at the start" if best == start else f"{text(best)}, from {text(start)}"
+    )
 
 
 def print_summary(archive: Archive, as_json: bool, **extra: object) -> None:
     """Print how the best code compares with the start, and then the `extra` facts."""
-    check = stored_check(archive)
+    check = archive.floor
     if as_json:
         print_json(archive.summary() | floor_facts(check) | extra)
         return
@@ -43,6 +112,8 @@ def print_summary(archive: Archive, as_json: bool, **extra: object) -> None:
     for name, candidate in (("start", archive.start), ("best", archive.best)):
         if candidate:
             facts[name] = f"candidate {candidate.index}" if check else describe(candidate)
+    if archive.settings.get("from_lacks_an_edge") and not check:
+        facts["sets"] = "of the lifted code, which has one edge more than the DVB code"
     if archive.unmet:
         facts["unmet"] = "; ".join(archive.unmet)
     facts["candidates"] = f"{len(archive):,}"
@@ -54,32 +125,31 @@ def print_summary(archive: Archive, as_json: bool, **extra: object) -> None:
 
 
 def floor_facts(check: FloorCheck | None) -> dict[str, object]:
-    return {"floor": asdict(check) | {"better": check.better}} if check else {}
+    if not check:
+        return {}
+    return {"floor": asdict(check) | {"confirmed": check.confirmed, "better": check.better}}
 
 
 def _print_check(archive: Archive, check: FloorCheck) -> None:
     """The answer, and then the figures behind it, in a column for each code."""
-    click.echo("\n".join([sentence(check.verdict), *doubts_in_words(check.doubts, "--check"), ""]))
-    assert archive.start and archive.best
-    codes = {"start": archive.start, "best": archive.best}
-    axis = channel_of(archive.settings["channel"]).axis
-    at = archive.settings["at"] if check.at is None else check.at
-    points = {name: check.point(name, at) for name in codes}
+    link = link_of_record(archive.settings)
+    words = described(link)
+    if own := own_decoder_in(archive.settings):
+        words = f"{link.channel.name}, {own}, {link.count} bits count"
+    lines = [sentence(check.verdict), *doubts_in_words(check.doubts, "--check"), "", words]
+    click.echo("\n".join(lines))
+    axis, codes = link.channel.axis, ("start", "best")
+    points = {name: check.point(name) for name in codes}
     rows: dict[str, list[str]] = {}
-    if check.fer and (required := check.required):
-        rows[f"needed for FER {rate_name(check.fer)}"] = [
+    if required := check.required:
+        rows[f"needed for {check.target}"] = [
             point_text(axis, *required[name]) if name in required else "not reached"
             for name in codes
         ]
     if fall := check.waterfall:
         label = f"simulated FER at {axis.point.format(fall['at'])}"
         rows[label] = [f"{fall[name]:.2g}" for name in codes]
-    rows[f"estimated FER at {axis.point.format(at)}"] = [
-        "{:.1e} ({:.1e} to {:.1e})".format(point.fer, *point.fer_interval)
-        if point.fer
-        else "not estimated in the time"
-        for point in points.values()
-    ]
+    rows[f"estimated FER at {axis.point.format(check.at)}"] = list(map(_fer_text, points.values()))
     for a, b in blamed_classes(points.values(), MOST_BLAMED):
         rows[f"  caught in ({a},{b}) sets"] = [
             f"{point.shares.get((a, b), 0):.0%}" for point in points.values()
@@ -89,6 +159,13 @@ def _print_check(archive: Archive, check: FloorCheck) -> None:
     width = max(map(len, rows))
     print_table(["", *codes], ([label.ljust(width), *cells] for label, cells in rows.items()))
     click.echo()
+
+
+def _fer_text(point: FloorPoint) -> str:
+    low, high = point.fer_interval
+    if point.fer:
+        return f"{point.fer:.1e} ({low:.1e} to {high:.1e})"
+    return f"below {high:.1e}" if high < 1 else "not estimated in the time"
 
 
 def describe(candidate: Candidate) -> str:

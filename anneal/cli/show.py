@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from anneal._annealer.verdict import stored_check
 from anneal._archive import Archive, Candidate
 from anneal._archive.candidate import brief
 from anneal._archive.history_csv import write_history, write_rows
@@ -88,7 +87,7 @@ def command(
 
 def _archive_facts(archive: Archive) -> dict[str, Any]:
     facts = archive.summary() | {"settings": archive.settings, "version": archive.version}
-    return facts | floor_facts(stored_check(archive))
+    return facts | floor_facts(archive.floor)
 
 
 def _show_campaign(paths: tuple[str, ...], output: str | None, force: bool, as_json: bool) -> None:

@@ -10,12 +10,13 @@ import numpy as np
 from anneal._archive import Archive
 from anneal._archive.reader import lists_of
 from anneal._study.ensembles import threshold_of
-from anneal._study.session import Study, conduct
+from anneal._study.plan import StudyOptions
+from anneal._study.study import Study
 from anneal.cli._help import RUN_HEADINGS, HelpfulCommand
 from anneal.cli._options import force_option, json_option
-from anneal.cli._printing import exit_status, note, progress_bar
-from anneal.cli._settings import code_facts, settings_options
-from anneal.cli._summary import describe, print_summary, run_watcher
+from anneal.cli._printing import exit_status, note
+from anneal.cli._settings import settings_options
+from anneal.cli._summary import describe, note_ending, print_result, watching
 
 
 @click.command(
@@ -71,22 +72,17 @@ def command(
 
     --time is for the whole study, and --moves for each trial.
     """
+    from anneal._study.session import study_given  # which loads Optuna
+
     flags["lift"] = flags.pop("lift_range")
     table = tables.get("study", {}) | {name: on for name, on in flags.items() if on is not None}
-    with progress_bar(bar_format="{elapsed}{postfix}") as bar:
-        show = run_watcher(bar, lambda now: 0)
-        result = conduct(
-            given, table, Path(output), scheduler, storage, resume, force, threads, show
-        )
+    with watching() as progress:
+        options = StudyOptions(scheduler, storage, resume, force, threads, progress)
+        result = Study(**study_given(given, table, Path(output), options))
     with Archive(output) as archive:
         facts: dict[str, object] = {}
-        if result.code:
-            assert archive.best
-            facts = {
-                "best_trial" if as_json else "best trial": archive.best.trial,
-                "lift": result.code.lift,
-            }
-            facts |= code_facts(result.code)
+        if result.code and archive.best:
+            facts["best_trial" if as_json else "best trial"] = archive.best.trial
             if archive.settings["study"]["threshold"] or archive.settings["study"]["degrees"]:
                 checks, variables = map(np.bincount, result.code.H.nonzero())
                 facts["threshold"] = round(threshold_of(variables, checks), 5)
@@ -96,15 +92,17 @@ def command(
         facts |= {"seed": result.seed, "study": result.name, "storage": result.storage}
         if as_json:
             facts["trials"] = result.trials
-        print_summary(archive, as_json, **facts, stopped=result.stopped)
+        print_result(archive, as_json, **facts, stopped=result.stopped)
     return exit_status(result.stopped)
 
 
 def _remark(result: Study, archive: Archive) -> None:
     wanted = archive.settings["study"]["trials"]
+    if result.stopped != "no sets":
+        note_ending(result.stopped, archive)
     if result.stopped == "interrupt":
-        note("interrupted; continue with --resume")
-    elif not archive.best or archive.best.objective == math.inf:
+        return
+    if not archive.best or archive.best.objective == math.inf:
         note("the time ran out before any start was searched; continue with --resume")
     elif result.stopped == "time" and result.trials < (wanted or 0):
         note(f"the time ran out after {result.trials} of {wanted} trials; continue with --resume")

@@ -6,7 +6,7 @@ import click
 from click.core import ParameterSource
 
 from anneal._link_words import DECODER_FLAGS, channel_words, link_facts
-from anneal._settings.fields import SETTINGS
+from anneal._settings.settings import SETTINGS
 from anneal.cli._code import FLAGS, code_options
 from anneal.cli._decoder import link_options
 from anneal.cli._help import HelpfulCommand

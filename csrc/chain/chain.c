@@ -159,7 +159,6 @@ la_chain *la_chain_new(const la_graph *graph, const uint8_t *roles, int32_t orbi
         *w = (worker){.chain = chain, .step = IDLE, .version = -1};
         ready = la_stepper_init(&w->stepper, &chain->problem, graph, vector);
     }
-    if (ready && goal->halted) la_chain_halt(chain);
     if (ready && start_workers(chain)) return chain;
     la_chain_free(chain);
     return NULL;

@@ -1,6 +1,7 @@
 #include "chain/flaws.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "matrix.h"
 
@@ -23,16 +24,30 @@ void la_inspector_free(la_inspector *inspector) {
     free(inspector->scratch);
 }
 
-static int32_t dependent_checks(la_inspector *inspector) {
+/* Of the variables that `chosen` marks, or of all if it is NULL. */
+static int32_t rank_of(la_inspector *inspector, const uint8_t *chosen) {
     const la_graph *graph = inspector->graph;
-    if (!inspector->rules->full_rank) return 0;
-    const int32_t from = inspector->rules->rank_from, first = graph->variable_start[from];
-    int32_t rank = graph->m, *starts = inspector->scratch;
-    for (int32_t v = from; v <= graph->n; v++) starts[v - from] = graph->variable_start[v] - first;
-    la_graph *part = la_graph_new(graph->n - from, graph->m, starts, graph->checks + first);
+    int32_t *starts = inspector->scratch, *checks = starts + graph->n + 1, count = 0, rank = 0;
+    starts[0] = 0;
+    for (int32_t v = 0; v < graph->n; v++) {
+        if (chosen && !chosen[v]) continue;
+        int32_t degree = la_variable_degree(graph, v);
+        memcpy(checks + starts[count], la_checks_of(graph, v), (size_t)degree * sizeof *checks);
+        starts[count + 1] = starts[count] + degree;
+        count++;
+    }
+    la_graph *part = la_graph_new(count, graph->m, starts, checks);
     inspector->failed |= !part || la_rank(part, inspector->stop, &rank) == LA_NO_MEMORY;
     la_graph_free(part);
-    return graph->m - rank;
+    return rank;
+}
+
+static int32_t rank_difference(la_inspector *inspector) {
+    const la_rules *rules = inspector->rules;
+    int32_t difference = 0;
+    if (rules->rank) difference += abs(rank_of(inspector, NULL) - rules->rank);
+    if (rules->parity) difference += abs(rank_of(inspector, rules->parity) - rules->parity_rank);
+    return difference;
 }
 
 static bool keeps_waterfall(const la_inspector *inspector, const la_move *move) {
@@ -67,7 +82,7 @@ static la_flaws inspect_cycles(la_inspector *inspector, bool name_culprits) {
 la_flaws la_inspect(la_inspector *inspector) {
     la_flaws flaws = {0};
     if (inspector->rules->girth > 4) flaws = inspect_cycles(inspector, true);
-    flaws.rank = dependent_checks(inspector);
+    flaws.rank = rank_difference(inspector);
     return flaws;
 }
 
@@ -80,6 +95,6 @@ bool la_inspect_move(la_inspector *inspector, const la_move *move, la_flaws befo
             return false;
     *after = before.girth ? inspect_cycles(inspector, false) : (la_flaws){0};
     if (la_flaws_fewer(before, *after) || !keeps_waterfall(inspector, move)) return false;
-    after->rank = dependent_checks(inspector);
+    after->rank = rank_difference(inspector);
     return !la_flaws_fewer(before, *after);
 }

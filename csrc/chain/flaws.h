@@ -7,7 +7,7 @@
 /* All zero for a graph that meets the rules. */
 typedef struct {
     int32_t girth; /* how much shorter than wanted the shortest cycles are */
-    int32_t rank;  /* the number of dependent checks */
+    int32_t rank;  /* by how much the ranks differ from those wanted */
     double cycles; /* shortest cycles, counted at the first variable of each block */
 } la_flaws;
 

@@ -99,7 +99,7 @@ bool la_mover_draw(la_mover *mover, int32_t edge, int32_t choices, la_random *ra
 bool la_mover_allows(la_mover *mover, const la_move *move, la_flaws before, la_flaws *after) {
     const la_rules *rules = mover->rules;
     *after = before;
-    if (rules->girth <= 4 && !rules->full_rank) return true;
+    if (rules->girth <= 4 && !rules->rank && !rules->parity && !rules->waterfall) return true;
     la_move back = la_move_reversed(move);
     la_graph_edit(mover->graph, mover->edits, la_move_edits(move, rules->lift, mover->edits));
     bool allowed = la_inspect_move(&mover->inspector, move, before, after);

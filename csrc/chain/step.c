@@ -66,5 +66,5 @@ void la_step(la_stepper *stepper, int64_t step, la_outcome *outcome) {
         la_evaluate(&stepper->evaluator, &outcome->move, allowance, &outcome->evaluation);
     outcome->ending = ending_of(stepper->mover.inspector.failed ? LA_NO_MEMORY : status,
                                 &outcome->evaluation);
-    outcome->unmet = flaws.girth + flaws.rank / (stepper->mover.graph->m + 1.0);
+    outcome->unmet = flaws.girth + flaws.rank / (2 * stepper->mover.graph->m + 1.0);
 }

@@ -14,8 +14,9 @@ typedef struct {
     int32_t free_checks;   /* edges of the checks from this one on never move */
     double swaps;          /* the share of moves that swap base edges */
     int32_t girth;         /* the least girth wanted; 4 asks for nothing */
-    bool full_rank;
-    int32_t rank_from;     /* the columns from this one on must have that rank alone */
+    int32_t rank;          /* unless 0, the rank wanted */
+    const uint8_t *parity; /* borrowed; unless NULL, the variables that it marks */
+    int32_t parity_rank;   /* must have this rank by themselves */
     const la_evolution *waterfall; /* borrowed; unless NULL, a new base graph must decode */
     double decibels;               /* at this value */
     bool parallel; /* whether a swap may join two blocks that are joined already */
@@ -54,7 +55,6 @@ typedef struct {
     double multiplicity; /* this many sets there, or a higher level */
     int64_t patience;    /* unless 0, also end so many steps after the best, */
     double value;        /* and once the best has at most this value */
-    bool halted;         /* as if la_chain_halt came before any thread had started */
 } la_goal;
 
 typedef enum {

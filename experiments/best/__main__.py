@@ -5,21 +5,23 @@ import sys
 import tempfile
 import time
 import tomllib
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from anneal import Archive, Settings, run
-from anneal._annealer.gauge import Gauge
-from anneal._annealer.stages import first_graph
+from anneal import Settings, run
+from anneal._chain.budget import Budget
+from anneal._chain.meter import ErrorRateMeter
 from anneal._curve import gain_of
-from anneal._settings.fields import READERS
+from anneal._problem.defaults import with_defaults
+from anneal._problem.problem import Problem
+from anneal._settings.objective import link_in
 from anneal._settings.run_file import read_run_file, resolved
-from anneal._settings.values import frozen_columns
+from anneal._settings.settings import SETTINGS
 from experiments import _corpus
 from objectives import Code, error_floor, simulate, stopping_distance, trapping_classes
+from objectives._arguments import thread_count
 from objectives._code import code_of
 from objectives._stops import pass_on_interrupt
 
@@ -29,12 +31,12 @@ ROWS: dict[str, dict[str, Any]] = tomllib.loads((FOLDER / "codes.toml").read_tex
 
 def settings_of(name: str) -> Settings | None:
     """None if the run starts from another author's file that is not at hand."""
-    values, _ = read_run_file(FOLDER / f"{name}.toml", READERS)
+    values, _ = read_run_file(FOLDER / f"{name}.toml", SETTINGS)
     if source := ROWS[name].get("from"):
         if not _corpus.is_available(source):
             return None
         return Settings(**values, code=_corpus.load(source))
-    return Settings(**resolved(values, READERS))
+    return Settings(**resolved(values))
 
 
 def stored(name: str) -> Code:
@@ -42,11 +44,13 @@ def stored(name: str) -> Code:
 
 
 def ensemble_faults(code: Code, settings: Settings) -> list[str]:
-    start = settings.code or code_of(first_graph(settings))
+    settings = with_defaults(settings)
+    problem = Problem.of(settings)
+    start = code_of(problem.start)
     if (code.n, code.m) != (start.n, start.m) or code.lift % start.lift:
         return ["other dimensions"]
     H, wanted, lift = code.H.toarray(), start.H.toarray(), start.lift
-    frozen = frozen_columns(settings.frozen, code.n, code.m)
+    frozen = problem.constraints.frozen_bits(lift)
     blocks = (code.m // lift, lift, code.n // lift, lift)
     kept = {
         "ones": code.edges <= (settings.max_ones or code.edges),
@@ -78,27 +82,26 @@ def verify(name: str) -> list[str]:
     return faults
 
 
-def floor_gain(name: str, seconds: float) -> tuple[str, list[str]]:
+def floor_gain(name: str, code: Code, seconds: float) -> tuple[str, list[str]]:
     """Fresh estimates for the code and for its reference: the figures, and the faults."""
-    row, settings, code = ROWS[name], settings_of(name), stored(name)
+    row, settings = ROWS[name], settings_of(name)
     assert settings
-    gauge = Gauge(replace(settings, seed=0), None, 0)
+    link = link_in(with_defaults(settings))
     if "most_fer" in row:
-        (point,) = simulate(
-            at=settings.at or 0, errors=400, frames=10**9, **gauge.arguments(code)
-        ).points
+        (point,) = simulate(code, link, settings.at or 0, errors=400, frames=10**9, seed=0).points
         figures = "{:.2e} ({:.2e} to {:.2e}), simulated".format(point.fer, *point.fer_interval)
         return figures, ["too high a rate"] * (point.fer > row["most_fer"])
     if not _corpus.is_available(row["reference"]):
         return "reference not at hand", []
     reference = _corpus.load(row["reference"])
     theirs, ours = (
-        error_floor(fer=settings.fer, time_limit=seconds, **gauge.arguments(each))
+        error_floor(each, link, fer=settings.fer, time_limit=seconds, seed=0)
         for each in (reference, code)
     )
     if not (gain := gain_of(ours, code, theirs, reference)):
         return "no gain was found in the time", ["no estimate"]
-    loss = gauge.waterfall(code) - gauge.waterfall(reference)
+    meter = ErrorRateMeter(link, 0, Budget(thread_count(None)))
+    loss = meter.waterfall(code) - meter.waterfall(reference)
     figures = "gain {:.2f} dB ({:.2f} to {:.2f}), loss {:.3f} dB".format(*gain, loss)
     faults = {
         "too small a gain": gain[0] < row["least_gain"],
@@ -107,18 +110,14 @@ def floor_gain(name: str, seconds: float) -> tuple[str, list[str]]:
     return figures, [fault for fault, found in faults.items() if found]
 
 
-def find_again(name: str) -> list[str]:
-    """A run that chooses its result by timed estimates may choose another candidate this time."""
+def found_again(name: str) -> Code:
     settings = settings_of(name)
     assert settings
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "run.h5")
-        result = run(replace(settings, check=0) if settings.channel else settings, path)
-        pass_on_interrupt(result.stopped)
-        with Archive(path) as archive:
-            found = archive[ROWS[name]["candidate"]] if "candidate" in ROWS[name] else archive.best
-    same = found and Code(found.code.H) == Code(stored(name).H)
-    return [] if same else ["another code"]
+        result = run(settings, Path(folder, "run.h5"))
+    pass_on_interrupt(result.stopped)
+    assert result.code
+    return result.code
 
 
 def main() -> int:
@@ -135,11 +134,14 @@ def main() -> int:
         if absent and options.rerun:
             print(f"{name:22} skipped: set ANNEAL_CORPUS to the folder of {ROWS[name]['from']}")
             continue
-        faults = find_again(name) if options.rerun else verify(name)
+        code = found_again(name) if options.rerun else stored(name)
         claim = ", 1-out ".join(str(tuple(pair)) for pair in ROWS[name].get("found", ()))
-        if {"reference", "most_fer"} & ROWS[name].keys() and not options.rerun:
-            claim, more = floor_gain(name, options.time)
+        faults = [] if options.rerun else verify(name)
+        if {"reference", "most_fer"} & ROWS[name].keys():  # timed estimates choose such a code
+            claim, more = floor_gain(name, code, options.time)
             faults += more
+        elif Code(code.H) != Code(stored(name).H):
+            faults.append("another code")
         failed |= bool(faults)
         verdict = "; ".join(faults) or ("ok, base graph not compared" if absent else "ok")
         print(

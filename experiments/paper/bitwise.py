@@ -9,7 +9,8 @@ import click
 import numpy as np
 from matplotlib.figure import Figure
 
-from anneal import Settings, plot_error_rates
+from anneal import Settings
+from anneal.plots import plot_error_rates
 from experiments.paper.lab import Lab, Recipe, pair, show
 from objectives import Code, ErrorBounds
 

@@ -7,7 +7,8 @@ import click
 import numpy as np
 from matplotlib.figure import Figure
 
-from anneal import Settings, plot_error_rates
+from anneal import Settings
+from anneal.plots import plot_error_rates
 from experiments.paper.lab import Lab, Recipe, pair, show
 from objectives import FloorPoint, SimulatedPoint, Simulation
 from objectives._bounds._kernel import union_lower_bound

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from objectives._bounds._kernel import FRAME, Floats, union_lower_bound
-from objectives._bounds._problem import Pattern, Problem
+from objectives._bounds._problem import BoundProblem, Pattern
 
 LARGEST_SET = 256
 """That `union_lower_bound` takes."""
@@ -36,7 +36,7 @@ class LeadingTerm:
 
 
 class Bracket:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: BoundProblem) -> None:
         self.problem = problem
         self.lower, self.upper = np.zeros(len(problem.points)), np.ones(len(problem.points))
         self.set_limit = round(SETS_IN_LOWER_BOUND / math.sqrt(len(problem.points)))

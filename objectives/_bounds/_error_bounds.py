@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from objectives._arguments import one_of, real_number, thread_count, whole_number
 from objectives._bounds._bracket import Bracket
 from objectives._bounds._composite import composite_bound
-from objectives._bounds._problem import Problem, checked_points
+from objectives._bounds._problem import BoundProblem, checked_points
 from objectives._bounds._tree import tree_bound
 from objectives._clock import Clock
 from objectives._code import Code, checked_code
@@ -110,7 +110,7 @@ def error_bounds(
     if symmetry:
         load_libraries()  # before the clock starts, or it would use up a short limit
     clock = Clock(DEFAULT_SECONDS if time_limit is None else time_limit, progress)
-    bracket = Bracket(Problem(code, points, bit, symmetry, threads))
+    bracket = Bracket(BoundProblem(code, points, bit, symmetry, threads))
     stopped: Stopped | None = None
     try:
         for point in range(len(points)):

@@ -38,7 +38,7 @@ def checked_points(eps: ArrayLike, n: int) -> Floats:
     return points
 
 
-class Problem:
+class BoundProblem:
     """The kernels' view. Its *variables* are the code's bits in another order: heavy orbits first.
 
     The frame's stopping sets are sorted by their first variable, so the later roots then search a

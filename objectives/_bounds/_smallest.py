@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from objectives._bounds._bracket import SETTLED, Bracket, LeadingTerm
-from objectives._bounds._problem import Pattern, Problem
+from objectives._bounds._problem import BoundProblem, Pattern
 from objectives._clock import Clock
 from objectives._exhaustion.deepening import SearchOptions
 from objectives._exhaustion.queries import proved_distance, stopping_sets
@@ -51,7 +51,7 @@ def add_longer_list(bracket: Bracket, clock: Clock, share: float) -> None:
     pass_on_interrupt(found.stopped)
 
 
-def _search_options(problem: Problem, clock: Clock, share: float) -> SearchOptions:
+def _search_options(problem: BoundProblem, clock: Clock, share: float) -> SearchOptions:
     return {
         "time_limit": clock.limit(share),
         "threads": problem.threads,
@@ -78,7 +78,7 @@ def _size_that_settles(bracket: Bracket) -> int:
     return MAX_SET_SIZE
 
 
-def _worst_probabilities(problem: Problem) -> Sequence[Fraction]:
+def _worst_probabilities(problem: BoundProblem) -> Sequence[Fraction]:
     points = (
         problem.points
         if problem.points.ndim == 1
@@ -87,7 +87,7 @@ def _worst_probabilities(problem: Problem) -> Sequence[Fraction]:
     return [Fraction(eps) for eps in points.tolist()]
 
 
-def _beginnings(problem: Problem, size: int) -> int:
+def _beginnings(problem: BoundProblem, size: int) -> int:
     """Every irreducible set above `size` holds one of so many sets of size + 1 transmitted bits.
 
     Without punctured bits it grows from its first bit by covering one open check at a time.
@@ -100,6 +100,6 @@ def _beginnings(problem: Problem, size: int) -> int:
     return min(subsets, (1 if problem.required else free) * int(choices**size))
 
 
-def _in_variables(problem: Problem, sets: Iterable[Pattern]) -> list[Pattern]:
+def _in_variables(problem: BoundProblem, sets: Iterable[Pattern]) -> list[Pattern]:
     variables = problem.variables.tolist()
     return [tuple(variables[bit] for bit in members) for members in sets]

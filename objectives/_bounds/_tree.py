@@ -7,7 +7,7 @@ import numpy as np
 
 from objectives._bounds._bracket import Bracket, LeadingTerm
 from objectives._bounds._kernel import Floats, Tree, patterns_fail
-from objectives._bounds._problem import Problem
+from objectives._bounds._problem import BoundProblem
 from objectives._clock import Clock
 from objectives._stops import Stopped, pass_on_interrupt
 
@@ -57,7 +57,7 @@ def add_tree(
     return "memory" if full else "time" if cut else None
 
 
-def _leading_term(problem: Problem, tree: Tree) -> LeadingTerm:
+def _leading_term(problem: BoundProblem, tree: Tree) -> LeadingTerm:
     """Every stopping set fails on the tree, so the smallest are among its lightest patterns."""
     order, count, patterns = tree.leading_term(PATTERN_ROOM)
     multiplicity = int(count) if math.isfinite(count) else problem.code.n**order

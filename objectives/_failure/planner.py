@@ -174,7 +174,7 @@ class Planner:
             context = ffi.new_handle(lambda members: harmful(list(members[0:size])))
             found.harmful, found.context = lib.la_python_receive_set, context
         code = self._handle, pointer(graph.roles), graph.lift, self._girth
-        asked = family_fields(each.family), size, self._model.handle(self.least_chance)
+        asked = family_fields(each.family), size, self._model.handle(self.least_chance, self._stop)
         done = self._model.succeeded(lib.la_survey_class(*code, *asked, found, self._stop.handle))
         if self._stop.requested():
             raise InterruptedError

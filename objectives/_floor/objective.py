@@ -73,9 +73,7 @@ class DecoderFloorObjective(Objective):
             "link": link,
             "channel": link.channel.name if isinstance(self.channel, str) else self.channel,
             "at": real_number(self.at, "at", -math.inf),
-            "decoder": None
-            if isinstance(self.channel, Link) and self.decoder is None
-            else link.decoder,
+            "decoder": None if self.decoder is None else link.decoder,
             "kind": None if kind is None else one_of(kind, "the kind", CLASS_KINDS),
             "max_size": whole_number(self.max_size, "max_size", 1, MAX_SET_SIZE),
             "max_odd": None if odd is None else whole_number(odd, "max_odd", 0, MAX_ODD),
@@ -148,14 +146,18 @@ class DecoderFloorObjective(Objective):
 
 class FailureScoring(Scoring):
     objective: DecoderFloorObjective
-    by_failures = True
+
+    def searched(self, graph: Graph) -> Graph:
+        return graph.unpunctured()
 
     def first_work(self, graph: Graph) -> float:
         return FIRST_WORK * math.sqrt(len(graph.checks))
 
-    def planner(self, graph: Graph, stop: Stop) -> Planner:
+    def planner(self, graph: Graph, stop: Stop, without: Iterable[int] = ()) -> Planner:
+        """It lists the sets that have no bit in the whole blocks `without`."""
         most = {each.family: each.most for each in self.ranges}
-        return Planner(graph, most, self._model(graph), stop)
+        listed = replace(graph, shortened=tuple(sorted({*graph.shortened, *without})))
+        return Planner(listed, most, self._model(graph), stop)
 
     @property
     def by_class(self) -> bool:
@@ -165,12 +167,13 @@ class FailureScoring(Scoring):
     def stage_fields(
         self, graph: Graph, sizes: Sequence[int], least: float, by_class: Sequence[Sequence[float]]
     ) -> dict[str, Any]:
-        """`kernel_fields` for lists of these sizes. The rest is as in `FailureModel.handle`."""
-        fields = self.kernel_fields()
-        ranges = [(*each[:-1], size) for each, size in zip(fields["range"], sizes, strict=True)]
-        return fields | {"range": ranges, "failures": self._model(graph).handle(least, by_class)}
+        """The fields of `la_objective` for lists of these sizes. The rest is as in
+        `FailureModel.handle`."""
+        usual = self.kernel_fields()["range"]
+        ranges = [(*each[:-1], size) for each, size in zip(usual, sizes, strict=True)]
+        return {"range": ranges, "failures": self._model(graph).handle(least, None, by_class)}
 
-    def standing(self, value: float, smallest: Smallest) -> str:
+    def in_words(self, value: float, smallest: Smallest) -> str:
         return f"best sum of failure chances {10**value:.1e}"
 
     def _model(self, graph: Graph) -> FailureModel:

@@ -28,7 +28,7 @@ def read(path: str | os.PathLike[str]) -> Graph:
 
     check_input(path)
     try:
-        with h5py.File(path, "r", locking=False) as root:
+        with Path(path).open("rb") as file, h5py.File(file, "r") as root:
             if root.attrs.get("format") != b"ldpc-anneal archive":
                 raise InputError(f"is HDF5, but neither a MATLAB file nor an archive; {_ADVICE}")
             if not root.attrs["finished"] or "best" not in root:

@@ -7,14 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from brute_force import k_out_sets, matrices
+from chains import FREE, batches, current_graph, problem_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from anneal._annealer.chain import batches
-from anneal._annealer.run import run
-from anneal._archive import Archive
-from anneal._archive.records import Progress
-from anneal._settings.settings import Settings, objective_of
+from anneal import Archive, Settings, run
 from objectives import Code, FloorObjective, InputError, Objective, trapping_sets
 from objectives._code import code_of
 
@@ -52,10 +49,10 @@ CASES = {
     },
     "light first": {**IRREGULAR, "length": 48, "light_first": True},
     "constrained": {"regular": (3, 6), "length": 40, "girth": 6, "full_rank": True},
-    "punctured block": {"code": small_lifted(punctured=range(4))},
-    "shortened block": {"code": small_lifted(shortened=range(4))},
-    "shortened bit": {"code": small_lifted(shortened=[5])},
-    "punctured bit": {"code": small_lifted(punctured=[2], shortened=[5, 6])},
+    "punctured block": {**FREE, "code": small_lifted(punctured=range(4))},
+    "shortened block": {**FREE, "code": small_lifted(shortened=range(4))},
+    "shortened bit": {**FREE, "code": small_lifted(shortened=[5])},
+    "punctured bit": {**FREE, "code": small_lifted(punctured=[2], shortened=[5, 6])},
 }
 
 
@@ -79,7 +76,7 @@ def test_lists_equal_a_fresh_search(case, tmp_path):
             if not history.auxiliary[candidate.index]:
                 degrees.add((code.lift, *code.H.sum(axis=0), *code.H.sum(axis=1)))
                 if candidate.index % 10 == 0:
-                    value = objective_of(wanted).evaluate(code, threads=1)
+                    value = problem_of(wanted).objective.evaluate(code, threads=1)
                     assert candidate.objective == pytest.approx(value)
         assert len(degrees) == 1
         if case != "constrained":
@@ -89,7 +86,7 @@ def test_lists_equal_a_fresh_search(case, tmp_path):
 def joined(chain):
     parts = [
         (b.accepted, b.objective, b.edits, b.exhausted_to, b.multiplicity, b.added.members)
-        for b in chain
+        for b, _ in chain
     ]
     return [np.concatenate(arrays).tolist() for arrays in zip(*parts, strict=True)]
 
@@ -97,9 +94,8 @@ def joined(chain):
 @pytest.mark.parametrize("case", CASES)
 def test_threads_and_sittings_do_not_matter(case):
     wanted = Settings(**CASES[case], moves=60, seed=4)
-    *_, last = first = list(batches(replace(wanted, moves=9), threads=3))
-    progress = Progress(last.first + len(last), last.current, last.best, last.state, 0.0)
-    assert joined([*first, *batches(wanted, resume=progress, threads=2)]) == joined(batches(wanted))
+    first = batches(replace(wanted, moves=9), threads=3)
+    assert joined([*first, *batches(wanted, first[-1][1], threads=2)]) == joined(batches(wanted))
 
 
 @pytest.mark.parametrize("case", ["lookahead", "augmented ts+ss", "punctured block"])
@@ -120,10 +116,10 @@ def test_any_small_matrix_against_brute_force(H, data):
     code = Code(H, punctured=bits[1 : 1 + punctured], shortened=bits[:shortened])
     objective, lookahead = data.draw(st.sampled_from([("ss", 0), ("ss", 1), ("ts+ss", 0)]))
     wanted = Settings(code=code, objective=objective, lookahead=lookahead, moves=12, seed=1)
-    for batch in batches(replace(wanted, temperature=3)):
-        current, row = batch.current, batch.current.candidate - batch.first
+    for batch, schedule in batches(replace(wanted, temperature=3, lift=1, **FREE)):
+        current, row = schedule.chain, schedule.chain.current.number - batch.first
         for k, sets in enumerate(current.lists if row >= 0 else ()):
-            true = k_out_sets(code_of(current.graph), k)
+            true = k_out_sets(code_of(current_graph(batch, schedule)), k)
             members = iter(sets.members.tolist())
             listed = [tuple(itertools.islice(members, size)) for size in sets.sizes]
             assert sorted(listed) == sorted(s for s in true if len(s) <= batch.exhausted_to[row, k])
@@ -137,6 +133,7 @@ def test_scalar_and_vector_paths_give_one_run(monkeypatch):
     assert joined(batches(wanted)) == usual
 
 
+@pytest.mark.filterwarnings("ignore:the time ran out")
 def test_a_start_cut_short_claims_only_what_it_proved_and_goes_on(tmp_path):
     path = tmp_path / "run.h5"
     wanted = Settings(regular=(3, 6), length=64, moves=10, seed=2)

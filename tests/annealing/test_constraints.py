@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
 
-from anneal._annealer.run import run
-from anneal._archive import Archive
-from anneal._settings.settings import Settings
+from anneal import Archive, Settings, run
 from objectives import Code, InputError, InputWarning
 
 
@@ -48,7 +46,7 @@ def test_girth_is_reached_and_then_kept(lift, tmp_path):
 
 def test_full_rank_is_reached(tmp_path):
     code = Code(circulants([[0, 0, 0, 0, 0, 0], [0, 1, 2, 3, 4, 5], [0, 2, 4, 6, 1, 3]], 7).H)
-    _, best = codes(tmp_path, code=code, full_rank=True, moves=30)
+    _, best = codes(tmp_path, code=code, lift=1, full_rank=True, moves=30)
     assert code.rank() < best.rank() == code.m
 
 
@@ -95,4 +93,7 @@ def test_keeping_the_base_graph_finds_a_lift_that_is_not_stated(tmp_path):
 
 def test_ts_ss_on_a_code_with_a_variable_of_degree_one_is_noted(tmp_path):
     with pytest.warns(InputWarning, match="degree 1"):
-        run(Settings(code=Code.load("golay"), objective="ts+ss", moves=1), tmp_path / "run.h5")
+        run(
+            Settings(code=Code.load("golay"), objective="ts+ss", frozen="none", moves=1),
+            tmp_path / "run.h5",
+        )

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from chains import problem_of
 from distributed import LocalCluster
 
-from anneal import Archive, Settings, run, study
-from anneal._annealer import check, review
-from anneal._annealer.base_design import BaseDesign
-from anneal._annealer.gauge import Gauge
-from anneal._annealer.lifting import base_of
-from anneal._annealer.stages import first_graph
-from anneal._annealer.verdict import FloorCheck
-from anneal._annealer.waterfall import waterfall_of
-from objectives import Code, Decoder, ErrorFloor, FloorPoint, InputError, Link, Required, simulate
+from anneal import Archive, FloorCheck, Settings, run, study
+from anneal._annealer import check
+from anneal._chain import meter
+from anneal._chain.budget import Budget
+from anneal._problem.design import Design
+from anneal._problem.waterfall import waterfall_guide
+from anneal._schedules.base_graph import BaseGraphEditor
+from objectives import Code, Decoder, FloorPoint, InputError, simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::objectives.InputWarning")
 
@@ -41,11 +41,9 @@ def codes_of(path):
         return [(each.code, each.objective, each.origin) for each in archive]
 
 
-@pytest.fixture
-def small_effort(monkeypatch):
-    monkeypatch.setattr("anneal._annealer.gauge.EDGE_FRAMES_PER_SECOND", 2e6)
-    monkeypatch.setattr("anneal._annealer.gauge.MOST_ERRORS", 300)
-    monkeypatch.setattr(review, "DESIGN_MOVES", 30)
+def editor_of(settings):
+    problem = problem_of(settings)
+    return problem, BaseGraphEditor(problem, Design.of(problem.start), 1)
 
 
 @pytest.mark.slow
@@ -72,7 +70,7 @@ def test_the_sentence():
     assert replace(found, gain_interval=(0.36, 0.48)).verdict.endswith(
         "needs 0.42 dB less at 1e-8 (0.36 to 0.48), and 0.01 dB more at 1e-2"
     )
-    assert "cannot yet be told apart" in replace(found, gain_interval=(-0.1, 0.9)).verdict
+    assert "unconfirmed" in replace(found, gain_interval=(-0.1, 0.9)).verdict
 
 
 def test_a_waterfall_that_no_code_holds_undoes_each_stage_and_returns_the_start(
@@ -101,20 +99,20 @@ def test_a_check_that_lacks_a_point_of_either_curve_can_be_shown(
     monkeypatch.setattr(check, "gain_of", lambda *_: None)
     run(Settings(code=weak_code(), fer=1e-3, moves=5, check=1, **FLOOR), tmp_path / "a.h5")
     shown = cli("show", tmp_path / "a.h5").out
-    assert "Nothing better was found" in shown
-    assert ("(2,0) sets" in shown, "not estimated" in shown) == (reached[0], not reached[0])
+    assert "The best code is unconfirmed" in shown
+    assert ("(2,0) sets" in shown, shown.count("not estimated")) == (any(reached), 2 - sum(reached))
 
 
 def test_the_result_is_judged_by_samples_that_did_not_choose_it(
     tmp_path, monkeypatch, small_effort
 ):
-    seeds, arguments = {True: set(), False: set()}, Gauge.arguments
+    seeds, of = {True: set(), False: set()}, meter.ErrorRateMeter.of
 
-    def spy(gauge, code):
-        seeds[gauge.purpose >= check.CHECKING].add((how := arguments(gauge, code))["seed"])
-        return how
+    def spy(problem, budget, purpose, *more):
+        seeds[purpose == meter.CHECKING].add((made := of(problem, budget, purpose, *more)).seed)
+        return made
 
-    monkeypatch.setattr(Gauge, "arguments", spy)
+    monkeypatch.setattr(meter.ErrorRateMeter, "of", spy)
     run(
         Settings(code=weak_code(), at=7, max_loss=0.1, moves=20, check=1, **FLOOR),
         tmp_path / "a.h5",
@@ -124,7 +122,7 @@ def test_the_result_is_judged_by_samples_that_did_not_choose_it(
 
 @pytest.mark.slow
 def test_the_point_follows_and_a_resumed_run_is_the_same(tmp_path, monkeypatch, small_effort):
-    monkeypatch.setattr("anneal._annealer.stages.FIRST_FOLLOWING", 1)
+    monkeypatch.setattr("anneal._schedules.floor.FIRST_ESTIMATE", 1)
     wanted = Settings(code=weak_code(), fer=1e-5, moves=50, check=0, **FLOOR)
     run(wanted, tmp_path / "a.h5", threads=1)
     run(replace(wanted, moves=7), tmp_path / "b.h5", threads=2)
@@ -132,8 +130,8 @@ def test_the_point_follows_and_a_resumed_run_is_the_same(tmp_path, monkeypatch, 
     assert codes_of(tmp_path / "a.h5") == codes_of(tmp_path / "b.h5")
     with Archive(tmp_path / "a.h5") as archive:
         # Eight codewords of weight 2 give 1e-5 at about 10 dB.
-        assert 9.5 < archive.settings["at"] < 11
-        assert check.last_point(archive.settings, archive.best) < 9.5
+        assert 9.5 < archive.start.at < 11
+        assert archive.best.at < 9.5
 
 
 def test_a_new_base_graph_keeps_the_ones_the_rank_and_the_encoder(cli, tmp_path, small_effort):
@@ -159,13 +157,16 @@ def test_a_code_from_nothing_has_its_information_first(tmp_path, length, rate, l
 
 def test_the_balance_trades_the_waterfall_for_fewer_bits_of_degree_2():
     wanted = Settings(code=Code.load("wimax:576,1/2"), at=5, max_ones=1824, **FLOOR)
-    graph, results = first_graph(wanted), []
+    wanted, results = replace(wanted, frozen="none", count="all"), []
     for balance in (0, 0.8):
-        design = BaseDesign(wanted, graph, 1)
-        design.anneal(balance, 500, bool)
-        base = base_of(design.lifted())
+        problem, editor = editor_of(wanted)
+        editor.anneal(balance, 500, Budget(1))
+        base = editor.design().base
         results.append(
-            (waterfall_of(wanted, graph).needed(base), np.count_nonzero(base.degrees == 2))
+            (
+                waterfall_guide(problem, problem.start).needed(base),
+                np.count_nonzero(base.degrees == 2),
+            )
         )
     assert results[0][0] < results[1][0] and results[0][1] > results[1][1]
 
@@ -173,30 +174,17 @@ def test_the_balance_trades_the_waterfall_for_fewer_bits_of_degree_2():
 def test_parity_bits_may_have_degree_1_only_if_their_errors_do_not_count():
     for count, allowed in (("all", False), ("information", True)):
         wanted = Settings(length=128, rate=0.5, at=5, max_ones=512, count=count, **FLOOR)
-        design = BaseDesign(wanted, first_graph(wanted), 1)
-        design.anneal(0.1, 500, bool)
+        _, design = editor_of(wanted)
+        design.anneal(0.1, 500, Budget(1))
         degrees = design.counts.sum(axis=0)
         assert degrees[:8].min() >= 2 and (degrees[8:].min() == 1) == allowed
 
 
-def test_a_default_check_takes_longer_if_a_curve_was_not_followed_down(tmp_path, monkeypatch):
-    limits = []
-
-    def estimate(code, channel, decoder, count, seed, fer, time_limit, **_):
-        limits.append(time_limit)
-        required = Required(fer, 9, (8.9, 9.1)) if len(limits) > 1 else None
-        facts = Link(channel, decoder, count=count), 0.5, seed, 0.95, "leafless", {}, (), 0, None
-        return ErrorFloor(*facts, required=required)
-
-    monkeypatch.setattr(check, "error_floor", estimate)
-    wanted = Settings(code=weak_code(), fer=1e-5, at=9, waterfall_at=6, moves=0, **FLOOR)
-    assert run(wanted, tmp_path / "a.h5").floor.required["start"] == [9, 8.9, 9.1]
-    assert limits == pytest.approx([limits[0], check.RETRY_FACTOR * limits[0]])
-
-
 def test_the_points_are_measured_on_the_start_that_the_archive_holds(tmp_path, monkeypatch):
     measured = []
-    monkeypatch.setattr(Gauge, "waterfall", lambda _, code: measured.append(code) or 5.0)
+    monkeypatch.setattr(
+        meter.ErrorRateMeter, "waterfall", lambda _, code: measured.append(code) or 5.0
+    )
     wanted = Settings(regular=(3, 6), length=48, at=6, max_loss=0.1, moves=0, check=0, **FLOOR)
     start = run(wanted, tmp_path / "a.h5").code
     assert measured == [start]
@@ -204,7 +192,7 @@ def test_the_points_are_measured_on_the_start_that_the_archive_holds(tmp_path, m
 
 def test_an_edge_goes_from_the_least_blamed_column_to_the_most():
     wanted = Settings(code=Code.load("wimax:576,1/2"), at=5, max_ones=1824, **FLOOR)
-    design = BaseDesign(wanted, first_graph(wanted), 1)
+    _, design = editor_of(replace(wanted, frozen="none"))
     before, blame = design.counts.sum(axis=0), np.full(24, 1e-9)
     blame[15], blame[2] = 1, 0
     assert design.strengthen(blame)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from anneal import Archive, FloorCheck, Settings, run
-from objectives import Code, Decoder, DecoderFloorObjective, ErrorFloor, FloorPoint, Link
+from objectives import Code, Decoder, DecoderFloorObjective, ErrorFloor, FloorPoint
 
 SMALL = Settings(
     protograph=[[1, 2, 0, 1, 1], [2, 1, 1, 1, 1]],
@@ -25,8 +25,9 @@ SMALL = Settings(
 
 @pytest.fixture(autouse=True)
 def short_stages(monkeypatch):
-    monkeypatch.setattr("anneal._annealer.floor_stage.LEAST_PATIENCE", 5)
+    monkeypatch.setattr("anneal._schedules.floor.LEAST_PATIENCE", 5)
     monkeypatch.setattr("objectives._floor.objective.FIRST_WORK", 0.0005)
+    monkeypatch.setattr("anneal._chain.meter.MOST_ERRORS", 200)
 
 
 def steps(path):
@@ -48,6 +49,7 @@ def test_threads_and_resuming_do_not_matter_and_the_lists_are_true(cli, tmp_path
         assert archive.best.index >= starts[-1].index
 
 
+@pytest.mark.filterwarnings("ignore:the time ran out")
 def test_a_survey_cut_short_is_done_again(tmp_path):
     assert run(replace(SMALL, time_limit=1e-9), tmp_path / "a.h5").stopped == "time"
     run(replace(SMALL, moves=4), tmp_path / "a.h5", resume=True)
@@ -66,21 +68,18 @@ def test_a_run_ends_by_sampling_both_codes(channel, cli, tmp_path):
     floor, (low, high) = ended["floor"], ended["floor"]["start_interval"]
     assert low <= floor["start"] <= high and floor["candidate"] == ended["best"]["candidate"] > 0
     assert floor["better"] and "times lower" in cli("show", path).out
-    answer, _, _, *rows = cli("show", path).out.splitlines()
+    answer, *rows = cli("show", path).out.splitlines()
     assert answer.startswith("The best code's floor is") and any("caught in (" in x for x in rows)
     unmoved = cli("run", *start, *flags, *decoder, "--moves", 0, "-o", path, "--force", "--json")
-    assert not unmoved.json["floor"]["better"] and "no better" in cli("show", path).out
+    assert not unmoved.json["floor"]["confirmed"] and "Nothing better" in cli("show", path).out
 
 
 @pytest.mark.slow
 def test_the_summary_and_the_report_show_what_the_check_blamed(cli, monkeypatch, tmp_path):
-    def estimate(code, channel, at, decoder, count, seed, **_):
-        point = FloorPoint(
-            at, 1e-9, (9e-10, 2e-9), {(3, 7): 1.0}, 9, 9, ("weights",), ((7, (0, 1, 9), 1),)
-        )
-        return ErrorFloor(
-            Link(channel, decoder, count=count), 0.5, seed, 0.95, "leafless", {}, (point,), 0, None
-        )
+    def estimate(code, link, at, seed, **_):
+        culprits = ((7, (0, 1, 9), 1),)
+        point = FloorPoint(at, 1e-9, (9e-10, 2e-9), {(3, 7): 1.0}, 9, 9, ("weights",), culprits)
+        return ErrorFloor(link, 0.5, seed, 0.95, "leafless", {}, (point,), 0, None)
 
     monkeypatch.setattr("anneal._annealer.check.error_floor", estimate)
     flags = ("--objective", "floor", "--channel", "awgn", "--at", 8, "--check", 0.1, "--moves", 0)
@@ -98,19 +97,28 @@ def test_the_summary_and_the_report_show_what_the_check_blamed(cli, monkeypatch,
 
 def test_no_gain_is_said_plainly():
     same = FloorCheck(1e-8, 9e-9, (8e-9, 2e-8), (7e-9, 1.5e-8), (), None, 3)
-    assert not same.better and "no better" in same.verdict
-    assert "WORSE" in replace(same, best=5e-8, best_interval=(4e-8, 6e-8)).verdict
-    assert not replace(same, best=0.0, best_interval=(0.0, 1e-9)).better
+    assert not same.confirmed and not same.is_no_better and "unconfirmed" in same.verdict
+    worse = replace(same, best=5e-8, best_interval=(4e-8, 6e-8))
+    assert worse.is_no_better and "higher" in worse.verdict
+    unknown = replace(same, start=None, start_interval=(0, 1e-4))
+    assert not unknown.confirmed and not unknown.is_no_better
 
 
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        ("--objective floor", "--channel"),
+        ("--objective floor", "--fer"),
+        ("--channel bec --at 0.1", "--eps"),
+        ("--fer 1e-5 --check inf", "check must be"),
+        ("--fer 1e-5 --time 5 --check 5", "whole command"),
+        ("--fer 1e-5 --waterfall-at 99", "waterfall_at"),
+        ("--fer 1e-5 --balance 0.3", "--max-ones"),
+        ("--fer 1e-5 --ber 1e-7", "one error rate"),
+        ("--from golay --from tanner155", "twice"),
         ("--objective floor --channel awgn", "--at"),
         ("--objective floor --channel bsc --at 0.7", "crossover"),
         ("--objective floor --channel awgn --at 4 --eps 0.1", "or else"),
-        ("--objective floor --channel awgn --at 4 --target 9", "stopping distance"),
+        ("--objective floor --channel awgn --at 4 --target 9", "target is for the objective ss"),
         ("--objective floor --channel awgn --at 4 --offset 1", "min-sum"),
         ("--decoder min-sum", "floor with --channel"),
         ("--max-size 4", "classes"),

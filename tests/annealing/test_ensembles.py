@@ -3,18 +3,19 @@ import warnings
 import numpy as np
 import pytest
 from brute_force import k_out_sets, matrices
+from chains import problem_of
 from hypothesis import given, settings
 
-from anneal._annealer.ensemble import least_multiplicity, random_base, random_lift
-from anneal._annealer.lifting import augmented, base_of, without_augmentation
-from anneal._annealer.stages import first_graph
+from anneal._problem.design import Design
+from anneal._problem.ensemble import least_multiplicity, random_base, random_lift
+from anneal._schedules.augmented import augmented, without_augmentation
 from anneal._settings.settings import Settings
 from objectives import Code, FloorObjective, InputError, InputWarning, suppressing_weight
 from objectives._code import code_of, graph_of
 
 
 def degree_counts(**ensemble):
-    H = code_of(first_graph(Settings(**ensemble, seed=1))).H
+    H = code_of(problem_of(Settings(**ensemble, seed=1)).start).H
     return [dict(zip(*np.unique(H.sum(axis=a), return_counts=True), strict=True)) for a in (0, 1)]
 
 
@@ -48,7 +49,7 @@ def test_degrees_of_any_matrix_are_realised(H):
         needed = least_multiplicity(variables * most, checks * most)
         assert needed <= most
         base = random_base(variables * most, checks * most, random)
-        lifted = code_of(random_lift(base, needed, random)).H
+        lifted = code_of(random_lift(base, needed, random).graph()).H
         assert (lifted.sum(axis=0)[::needed] == variables * most).all()
         assert (lifted.sum(axis=1)[::needed] == checks * most).all()
 
@@ -86,7 +87,7 @@ def test_augmentation_is_undone(H):
 
 
 def test_suppressing_weight_of_a_whole_base_graph():
-    base = code_of(base_of(graph_of(Code.load("tanner155"))))
+    base = code_of(Design.of(graph_of(Code.load("tanner155"))).base)
     assert suppressing_weight(base, range(5)) == 15 / 2 - 5 + 3 / 2
 
 

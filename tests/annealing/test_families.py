@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from brute_force import classes, codes, k_out_sets
+from chains import FREE, batches, current_graph
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from anneal import Archive, Settings, run
-from anneal._annealer.chain import batches
 from objectives import Code, Family, InputError, Objective, find_lift, trapping_classes
 from objectives._code import code_of
 from objectives._exhaustion.queries import CLASS_KINDS
@@ -37,8 +37,9 @@ def test_any_family_on_any_small_code(cpu_path, code, kind, odd):
     code = Code(code.H, lift=lift, punctured=code.punctured, shortened=code.shortened)
     odd *= kind != "codeword"
     objective = Any({Family(kind, odd, odd): 6})
-    for batch in batches(Settings(code=code, objective=objective, moves=8, seed=1, temperature=9)):
-        graph, (sets,) = batch.current.graph, batch.current.lists
+    wanted = Settings(code=code, lift=lift, objective=objective, moves=8, seed=1, **FREE)
+    for batch, schedule in batches(replace(wanted, temperature=9)):
+        graph, (sets,) = current_graph(batch, schedule), schedule.chain.lists
         if kind == "k-out":
             true = k_out_sets(code_of(graph), odd, max_size=6)
         else:
@@ -46,9 +47,9 @@ def test_any_family_on_any_small_code(cpu_path, code, kind, odd):
             true = [members for (_, b), same in by_class.items() if b == odd for members in same]
         assert sorted(sets.listed(graph.orbit, 6).sets) == sorted(true)
         assert (
-            batch.multiplicity[batch.current.candidate - batch.first, 0]
+            batch.multiplicity[schedule.chain.current.number - batch.first, 0]
             == sum(len(members) == min(map(len, true)) for members in true)
-            or batch.current.candidate < batch.first
+            or schedule.chain.current.number < batch.first
         )
 
 
@@ -89,14 +90,14 @@ def test_classes_ends_once_none_is_left(cli, tmp_path):
 
 def test_product_form_holds_for_every_candidate():
     wanted = Settings(**LEAFLESS, max_size=9, protograph=np.ones((3, 5)), lift=19, product=8)
-    for batch in batches(replace(wanted, moves=20, seed=1)):
-        first, second, third = batch.current.graph.checks.reshape(-1, 3)[::19].T % 19
+    for batch, schedule in batches(replace(wanted, moves=20, seed=1)):
+        first, second, third = current_graph(batch, schedule).checks.reshape(-1, 3)[::19].T % 19
         assert not first.any() and (third == 8 * second % 19).all()
 
 
 def test_only_edits_of_punctured_bits_take_a_whole_search():
     wanted = Settings(protograph=np.ones((3, 6)), lift=4, punctured=[0], wander=1, moves=40, seed=1)
-    for batch in batches(wanted):
+    for batch, _ in batches(wanted):
         edits = np.split(batch.edits[:, 0], np.cumsum(batch.edit_counts)[:-1])
         assert batch.whole[:, 0].tolist() == [not len(bits) or 0 in bits for bits in edits]
 

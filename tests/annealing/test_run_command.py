@@ -6,11 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from anneal._annealer.run import run
-from anneal._archive import Archive
-from anneal._settings.fields import SETTINGS
+from anneal import Archive, run
 from anneal._settings.record import from_json, to_json
-from anneal._settings.settings import Settings
+from anneal._settings.settings import SETTINGS, Settings
 from objectives import Code
 
 SMALL = ["--regular", "3,6", "--length", 32]
@@ -91,7 +89,7 @@ def test_bad_run_files(text, cause, cli, tmp_path):
         ("--lambda 3:1 --length 32", "go together"),
         ("--from golay --length 32", "n = 23"),
         ("--from golay --keep-base", "needs a lift"),
-        ("--from golay --objective floor", "needs eps"),
+        ("--from golay --objective floor", "needs --eps"),
         ("--from golay --objective floor --eps 1", "between 0 and 1"),
         ("--from golay --objective girth", "ss, ts+ss, floor"),
         ("--from golay --objective absent.py:X", "absent.py"),

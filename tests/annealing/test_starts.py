@@ -61,20 +61,22 @@ def test_a_protograph_is_no_code_and_shifts_are_no_protograph(cli):
     assert outcome.refused("shifts.txt", "counts edges")
 
 
-@pytest.mark.parametrize(("girth", "least"), [({}, 6), ({"girth": 4}, 4)])
-def test_a_given_code_gets_no_4_cycles_unasked_and_keeps_its_parity(girth, least):
+@pytest.mark.parametrize(("girth", "least"), [({}, 8), ({"girth": 6}, 6), ({"girth": 4}, 4)])
+def test_a_given_code_keeps_its_girth_unasked_and_its_frozen_columns(girth, least):
     start = Code(Code.load("tanner155").H, lift=31)
     objective = {"objective": "classes", "kind": "leafless", "max_size": 8, "max_odd": 3}
     wanted = Settings(
         code=start, frozen="parity", **girth, **objective, choices=1, moves=30, seed=1
     )
     run(wanted, "run.h5")
-    run(wanted, "run.h5", resume=True)
+    with pytest.warns(InputWarning, match="made already"):
+        run(wanted, "run.h5", resume=True)
     with Archive("run.h5") as archive:
         assert min(candidate.code.girth() for candidate in archive) == least
         assert not any((c.code.H != start.H)[:, 62:].nnz for c in archive)
 
 
+@pytest.mark.filterwarnings("ignore:the time ran out")
 def test_a_start_out_of_reach_names_an_objective_that_moves():
     wanted = Settings(code=Code.load("margulis:11"), time_limit=0.5)
     with pytest.warns(InputWarning, match=r"only to size \d+.*--objective floor"):

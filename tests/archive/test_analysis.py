@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 
 from anneal import Archive, Settings, run, study
+from anneal._problem.defaults import with_defaults
 from anneal.cli.show import _print_candidate
 from objectives import Code, Decoder, Family, FloorObjective, InputError, Objective
 
@@ -114,7 +115,7 @@ def test_a_repeat_needs_no_file_of_its_start(start, lift, tmp_path):
 
 
 def test_a_study_gives_the_settings_it_began_with(made):
-    assert Settings.from_archive(made("study")) == Settings(**BASE)
+    assert Settings.from_archive(made("study")) == with_defaults(Settings(**BASE))
 
 
 @pytest.mark.parametrize(

@@ -29,8 +29,8 @@ def path(recorded, tmp_path):
 def test_show(cli, recorded):
     path, toy = recorded
     shown = cli("show", path, "--json").json
-    assert (shown["candidates"], shown["best"]["candidate"]) == (12, toy.best.candidate)
-    assert f"best        candidate {toy.best.candidate}: " in cli("show", path).out
+    assert (shown["candidates"], shown["best"]["candidate"]) == (12, toy.best)
+    assert f"best        candidate {toy.best}: " in cli("show", path).out
     rejected = next(index for index, truth in enumerate(toy.truths) if not truth.accepted)
     shown, truth = cli("show", path, "--candidate", rejected, "--json").json, toy.truths[rejected]
     assert (shown["accepted"], shown["exhausted_to"]) == (False, truth.exhausted_to[0])
@@ -60,8 +60,8 @@ def test_history_as_csv_keeps_a_name_text(cli, recorded, tmp_path, name, cell):
 
 def test_export(cli, recorded, tmp_path):
     (path, toy), output = recorded, tmp_path / "code.alist"
-    assert cli("export", path, "-o", output, "--json").json["candidate"] == toy.best.candidate
-    assert Code.load(output, lift=2) == toy.truths[toy.best.candidate].code
+    assert cli("export", path, "-o", output, "--json").json["candidate"] == toy.best
+    assert Code.load(output, lift=2) == toy.truths[toy.best].code
     assert cli("export", path, "--candidate", 5, "-o", output).refused("--force")
     assert cli("export", path, "--candidate", 5, "-o", output, "--force").status == 0
     assert Code.load(output, lift=2) == toy.truths[5].code
@@ -82,7 +82,7 @@ def test_what_is_not_an_archive_is_refused(cli, path, tmp_path, command):
 
 
 def newer(file):
-    file.attrs["format_version"] = 4
+    file.attrs["format_version"] = 5
 
 
 def bomb(file):
@@ -107,7 +107,7 @@ def short(file):
 @pytest.mark.parametrize(
     "spoil, cause",
     [
-        (newer, "format version 4"),
+        (newer, "format version 5"),
         (bomb, "claim to unpack"),
         (huge_matrix, "past the limit"),
         (link, "edits is missing"),

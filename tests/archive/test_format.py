@@ -9,6 +9,7 @@ import pytest
 
 from anneal import Archive, Settings, run
 from anneal._annealer import state
+from anneal._archive import hdf5
 from anneal._archive.replay import edited
 from objectives import Code, Decoder, Family, InputError
 
@@ -39,7 +40,7 @@ def test_a_run_in_format_version_2_still_reads_and_goes_on(cli, tmp_path):
     assert cli("run", "--resume", "--moves", 8, "-o", path, "--json").json["candidates"] == 9
     assert cli("verify", path).status == 0
     with h5py.File(path) as file:
-        assert file.attrs["format_version"] == 3 and len(file["candidates/stage"]) == 9
+        assert file.attrs["format_version"] == 4 and len(file["candidates/stage"]) == 9
 
 
 def test_a_floor_run_in_format_version_3_still_reads_and_goes_on(cli, tmp_path):
@@ -78,7 +79,40 @@ def test_an_edit_may_add_or_remove_an_edge():
     assert changed.tolist() == [[1, 0, 0, 0], [0, 1, 0, 0], [0, 1, 1, 0], [1, 0, 0, 1]]
 
 
-@pytest.mark.parametrize(("text", "cause"), [(b'{"version": 99}', "version 99"), (b"[", "damaged")])
-def test_a_state_that_cannot_be_read_is_refused(text, cause):
-    with pytest.raises(InputError, match=cause):
-        state.loaded(text)
+def with_state(path, data):
+    run(Settings(regular=(3, 6), length=24, moves=9, seed=1), path)
+    with h5py.File(path, "r+") as file:
+        del file["state"]
+        hdf5.put(file, "state", np.frombuffer(data, np.uint8))
+
+
+def test_a_damaged_state_is_refused(tmp_path):
+    with_state(tmp_path / "a.h5", state.VERSION + b"\x81")
+    with pytest.raises(InputError, match="state to resume from is damaged"):
+        run(None, tmp_path / "a.h5", resume=True)
+
+
+def test_a_run_whose_state_has_another_version_goes_on_from_its_best_code(cli, tmp_path):
+    with_state(path := tmp_path / "a.h5", b"state 99\n")
+    best = cli("show", path, "--json").json["best"]["candidate"]
+    assert cli("run", "--resume", "--moves", 12, "-o", path, "--json").json["candidates"] == 13
+    with Archive(path) as archive:
+        assert (archive[10].origin, archive[10].code) == (best, archive[best].code)
+
+
+def test_plain_h5py_has_the_shifts_the_chances_the_gain_and_a_table(tmp_path):
+    pandas = pytest.importorskip("pandas")
+    link = {"channel": "awgn", "decoder": Decoder("min-sum", iterations=10), "fer": 1e-3}
+    start = {"regular": (3, 6), "length": 48, "lift": 8, "start": "plain", "seed": 2}
+    result = run(Settings(**start, **link, sizes=(4,) * 5, moves=9, check=2), tmp_path / "a.h5")
+    with Archive(result.path) as archive:
+        rows = [row for row in archive.best.rows() if row["b"] == 4 and row["a"] == 4]
+    with h5py.File(result.path) as file:
+        assert Code.from_shifts(file["best/shifts"][:], file["best"].attrs["lift"]) == result.code
+        sets, chances = file["best/leafless_4/4"][:], file["best/chances/leafless_4/4"][:]
+        assert list(map(tuple, sets)) == [row["members"] for row in rows] != []
+        assert chances.tolist() == [row["chance"] for row in rows]
+        assert file["check/gain"][0] == result.floor.gain
+        assert tuple(file["check/gain_interval"][0]) == result.floor.gain_interval
+        table = pandas.DataFrame({k: v[:] for k, v in file["candidates"].items() if v.ndim == 1})
+    assert table["accepted"].dtype == bool and len(table) == result.candidates

@@ -8,7 +8,7 @@ from archive.toy import Toy, agrees
 from scipy import sparse
 
 from anneal._archive import Archive, Writer, encoder, merger
-from anneal._archive.records import Start
+from anneal._archive.records import Place
 from objectives import Code, Family, InputError
 from objectives._code import code_of, graph_of
 from objectives._family import STOPPING
@@ -47,7 +47,7 @@ def test_every_candidate_of_interleaved_chains_is_rebuilt(path, monkeypatch, gap
     with Archive(path) as archive:
         assert (len(archive), archive.finished, archive.settings) == (64, True, {"seed": 7})
         assert all(agrees(*pair, ks) for pair in zip(archive, truths, strict=True))
-        winners = [(toy.best.key, archive.find(toy.chain, toy.best.candidate)) for toy in toys]
+        winners = [(toy.bests[toy.best].key, archive.find(toy.chain, toy.best)) for toy in toys]
         assert archive.best.index == min(winners)[1]
         history = archive.history(k=1)
         assert history.exhausted_to.tolist() == [truth.exhausted_to[1] for truth in truths]
@@ -87,25 +87,25 @@ def test_columns_widen_for_a_longer_code(path):
     with Writer.create(path, settings={}, families=[STOPPING]) as writer:
         writer.append(small.batch(5))
         writer.flush()
-        writer.append(replace(batch, start=Start(wide)))
+        writer.append(replace(batch, graph=wide))
     with Archive(path) as archive:
         assert agrees(archive[4], small.truths[4])
         assert archive[5].code == code_of(wide)
 
 
-def test_resume_hands_back_the_last_batch_and_goes_on(path):
+def test_resume_keeps_the_state_and_goes_on(path):
     toy = Toy(lift=2)
     with Writer.create(path, settings={"moves": 5}, families=[STOPPING]) as writer:
-        writer.append(last := toy.batch(5))
+        writer.append(last := toy.batch(5), lambda: b"the state")
+    Writer.resume(path).close()
+    with Archive(path) as archive:
+        assert archive._segments.state() == b"the state"
     with Writer.resume(path) as writer:
-        point = writer.progress(0)
-        assert (point.candidates, point.state, point.best) == (5, last.state, last.best)
-        assert code_of(point.current.graph) == code_of(last.current.graph)
-        assert point.current.lists[0].members.tolist() == last.current.lists[0].members.tolist()
         with pytest.raises(ValueError, match="must go on at 5"):
             writer.append(last)
         writer.update_settings({"moves": 10})
         writer.append(toy.batch(5))
+        assert writer.index_of(Place(0, 7)) == 7
     with Archive(path) as archive:
         assert archive.settings == {"moves": 10}
         assert all(agrees(*pair) for pair in zip(archive, toy.truths, strict=True))
@@ -116,8 +116,8 @@ def test_the_best_stands_whole_for_plain_h5py(path):
     with Writer.create(path, settings={"seed": 3}, families=[STOPPING]) as writer:
         writer.append(toy.batch(8))
     with h5py.File(path) as file:
-        assert (file.attrs["format_version"], file.attrs["seed"]) == (3, 3)
-        for name, truth in ("start", toy.truths[0]), ("best", toy.truths[toy.best.candidate]):
+        assert (file.attrs["format_version"], file.attrs["seed"]) == (4, 3)
+        for name, truth in ("start", toy.truths[0]), ("best", toy.truths[toy.best]):
             H = np.zeros((4, 8), int)
             H[file[name]["rows"][:], file[name]["columns"][:]] = 1
             assert Code(H, lift=2) == truth.code

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from brute_force import k_out_sets
 
-from anneal._archive.records import NOT_REACHED, Batch, Best, Sets, Snapshot, Start
+from anneal._archive.records import NOT_REACHED, Batch, Place, Scale, Score, Sets
 from objectives import Code
 from objectives._code import graph_of
 
@@ -27,29 +27,35 @@ class Toy:
         self.random = np.random.default_rng(seed)
         self.chain, self.lift, self.shape, self.ks = chain, lift, (m, n), ks
         self.bits = {"punctured": punctured, "shortened": shortened}
-        self.truths, self.bests = [], []
+        self.truths, self.bests = [], {}
         self.current = self.best = None
         self.auxiliary = False
 
     def batch(self, count, *, restart=False, origin=None, auxiliary=False):
-        first, start, rows = len(self.truths), None, []
-        if restart or not first:
+        first, parent, rows = len(self.truths), self.current, []
+        is_start = restart or not first
+        if is_start:
             H = np.zeros(self.shape, np.uint8)
             for variable in range(0, self.shape[1], self.lift):
                 for check in self.random.choice(self.shape[0], 2, replace=False):
                     H[self.orbit(variable, check)] = 1
             self.auxiliary = auxiliary
             rows.append(self.judge(H, None))
-            start = Start(graph_of(self.truths[-1].code), origin, -auxiliary)
+            parent = first
         while len(rows) < count:
             rows.append(self.judge(*self.move()))
         edits, whole, added = zip(*rows, strict=True)
-        truths, current = self.truths[first:], self.truths[self.current]
+        truths, current = self.truths[first:], self.truths[parent]
         figures = np.array([[smallest(sets) for sets in truth.lists] for truth in truths])
         lists = tuple(flat(self.representatives(sets)) for sets in current.lists)
         return Batch(
-            chain=self.chain,
+            trial=self.chain,
             first=first,
+            graph=graph_of(current.code),
+            lists=lists,
+            is_start=is_start,
+            origin=origin and Place(*origin),
+            scale=None if self.auxiliary else Scale(),
             accepted=np.array([truth.accepted for truth in truths]),
             objective=-figures[:, 0, 0].astype(float),
             partial=np.zeros(len(truths), bool),
@@ -61,12 +67,8 @@ class Toy:
             whole=np.array(whole),
             added_counts=np.array([[len(sets) for sets in each] for each in added]),
             added=flat([members for each in added for sets in each for members in sets]),
-            current=Snapshot(self.current, graph_of(current.code), lists),
-            best=self.best,
-            improvements=tuple(best for best in self.bests if best.candidate >= first),
-            state=b"state %d" % len(self.truths),
+            improvements={n - first: score for n, score in self.bests.items() if n >= first},
             seconds=len(self.truths) / 8,
-            start=start,
         )
 
     def turned(self, node, shift):
@@ -109,10 +111,10 @@ class Toy:
         self.truths.append(Truth(code, accepted, reach, lists))
         self.current = number if accepted else self.current
         distance, multiplicity = smallest(lists[0])
-        key = (-(distance if multiplicity else reach[0] + 1), multiplicity)
-        if accepted and not self.auxiliary and (self.best is None or key < self.best.key):
-            self.best = Best(number, key)
-            self.bests.append(self.best)
+        score = Score(0, -(distance if multiplicity else reach[0] + 1), multiplicity, Scale())
+        is_better = self.best is None or score.beats(self.bests[self.best])
+        if accepted and not self.auxiliary and is_better:
+            self.best, self.bests[number] = number, score
         return edits or [], [whole] * len(lists), added
 
 

@@ -8,7 +8,7 @@ from exact_rates import exact_rate, failing_patterns
 
 from objectives import Code
 from objectives._bounds._kernel import FRAME, Walk, partition, union_lower_bound
-from objectives._bounds._problem import Problem
+from objectives._bounds._problem import BoundProblem
 from objectives._native.calls import Stop
 
 
@@ -20,7 +20,7 @@ def test_cover_bound_with_private_checks():
         n, m = 11, int(random.integers(5, 11))
         code = Code(random.random((m, n)).argsort(axis=0) < random.choice([1, 2, 2, 3, 4], n))
         eps = random.choice([0.02, 0.3, 0.7, 1], (1, n)) * random.choice([0.1, 1])
-        problem = Problem(code, eps, int(random.integers(n)), True, 1)
+        problem = BoundProblem(code, eps, int(random.integers(n)), True, 1)
         exact = exact_rate(code, failing_patterns(code, problem.bit), eps[0])
         walk = Walk(problem.graph, problem.probabilities(0), problem.target, problem.orbits)
         threshold = 2.0
@@ -34,14 +34,14 @@ def test_each_orbit_counts_once():
     """Two rings of six bits, all in one orbit."""
     turn = np.roll(np.eye(12, dtype=int), 2, axis=1)
     code = Code(np.eye(12, dtype=int) + turn, lift=12)
-    problem = Problem(code, np.array([0.01]), None, True, 1)
+    problem = BoundProblem(code, np.array([0.01]), None, True, 1)
     walk = Walk(problem.graph, problem.probabilities(0), FRAME, problem.orbits)
     assert len(set(problem.orbits)) == 1
     assert walk.refine(0, 1, Stop()).upper == pytest.approx(2e-12, rel=1e-6, abs=0)
 
 
 def test_threads_do_not_change_the_walk():
-    problem = Problem(Code.load("tanner155"), np.array([0.1]), None, True, 1)
+    problem = BoundProblem(Code.load("tanner155"), np.array([0.1]), None, True, 1)
     walks = [Walk(problem.graph, problem.probabilities(0), FRAME, problem.orbits) for _ in range(2)]
     threshold, nodes = 1.0, 0
     while nodes < 30_000:

@@ -7,7 +7,7 @@ from brute_force import C1
 
 from objectives import Code, error_bounds, simulate, stopping_distance
 from objectives._bounds._bracket import Bracket
-from objectives._bounds._problem import Problem
+from objectives._bounds._problem import BoundProblem
 
 
 def test_c1_polynomial():
@@ -98,7 +98,7 @@ def test_a_set_past_the_size_limit(method, n):
 def test_bounds_carry_over_to_points_that_got_no_time():
     """The rate ε³ of three repeated bits is the extreme case: one ε tells all."""
     eps = np.array([0.5, 1e-9, 0.1, 0, 1 - 1e-16, 0.1])
-    bracket = Bracket(Problem(Code([[1, 1, 0], [0, 1, 1]]), eps, None, False, 1))
+    bracket = Bracket(BoundProblem(Code([[1, 1, 0], [0, 1, 1]]), eps, None, False, 1))
     bracket.narrow(1, lower=math.nextafter(float(Fraction(1e-9) ** 3), 0))
     bracket.narrow(0, upper=0.125)
     bracket.use_monotonicity()

@@ -77,7 +77,7 @@ static uint64_t anneal(const la_graph *graph, int32_t variant, int32_t threads, 
     int32_t lift = variant % 2 ? LIFT : 1;
     uint8_t roles[N] = {[3] = variant == 4};
     la_rules rules = {.lift = lift, .frozen = none, .free_checks = M, .swaps = lift > 1 ? 0.3 : 1,
-                      .girth = variant == 2 ? 6 : 4, .full_rank = variant == 2};
+                      .girth = variant == 2 ? 6 : 4, .rank = variant == 2 ? M : 0};
     la_objective objective = {.families = variant == 1 ? 2 : 1, .terms = 1,
                               .range = {{{LA_K_OUT, 0, 0}, 0, 0, N}, {{LA_K_OUT, 1, 1}, 1, 0, N}},
                               .eps = 0.1, .scale = 1, .judge = variant == 3 ? count_sets : NULL};

@@ -59,7 +59,8 @@ def test_a_narrowed_or_empty_list_says_so(cli, tmp_path, flags, told):
     header, *rows = csv.reader((tmp_path / "a.csv").read_text().splitlines())
     assert told in header[-1] and all(len(row) == len(header) for row in rows)
     with h5py.File(tmp_path / "a.h5") as file:
-        assert told in file.attrs["question"] or file.attrs["exhausted_to"] == 3
+        stored = f"{file.attrs['question']}; exhausted_to = {file.attrs['exhausted_to']}"
+    assert told in stored
 
 
 def test_results_carry_their_question(cli):

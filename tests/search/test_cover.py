@@ -1,15 +1,16 @@
 """Lifted codes that are punctured or shortened in part of a block, against brute force."""
 
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 import pytest
 from brute_force import classes, k_out_sets, lifted_matrices
+from chains import FREE, batches, current_graph
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from anneal import Settings
-from anneal._annealer.chain import batches
 from objectives import Code, trapping_classes, trapping_sets
 from objectives._code import code_of
 from objectives._exhaustion.forecast import Forecast
@@ -60,13 +61,15 @@ def test_classes(kind, code, size, max_odd):
 @given(cut_codes(), st.sampled_from(["ss", "ts+ss"]))
 def test_the_annealers_lists(code, objective):
     wanted = Settings(code=code, objective=objective, lookahead=1, temperature=3, moves=8, seed=1)
-    for batch in batches(wanted):
-        current, row = batch.current, batch.current.candidate - batch.first
+    for batch, schedule in batches(replace(wanted, lift=code.lift, **FREE)):
+        current, row = schedule.chain, schedule.chain.current.number - batch.first
         for k, sets in enumerate(current.lists if row >= 0 else ()):
             members = iter(sets.members.tolist())
             listed = sorted(tuple(islice(members, size)) for size in sets.sizes)
             size = batch.exhausted_to[row, k]
-            assert listed == sorted(k_out_sets(code_of(current.graph), k, max_size=size))
+            assert listed == sorted(
+                k_out_sets(code_of(current_graph(batch, schedule)), k, max_size=size)
+            )
 
 
 def test_a_code_as_it_is_sent_takes_a_small_part_of_the_nodes(monkeypatch):

@@ -65,7 +65,7 @@ def test_a_killed_run_goes_on_as_if_nothing_had_happened(objective, cli, tmp_pat
 def test_a_killed_study_takes_its_workers_along_and_leaves_no_trial_running(cli, tmp_path):
     workers = killed(path := tmp_path / "study.h5", "study", "--workers", 2, "--trials", 3)
     wait_until(lambda: all(map(is_dead, workers)))
-    assert len(workers) == 2 or sys.platform != "linux"
+    assert len(workers) >= 2 or sys.platform != "linux"
     assert cli("verify", path, "--sample", 5).status == 0
     result = cli("study", "--resume", "--moves", 20, "-o", path, "--json").json
     trials = optuna.load_study(study_name=result["study"], storage=result["storage"]).trials

@@ -19,24 +19,23 @@ def states(result):
     return [trial.state.name for trial in trials]
 
 
-@pytest.mark.parametrize("failures", [1, 3, 10**6])
-def test_a_failing_storage_ends_nothing(cli, tmp_path, monkeypatch, failures):
-    calls, create = [], optuna.storages.RDBStorage.create_new_trial
+@pytest.mark.parametrize("method", ["create_new_trial", "set_trial_state_values"])
+def test_a_failing_storage_ends_nothing(cli, tmp_path, monkeypatch, method):
+    calls, usual = [], getattr(optuna.storages.RDBStorage, method)
 
-    def failing(*arguments):
+    def failing(*arguments, **keywords):
         calls.append(1)
-        if 1 < len(calls) <= 1 + failures:
+        if len(calls) > 2:
             raise sqlite3.OperationalError("database is locked")
-        return create(*arguments)
+        return usual(*arguments, **keywords)
 
     with monkeypatch.context() as patch:
-        patch.setattr(optuna.storages.RDBStorage, "create_new_trial", failing)
+        patch.setattr(optuna.storages.RDBStorage, method, failing)
         outcome = cli("study", *FLAGS, "--trials", 4, "-o", tmp_path / "s.h5")
     assert (outcome.json["trials"], outcome.json["stopped"]) == (4, "trials")
-    behind = "--resume brings the storage up to date" in outcome.err
-    assert behind == (failures > 3) or failures == 3
-    if behind:
-        outcome = cli("study", "--resume", "--json", "-o", tmp_path / "s.h5")
+    assert "database is locked; the study goes on" in outcome.err
+    assert states(outcome.json) != ["COMPLETE"] * 4
+    outcome = cli("study", "--resume", "--json", "-o", tmp_path / "s.h5")
     assert states(outcome.json) == ["COMPLETE"] * 4
 
 

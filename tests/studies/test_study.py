@@ -8,15 +8,13 @@ import numpy as np
 import optuna
 import pytest
 
-from anneal import Archive
-from anneal._annealer.run import run
-from anneal._settings.settings import Settings
-from anneal._study import coordinator
+from anneal import Archive, Settings, run, study
+from anneal._problem.defaults import with_defaults
+from anneal._study import search
 from anneal._study.plan import RANGES, StudyPlan
-from anneal._study.session import study
 from anneal._study.space import Space, with_usual_ranges
-from anneal._study.standing import is_weak
-from objectives import Decoder
+from anneal._study.trial import is_weak
+from objectives import Code, Decoder, error_floor
 
 SMALL = Settings(regular=(3, 6), length=24, lift=1, moves=40, seed=3, wander=0.1)
 FLAGS = ("--regular", "3,6", "--length", 24, "--moves", 20, "--seed", 1)
@@ -44,7 +42,8 @@ def test_every_trial_is_in_the_archive_and_in_optuna(finished, cli):
     assert all((trial.candidates == 41) == (trial.state == "complete") for trial in trials)
     stored = optuna.load_study(study_name=finished.name, storage=finished.storage).trials
     assert [(each.state.name.lower(), each.value, each.params) for each in stored] == [
-        (trial.state, trial.values[0], trial.parameters) for trial in trials
+        (trial.state, trial.values[0] if trial.state == "complete" else None, trial.parameters)
+        for trial in trials
     ]
     assert all("wander" not in trial.parameters for trial in trials)
     assert len({trial.parameters["temperature"] for trial in trials}) == 8
@@ -81,20 +80,23 @@ def test_resume_rebuilds_a_lost_storage_and_repeats_no_trial(finished, tmp_path,
     assert (result["trials"], result["candidates"]) == (9, finished.candidates + 41)
     assert (result["rate"], result["stopped"]) == (1 - result["rank"] / 24, "trials")
     before, after = stored_trials(finished.path), stored_trials(path)
-    facts = [(each.state, each.params, each.intermediate_values) for each in after]
-    assert facts[:8] == [(each.state, each.params, each.intermediate_values) for each in before]
+    facts = [(each.state, each.params, each.values) for each in after]
+    assert facts[:8] == [(each.state, each.params, each.values) for each in before]
     assert after[8].params not in [each.params for each in before]
 
 
 @pytest.mark.slow
 def test_ctrl_c_leaves_trials_waiting_and_resume_ends_them(finished, tmp_path):
     def press(now):
-        if now.candidates > 41:
-            os.kill(os.getpid(), signal.SIGINT)
+        if now.candidates > 41 and not pressed:
+            pressed.append(os.kill(os.getpid(), signal.SIGINT))
 
+    pressed = []
     path, plan = tmp_path / "study.h5", {"go_on": 0, "temperature": [0.1, 50]}
     assert study(SMALL, path, trials=3, plan=plan, progress=press).stopped == "interrupt"
-    assert [each.state.name for each in stored_trials(path)] == ["COMPLETE", "WAITING"]
+    assert [each.state.name for each in stored_trials(path)] == ["COMPLETE", "RUNNING"]
+    with Archive(path) as archive:
+        assert [trial.state for trial in archive.trials] == ["complete", "waiting"]
     study(None, path, resume=True)
     assert [each.state.name for each in stored_trials(path)] == ["COMPLETE"] * 3
     with Archive(path) as resumed, Archive(finished.path) as whole:
@@ -178,7 +180,7 @@ def test_bad_input_is_refused_and_leaves_nothing(cli, tmp_path, table, flags, ca
 
 
 def test_weak_trials_are_pruned_but_never_the_last(tmp_path, monkeypatch):
-    monkeypatch.setattr(coordinator, "is_weak", lambda values, peers: bool(peers))
+    monkeypatch.setattr(search, "is_weak", lambda values, peers: bool(peers))
     study(SMALL, tmp_path / "study.h5", trials=3, plan={"go_on": 0})
     with Archive(tmp_path / "study.h5") as archive:
         trials = [(trial.state, trial.candidates) for trial in archive.trials]
@@ -189,16 +191,15 @@ def test_weak_trials_are_pruned_but_never_the_last(tmp_path, monkeypatch):
 def test_the_usual_ranges_hold_the_defaults():
     low, high = RANGES["temperature"]
     assert low <= Settings.temperature <= high
-    assert (RANGES["form"][0], RANGES["widen"][0]) == ("free", Settings.widen)
+    assert RANGES["form"][0] == "free"
 
 
 @pytest.mark.slow
 def test_a_stalled_study_may_start_afresh(tmp_path):
     result = study(replace(SMALL, moves=0), tmp_path / "s.h5", trials=9, plan={"go_on": 0.8})
-    late = stored_trials(result.path)[3:]
     with Archive(result.path) as archive:
-        fresh = [trial.origin is None for trial in archive.trials[3:]]
-    assert [trial.params.get("restart", False) for trial in late] == fresh and any(fresh)
+        fresh = [trial.origin is None for trial in archive.trials]
+    assert fresh[:4] == [True, True, False, True]  # with no move, trial 2 cannot gain
 
 
 @pytest.mark.slow
@@ -213,14 +214,21 @@ def test_it_finds_the_smallest_free_lift_and_then_ends(cli, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_fresh_trials_of_floor_share_their_ranges(tmp_path):
-    decoder = {"channel": "awgn", "at": 7, "decoder": Decoder(iterations=5), "check": 1}
-    settings = replace(SMALL, lift=4, objective="floor", moves=8, **decoder)
-    result = study(settings, tmp_path / "s.h5", trials=4)
+def test_the_trials_of_a_floor_compare_by_their_fer_and_optunas_best_wins(tmp_path, small_effort):
+    link = {"channel": "awgn", "at": 7, "decoder": Decoder(iterations=5), "max_loss": 1}
+    settings = replace(SMALL, length=48, lift=4, moves=25, check=0, **link)
+    result = study(settings, tmp_path / "s.h5", trials=5)
+    stored = optuna.load_study(study_name=result.name, storage=result.storage)
     with Archive(result.path) as archive:
-        fresh = [archive[trial.best] for trial in archive.trials if trial.origin is None]
-        assert len({tuple(map(best.exhausted_to, archive.families)) for best in fresh}) == 1
-        assert result.floor.candidate == archive.best.index
+        assert archive.best.index == archive.trials[stored.best_trial.number].best
+        assert len({archive[trial.best].stage for trial in archive.trials}) > 1
+        assert Code.load(result.path) == result.code == archive.best.code
+        codes = [archive[trial.best].code for trial in archive.trials]
+    for code, trial in zip(codes, stored.trials, strict=True):
+        how = {"decoder": link["decoder"], "count": "all", "samples": 300_000, "seed": 9}
+        assert trial.value == pytest.approx(
+            np.log10(error_floor(code, "awgn", 7, **how).points[0].fer), abs=0.3
+        )
 
 
 def test_the_pruning_rule():
@@ -241,6 +249,6 @@ def test_the_pruning_rule():
     ],
 )
 def test_lifts_that_keep_the_degrees_are_tried_unasked(given, lifts):
-    settings = Settings(**given)
+    settings = with_defaults(Settings(**given))
     drawn = Space(settings, with_usual_ranges(StudyPlan(), settings, given)).distributions()
     assert (list(drawn["lift"].choices) if "lift" in drawn else None) == lifts

@@ -6,7 +6,7 @@ import socket
 import pytest
 
 from anneal import Archive
-from anneal._cluster import cluster_executor, remote
+from anneal._cluster import remote
 from experiments._processes import loopback_cluster
 from objectives import InputError
 from objectives.internal import Shared
@@ -91,7 +91,7 @@ def test_a_cluster_from_its_start_to_its_loss(cli, tmp_path, monkeypatch):
         (estimate,) = cli("floor", *point, "--time", 3, *flags).json["points"]
         assert 0.5 < estimate["fer"] / here["fer"] < 2
 
-        with cluster_executor(cluster.address) as executor:
+        with remote.Cluster(cluster.address) as executor:
             assert executor.submit(pow, 2, 10).result() == 1024
 
             # Each worker gets one copy of shared data, so its later tasks see the earlier ones.
