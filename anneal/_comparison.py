@@ -6,7 +6,7 @@ from typing import Any
 
 from anneal._curve import Gain, as_for, gain_of, simulated_above, waterfall_point
 from objectives import Code, Distance, ErrorFloor, Simulation, error_floor, stopping_distance
-from objectives.internal import FLOOR_SECONDS, Clock, load_libraries, pass_on_interrupt
+from objectives.internal import Clock, limits, load_libraries, pass_on_interrupt
 
 FLOOR_SHARE, CURVE_SHARE = 0.7, 0.5  # each of the time that is left
 
@@ -38,7 +38,7 @@ def judged(
 ) -> Judged:
     """`settings` are those of `error_floor`. Ctrl-C is passed on."""
     load_libraries()  # which would take the first code's time
-    counted, seconds = settings["samples"] and not seconds, seconds or FLOOR_SECONDS
+    counted, seconds = settings["samples"] and not seconds, seconds or limits.FLOOR_SECONDS
     limit, threads = None if counted else FLOOR_SHARE * seconds, settings["threads"]
     floor = error_floor(code, time_limit=limit, progress=progress, **settings)
     pass_on_interrupt(floor.stopped)

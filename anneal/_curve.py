@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from objectives import Code, ErrorFloor, Link, SimulatedPoint, Simulation, simulate
-from objectives.internal import Channel, Clock, channel_of, pass_on_interrupt
+from objectives.internal import Clock, pass_on_interrupt
 
 HIGHEST_RATE, WATERFALL_RATE = 0.5, 0.01
 ERRORS, LEAST_ERRORS, PROBES = 50, 5, 8
@@ -19,7 +19,7 @@ Gain = tuple[float, float, float]
 
 
 def simulated_above(
-    code: Code, channel: Link | Channel | str, time_limit: float, down_to: float = 0, **how: Any
+    code: Code, channel: Link, time_limit: float, down_to: float = 0, **how: Any
 ) -> Simulation:
     """Points on a round grid, from the top of the waterfall down as far as the time allows.
 
@@ -28,7 +28,7 @@ def simulated_above(
     clock = Clock(time_limit)
     run: Callable[..., Simulation] = partial(simulate, code, channel, **how)
     points: list[SimulatedPoint] = []
-    grid = _grid(code, channel.channel if isinstance(channel, Link) else channel)
+    grid = _grid(code, channel)
 
     def sometimes_succeeds(at: float) -> bool:
         probe = run(at, errors=None, frames=PROBES, time_limit=clock.limit())
@@ -76,16 +76,16 @@ def gain_of(own: ErrorFloor, code: Code, other: ErrorFloor, other_code: Code) ->
 
 def _needed(floor: ErrorFloor, code: Code) -> list[float]:
     """A crossover probability stands for the Eb/N0 at which hard decisions would give it."""
-    required, axis = floor.required, channel_of(floor.channel).axis
+    required, axis = floor.required, floor.link.channel.axis
     assert required
     shift = 0 if axis.in_decibels else 10 * math.log10(2 * code.rate() or 1)
     middle, *ends = (axis.decibels(at) - shift for at in (required.at, *required.interval))
     return [middle, *sorted(ends)]
 
 
-def _grid(code: Code, channel: str | Channel) -> list[float]:
+def _grid(code: Code, link: Link) -> list[float]:
     """From noisy to quiet, and finer for a long code, whose waterfall is steep."""
     step = 0.5 if code.n < 1000 else 0.25 if code.n < 10_000 else 0.1
-    axis = channel_of(channel).axis
+    axis = link.channel.axis
     end = max(map(axis.decibels, axis.floor_span))
     return [axis.rounded(step * i) for i in range(round(-2 / step), round(end / step))]

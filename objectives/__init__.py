@@ -25,7 +25,7 @@ from objectives._exhaustion.results import (
     SetList,
 )
 from objectives._exhaustion.symmetry import find_lift
-from objectives._family import Family
+from objectives._family import ClassKind, Family
 from objectives._floor.objective import DecoderFloorObjective
 from objectives._floor.results import ErrorFloor, FloorPoint, Required
 from objectives._floor.run import error_floor
@@ -41,6 +41,7 @@ from objectives._threshold.run import Threshold, threshold
 
 __all__ = [
     "BitDistances",
+    "ClassKind",
     "ClassList",
     "ClassesObjective",
     "Code",

@@ -3,12 +3,14 @@
 import math
 import operator
 import os
+import re
+import secrets
 from collections.abc import Collection, Iterable
 from numbers import Real
 from typing import TypeVar
 
 from objectives._errors import InputError
-from objectives._limits import MAX_THREADS
+from objectives._limits import MAX_NODES, MAX_THREADS
 
 Bits = Iterable[int]
 Word = TypeVar("Word", bound=str)
@@ -51,6 +53,47 @@ def bit_tuple(bits: Iterable[int], n: int, name: str = "bit") -> tuple[int, ...]
     if not isinstance(bits, Iterable):
         raise InputError(f"{name}s must be given as a list, not {bits!r}")
     return tuple(sorted({whole_number(bit, name, 0, n - 1) for bit in bits}))
+
+
+def parse_bits(text: str) -> tuple[int, ...]:
+    """The distinct bits of a list with ranges, rising.
+
+    >>> parse_bits("3, 0, 10-12")
+    (0, 3, 10, 11, 12)
+    """
+    bits: set[int] = set()
+    for part in re.sub(r" *[-–] *", "-", text).replace(",", " ").split():
+        if part.lower() == "none":
+            continue
+        if not (match := re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18}))?", part)):
+            raise InputError(f"{part!r} is not a bit or a range; write 0,3,10-19")
+        first, last = int(match[1]), int(match[2] or match[1])
+        if last < first:
+            raise InputError(f"the range {part} runs backwards")
+        if last >= MAX_NODES:
+            raise InputError(f"bit {last} is past the limit of {MAX_NODES:,} columns")
+        bits.update(range(first, last + 1))
+    return tuple(sorted(bits))
+
+
+def bit_ranges(bits: Iterable[int]) -> str:
+    """Rising bits as `parse_bits` takes them.
+
+    >>> bit_ranges((0, 3, 10, 11, 12))
+    '0,3,10-12'
+    """
+    runs: list[list[int]] = []
+    for bit in bits:
+        if runs and runs[-1][1] == bit - 1:
+            runs[-1][1] = bit
+        else:
+            runs.append([bit, bit])
+    return ",".join(f"{a}-{b}" if a < b else f"{a}" for a, b in runs) or "none"
+
+
+def checked_seed(seed: int | None) -> int:
+    """None stands for a fresh one."""
+    return secrets.randbits(32) if seed is None else whole_number(seed, "the seed", 0)
 
 
 def check_hooks(executor: object, progress: object) -> None:

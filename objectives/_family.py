@@ -1,7 +1,7 @@
 """Which sets are meant, whatever their size."""
 
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self, get_args
 
 ClassKind = Literal["codeword", "all", "elementary", "leafless", "absorbing", "fully-absorbing"]
 # In the order of la_kind in csrc/include/family.h.
@@ -18,6 +18,8 @@ class Family:
     >>> Family.k_out(1)
     Family(kind='k-out', least_open=1, most_open=1)
     """
+
+    KINDS: ClassVar[tuple[Kind, ...]] = get_args(Kind)
 
     kind: Kind
     least_open: int

@@ -5,12 +5,12 @@ import io
 import os
 import re
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from objectives._errors import InputError
-from objectives._limits import MAX_FILE_BYTES, MAX_NODES
+from objectives._limits import MAX_FILE_BYTES
 from objectives._output import check_input
 
 CHUNK = 2**20
@@ -83,39 +83,3 @@ def as_text(content: bytes) -> str:
         raise InputError("is not a text file, nor a binary format that is read here")
     text = re.sub(_COLOUR, "", text).replace("\x1a", "").replace("\ufeff", "")
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def parse_bits(text: str) -> tuple[int, ...]:
-    """The distinct bits of a list with ranges, rising.
-
-    >>> parse_bits("3, 0, 10-12")
-    (0, 3, 10, 11, 12)
-    """
-    bits: set[int] = set()
-    for part in re.sub(r" *[-–] *", "-", text).replace(",", " ").split():
-        if part.lower() == "none":
-            continue
-        if not (match := re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18}))?", part)):
-            raise InputError(f"{part!r} is not a bit or a range; write 0,3,10-19")
-        first, last = int(match[1]), int(match[2] or match[1])
-        if last < first:
-            raise InputError(f"the range {part} runs backwards")
-        if last >= MAX_NODES:
-            raise InputError(f"bit {last} is past the limit of {MAX_NODES:,} columns")
-        bits.update(range(first, last + 1))
-    return tuple(sorted(bits))
-
-
-def bit_ranges(bits: Iterable[int]) -> str:
-    """Rising bits as `parse_bits` takes them.
-
-    >>> bit_ranges((0, 3, 10, 11, 12))
-    '0,3,10-12'
-    """
-    runs: list[list[int]] = []
-    for bit in bits:
-        if runs and runs[-1][1] == bit - 1:
-            runs[-1][1] = bit
-        else:
-            runs.append([bit, bit])
-    return ",".join(f"{a}-{b}" if a < b else f"{a}" for a, b in runs) or "none"

@@ -10,9 +10,10 @@ from objectives._clock import Clock
 from objectives._code import Code, checked_code
 from objectives._errors import InputError
 from objectives._exhaustion.deepening import Answer, Deepening, SearchOptions
-from objectives._exhaustion.queries import MAX_SETS, as_set_list
+from objectives._exhaustion.queries import as_set_list
 from objectives._exhaustion.question import Numbers, Question
 from objectives._family import Family
+from objectives._limits import MAX_SETS
 from objectives._native.calls import map_on_threads
 from objectives._scoring import ListRange, Scoring
 from objectives._stops import pass_on_interrupt

@@ -1,16 +1,8 @@
-"""Where seeds come from. A released seed must keep giving what it gave."""
+"""Where seeds come from."""
 
-import secrets
 from collections.abc import Sequence
 
 import numpy as np
-
-from objectives._arguments import whole_number
-
-
-def checked_seed(seed: int | None) -> int:
-    """None stands for a fresh one."""
-    return secrets.randbits(32) if seed is None else whole_number(seed, "the seed", 0)
 
 
 def derived_seed(entropy: int | Sequence[int], *key: int, wide: bool = False) -> int:

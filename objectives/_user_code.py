@@ -16,6 +16,14 @@ def importable_from(folder: Path) -> None:
     importlib.invalidate_caches()
 
 
+def load_module(source: str) -> ModuleType:
+    """From FILE.py, or by its name, which may be that of a file in the current folder."""
+    if source.endswith(".py"):
+        return run_source(Path(source).read_bytes(), source)
+    importable_from(Path.cwd())
+    return importlib.import_module(source)
+
+
 def run_source(text: bytes, file: str) -> ModuleType:
     check_input(file)
     path = Path(file).resolve()

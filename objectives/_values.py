@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from objectives._arguments import bit_tuple, real_number, whole_number
+from objectives._arguments import bit_tuple, parse_bits, real_number, whole_number
 from objectives._errors import InputError
 from objectives._formats.reading import read_protograph
-from objectives._input import blaming, parse_bits
+from objectives._input import blaming
 from objectives._limits import MAX_NODES
 
 Distribution = tuple[tuple[int, float], ...]

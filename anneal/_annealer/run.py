@@ -19,7 +19,7 @@ from anneal._problem.problem import Problem
 from anneal._settings.parts import Limits
 from anneal._settings.settings import Settings
 from objectives import Code, InputError, Stopped
-from objectives.internal import thread_count
+from objectives.internal import validate
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,7 +83,7 @@ def run_given(
     progress: Progress | None,
 ) -> Run:
     """`given` are the settings that the user named. A resumed run has the others already."""
-    sitting, state, start = Sitting(thread_count(threads), progress), RunState(), None
+    sitting, state, start = Sitting(validate.thread_count(threads), progress), RunState(), None
     resume = goes_on(given, path, resume=resume, force=force)
     if resume:
         with Archive(path) as archive:

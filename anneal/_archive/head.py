@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from importlib.metadata import PackageNotFoundError, version
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from anneal._archive import hdf5
 from anneal._archive.layout import FORMAT, FORMAT_VERSION
 from anneal._archive.records import Scale
 from objectives import Family
-from objectives.internal import Kind, limits
+from objectives.internal import limits
 
 MAX_LISTS = 64
 
@@ -138,7 +138,7 @@ def _is_sound(family: Family) -> bool:
     """A family goes to C when a candidate is verified."""
     least, most = family.least_open, family.most_open
     whole = type(least) is int and type(most) is int
-    return family.kind in get_args(Kind) and whole and 0 <= least <= most <= limits.MAX_SET_SIZE
+    return family.kind in Family.KINDS and whole and 0 <= least <= most <= limits.MAX_SET_SIZE
 
 
 def identity(root: hdf5.Group) -> tuple[str, int]:

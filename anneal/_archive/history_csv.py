@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from anneal._archive.layout import list_name
+from anneal._archive.layout import STOPPING, list_name
 from anneal._archive.reader import Archive
 from objectives import Family
-from objectives.internal import STOPPING, new_file
+from objectives.internal import new_file
 
 ROWS_AT_ONCE = 2**16
 _FACTS = ("trial", "parent", "accepted", "auxiliary", "objective", "seconds")

@@ -17,7 +17,10 @@ FORMAT = "ldpc-anneal archive"
 FORMAT_VERSION = 4  # older.py reads the earlier ones
 AUXILIARY_STAGE = -1
 
+STOPPING = Family.k_out(0)
+
 Array = NDArray[Any]
+Integers = NDArray[np.integer[Any]]
 Columns = dict[str, Array]
 
 

@@ -18,13 +18,13 @@ from anneal._archive import hdf5
 from anneal._archive.candidate import Candidate, chosen_family
 from anneal._archive.floor_check import FloorCheck
 from anneal._archive.head import TrialEntry
-from anneal._archive.layout import parts_folder
+from anneal._archive.layout import STOPPING, parts_folder
 from anneal._archive.passwords import masked
 from anneal._archive.replay import Replay
 from anneal._archive.segments import Segments
 from anneal._archive.unmet import unmet_constraints
 from objectives import Family, InputError, InputWarning
-from objectives.internal import STOPPING, Tabular
+from objectives.internal import Tabular
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from anneal._archive.layout import Integers
 from objectives import Family, SetList
-from objectives.internal import Graph, Integers, rotated
+from objectives.internal import Graph, rotated
 
 NOT_REACHED = -1
 

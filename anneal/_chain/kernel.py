@@ -98,7 +98,7 @@ class Rules:
 
 
 @dataclass(frozen=True)
-class Goal:
+class Ending:
     """When a stage ends. `la_goal` describes the fields."""
 
     steps: int = 2**62
@@ -118,7 +118,7 @@ class Stage:
     """Of the archive, of which the scoring may search only the first."""
     rules: Rules
     tuning: Tuning
-    goal: Goal
+    goal: Ending
     scale: Scale | None
     """None for an auxiliary graph, which only prepares the real code."""
     to_beat: Score | None = None

@@ -8,8 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from anneal._plots.style import legend, literal, prepared
-from objectives import ErrorBounds, ErrorFloor, FloorPoint, InputError, SimulatedPoint, Simulation
-from objectives.internal import channel_of
+from objectives import (
+    ErrorBounds,
+    ErrorFloor,
+    FloorPoint,
+    InputError,
+    Link,
+    SimulatedPoint,
+    Simulation,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +44,7 @@ def plot_error_rates(
     sampled, judged = simulation or floor, simulation or bound
     if sampled is None and bound is None:
         raise InputError("there is nothing to plot: give a bound, a simulation or a floor")
-    channel = channel_of(sampled.channel if sampled else "bec")
+    channel = (sampled.link if sampled else Link("bec")).channel
     if floor and floor.channel != channel.name:
         raise InputError("the floor and the simulation are on different channels")
     if bound is not None and not channel.erases:
@@ -110,7 +117,7 @@ def _draw_floor(
     axes: Axes, floor: ErrorFloor, simulation: Simulation | None, prefix: str, color: str | None
 ) -> None:
     """The curve begins with the simulated points that lie before the first estimate."""
-    decibels = channel_of(floor.channel).axis.decibels
+    decibels = floor.link.channel.axis.decibels
     limits = [point for point in floor.points if point.fer is None]
     points = [point for point in floor.points if point not in limits]
     first = min((decibels(point.at) for point in points), default=math.inf)

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from anneal._plots.style import BLUE, GREY, INK, ORANGE, RED, prepared, say, titled
 from objectives import Code, InputError
-from objectives.internal import bit_tuple
+from objectives.internal import validate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,7 +69,7 @@ def plot_set(
     """
     from matplotlib.collections import LineCollection
 
-    bits, axes = bit_tuple(members, code.n), titled(prepared(axes, ax), label)
+    bits, axes = validate.bit_tuple(members, code.n), titled(prepared(axes, ax), label)
     axes.set_axis_off()
     if not bits:
         return say(axes, "punctured bits alone")

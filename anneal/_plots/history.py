@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from anneal._archive import Archive
+from anneal._archive.layout import STOPPING
 from anneal._plots.course import Course, courses
 from anneal._plots.scale import drawn_values, label_values
 from anneal._plots.style import BLUE, GREY, INK, labelled, legend, own_color, prepared, say
-from objectives.internal import STOPPING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

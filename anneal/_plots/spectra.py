@@ -20,7 +20,7 @@ from anneal._plots.style import (
     series_colors,
 )
 from objectives import BitDistances, InputError, InputWarning, SetList
-from objectives.internal import bit_tuple
+from objectives.internal import validate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -143,7 +143,7 @@ def plot_bit_distances(
     from matplotlib.ticker import MaxNLocator
 
     axes, n = prepared(axes, ax, "bit", "the bit's own distance"), len(found.distances)
-    x = np.arange(n) if bits is None else np.array(bit_tuple(bits, n), int)
+    x = np.arange(n) if bits is None else np.array(validate.bit_tuple(bits, n), int)
     distances = np.array(found.distances, float)[x]
     known = ~np.isnan(distances)
     if not known.any():

@@ -16,7 +16,7 @@ from anneal._settings.parts import USUAL_LOSS
 from anneal._settings.settings import Settings
 from anneal._settings.values import PARITY
 from objectives import Code, DecoderFloorObjective, InputWarning, find_lift
-from objectives.internal import checked_seed, code_of, graph_of, lifted_form
+from objectives.internal import code_of, graph_of, lifted_form, validate
 
 USUAL_COLUMN_WEIGHT = 4  # the mean that a design from a rate may reach
 LONGEST_GIRTH = 64
@@ -25,7 +25,7 @@ LONGEST_GIRTH = 64
 def with_defaults(settings: Settings) -> Settings:
     kind = objective_kind(vars(settings))
     name = "floor" if kind in (DECODER_FLOOR, ERASURE_FLOOR) else kind
-    settings = _filled(settings, seed=checked_seed(settings.seed), objective=name)
+    settings = _filled(settings, seed=validate.checked_seed(settings.seed), objective=name)
     if settings.code:
         settings = _keeping_structure(settings, settings.code)
     if settings.rate and kind == DECODER_FLOOR and not settings.keep_base:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from objectives.internal import Graph, Integers, limits, rotated
+from objectives.internal import Graph, limits, rotated
+
+Integers = NDArray[np.integer[Any]]
 
 
 @dataclass(frozen=True, eq=False)

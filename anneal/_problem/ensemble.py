@@ -8,11 +8,11 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from anneal._problem.design import Design
+from anneal._problem.design import Design, Integers
 from anneal._problem.protograph import copies_of
 from anneal._settings.parts import Source
 from objectives import Code, InputError, InputWarning
-from objectives.internal import Distribution, Graph, Integers, lib, limits
+from objectives.internal import Graph, calls, limits, readers
 
 Degrees = NDArray[np.int64]
 
@@ -110,7 +110,7 @@ def _regular(n: int, lift: int, j: int, k: int) -> tuple[Degrees, Degrees]:
 
 
 def _irregular(
-    n: int, lift: int, lambda_: Distribution, rho: Distribution
+    n: int, lift: int, lambda_: readers.Distribution, rho: readers.Distribution
 ) -> tuple[Degrees, Degrees]:
     (degrees, shares), (check_degrees, check_shares) = _node_shares(lambda_), _node_shares(rho)
     blocks, mean_degree = n // lift, float(degrees @ shares)
@@ -136,7 +136,7 @@ def _irregular(
     return variables, checks
 
 
-def _node_shares(distribution: Distribution) -> tuple[Degrees, NDArray[np.float64]]:
+def _node_shares(distribution: readers.Distribution) -> tuple[Degrees, NDArray[np.float64]]:
     degrees = np.array([degree for degree, _ in distribution])
     nodes = np.array([fraction for _, fraction in distribution]) / degrees
     return degrees, nodes / nodes.sum()
@@ -151,7 +151,7 @@ def _roundings(total: int, shares: NDArray[np.float64]) -> list[Degrees]:
     return [floors + np.isin(np.arange(len(shares)), raised) for raised in tried]
 
 
-def _note_difference(name: str, wanted: Distribution, degrees: Degrees, lift: int) -> None:
+def _note_difference(name: str, wanted: readers.Distribution, degrees: Degrees, lift: int) -> None:
     counts, asked = Counter(degrees.tolist()), dict(wanted)
     got = {degree: degree * count / degrees.sum() for degree, count in counts.items()}
     gap = max(abs(got.get(degree, 0) - asked.get(degree, 0)) for degree in got | asked)
@@ -224,10 +224,10 @@ def random_lift(base: Graph, lift: int, random: np.random.RandomState) -> Design
 
 def product_lift(base: Graph, lift: int, factor: int, random: np.random.RandomState) -> Design:
     """Each column's shifts are a multiple of 0, 1, factor, factor², ... from the first row down."""
-    if Design.of(base).has_parallel_edges or base.degrees.max() > lib.LA_MAX_EDITS:
+    if Design.of(base).has_parallel_edges or base.degrees.max() > calls.lib.LA_MAX_EDITS:
         raise InputError(
             "product needs a base graph without parallel edges, and degrees up to"
-            f" {lib.LA_MAX_EDITS}"
+            f" {calls.lib.LA_MAX_EDITS}"
         )
     rows = np.array([0, *(pow(factor, power, lift) for power in range(base.m - 1))])
     shifts = rows[base.checks] * random.randint(lift, size=base.n)[base.owners] % lift

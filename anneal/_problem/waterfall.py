@@ -4,7 +4,7 @@ import numpy as np
 
 from anneal._problem.problem import Problem
 from objectives import Decoder
-from objectives.internal import KNOWN_GAIN, Approximation, Graph
+from objectives.internal import Approximation, Graph
 
 # A finite code works some way from its threshold, where decoding takes no more iterations.
 MOST_ITERATIONS, ERROR_RATE = 20, 1e-3
@@ -16,7 +16,9 @@ def waterfall_guide(problem: Problem, graph: Graph) -> Approximation:
     if not isinstance(decoder, Decoder):
         decoder = Decoder()
     iterations = decoder.iterations * (2 if decoder.schedule == "layered" else 1)
-    return threshold_guide(problem, graph, min(iterations, MOST_ITERATIONS), ERROR_RATE)
+    # At a very high rate the channel alone would meet a fixed error rate.
+    error_rate = min(ERROR_RATE, graph.m / graph.n / 100)
+    return threshold_guide(problem, graph, min(iterations, MOST_ITERATIONS), error_rate)
 
 
 def threshold_guide(
@@ -24,7 +26,7 @@ def threshold_guide(
 ) -> Approximation:
     """Each block is as good as its middle bit."""
     gains = np.bincount(graph.sent, minlength=graph.n).astype(float)
-    gains[list(graph.shortened)] = KNOWN_GAIN
+    gains[list(graph.shortened)] = Approximation.KNOWN_GAIN
     gains = np.sort(gains.reshape(-1, graph.lift))[:, graph.lift // 2]
     # Decoding goes on until all bits agree, but one of degree 1 holds up no other.
     counted = graph.degrees[:: graph.lift] >= min(graph.degrees.max(), 2)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from anneal._archive import Archive
+from anneal._archive.layout import STOPPING
 from anneal._campaign.results import read_results
 from anneal._report import code_sections, run_sections
 from anneal._report.answer import on_decoder, on_erasures
@@ -14,14 +15,7 @@ from anneal._report.decoding import culprits, curves, investigate_decoding
 from anneal._report.evidence import investigate
 from anneal._report.markup import Html, page, tag
 from objectives import InputError
-from objectives.internal import (
-    STOPPING,
-    Clock,
-    check_output,
-    load_libraries,
-    new_file,
-    thread_count,
-)
+from objectives.internal import Clock, check_output, load_libraries, new_file, validate
 
 DEFAULT_SECONDS = 15.0
 
@@ -53,7 +47,7 @@ def write_report(
     ):
         raise InputError(f"{path}: is the archive itself")
     Clock(time_limit)
-    thread_count(threads)
+    validate.thread_count(threads)
     if len(archives) > 1:
         runs = read_results(archives)
         title = f"{len(runs):,} run{'s' * (len(runs) > 1)} compared"

@@ -9,12 +9,13 @@ import numpy as np
 
 from anneal import plots
 from anneal._archive.candidate import Candidate
+from anneal._archive.layout import STOPPING
 from anneal._plots.graphs import MOST_NODES
 from anneal._plots.style import BLUE
 from anneal._report.evidence import Evidence
 from anneal._report.markup import Html, figure, table, tag
 from objectives import Code, Family, SetList
-from objectives.internal import STOPPING, calls, graph_of, largest_stopping_set, shift_pages
+from objectives.internal import calls, graph_of, largest_stopping_set, shift_pages
 
 KEY = (
     " Circles are bits, orange if punctured. A square is a check: hollow with an even number of"

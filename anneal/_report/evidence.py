@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from anneal._archive import Archive, Candidate
+from anneal._archive.layout import STOPPING
 from objectives import BitDistances, ErrorBounds, Family, SetList, bit_distances, error_bounds
-from objectives.internal import STOPPING, Clock, Question, limits, pass_on_interrupt, set_list
+from objectives.internal import Clock, Question, limits, pass_on_interrupt, set_list
 
 _SIZES_PAST_DISTANCE = 4
 _MOST_SETS = 200_000

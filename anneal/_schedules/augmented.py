@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from anneal._chain.chain import Chain
-from anneal._chain.kernel import Goal, Rules, Stage
+from anneal._chain.kernel import Ending, Rules, Stage
 from anneal._problem.design import Design
 from anneal._problem.problem import Problem
 from anneal._problem.starts import lifted
@@ -38,7 +38,7 @@ class AugmentedSchedule(Schedule, frozen=True, tag="augmented"):
             families=len(scoring.families),
             rules=self._rules_for_relaxing(problem),
             tuning=replace(problem.tuning, ratio=problem.tuning.ratio or scoring.ratio),
-            goal=Goal(steps=problem.tuning.base_moves + 1),
+            goal=Ending(steps=problem.tuning.base_moves + 1),
             scale=None,
         )
 

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anneal._chain.budget import Budget
-from anneal._problem.design import Design
+from anneal._problem.design import Design, Integers
 from anneal._problem.problem import Problem
 from anneal._problem.waterfall import first_uncounted_block, threshold_guide, waterfall_guide
-from objectives.internal import Graph, Integers
+from objectives.internal import Graph
 
 Counts = Integers  # of the edges between each row and column
 

@@ -17,7 +17,7 @@ from msgspec.structs import replace
 from anneal._archive.records import Place, Scale
 from anneal._chain.budget import Budget
 from anneal._chain.chain import Chain, Scored
-from anneal._chain.kernel import Goal, Rules, Stage
+from anneal._chain.kernel import Ending, Rules, Stage
 from anneal._chain.meter import STEERING, ErrorRateMeter, floor_slope
 from anneal._problem.problem import Problem
 from anneal._problem.waterfall import waterfall_guide
@@ -137,7 +137,7 @@ class FloorSchedule(Schedule, frozen=True, kw_only=True, tag="floor"):
             families=len(scoring.families),
             rules=rules,
             tuning=tuning,
-            goal=Goal(patience=patience, value=math.log10(aim) if aim else -math.inf),
+            goal=Ending(patience=patience, value=math.log10(aim) if aim else -math.inf),
             scale=self.scale,
             to_beat=self._fallback.score if self.on_trial else None,
             objective=scoring.stage_fields(

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from anneal._archive.records import NOT_REACHED
 from anneal._chain.chain import Chain
-from anneal._chain.kernel import NO_TARGET, Goal, Stage
+from anneal._chain.kernel import NO_TARGET, Ending, Stage
 from anneal._problem.problem import Problem
 from anneal._schedules.plain import PlainSchedule, Schedule
 from objectives import InputError, Stopped
@@ -34,7 +34,7 @@ class LightFirstSchedule(Schedule, frozen=True, kw_only=True, tag="light first")
         if self.moving == "none":
             return replace(stage, goal=replace(stage.goal, steps=1))
         if self.distance < stage.goal.level:
-            stage = replace(stage, goal=Goal(level=self.distance))
+            stage = replace(stage, goal=Ending(level=self.distance))
         graph, heavy = stage.graph, _heavy_blocks(problem, self.chain)
         if self.moving == "heavy":
             return replace(stage, rules=replace(stage.rules, frozen=stage.rules.frozen | ~heavy))

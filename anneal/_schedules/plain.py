@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from anneal._archive.records import Scale
 from anneal._chain.budget import Budget
 from anneal._chain.chain import Chain
-from anneal._chain.kernel import NO_TARGET, Goal, Rules, Stage, relaxed
+from anneal._chain.kernel import NO_TARGET, Ending, Rules, Stage, relaxed
 from anneal._problem.problem import Problem
 from objectives import Stopped
 from objectives.internal import scoring_of
@@ -54,7 +54,7 @@ class Schedule(Struct, frozen=True, kw_only=True, eq=False):
             families=len(scoring.families),
             rules=Rules.of(problem),
             tuning=problem.tuning,
-            goal=Goal(level=level, multiplicity=most_sets[0] if most_sets else math.inf),
+            goal=Ending(level=level, multiplicity=most_sets[0] if most_sets else math.inf),
             scale=Scale(),
             to_beat=best.score if best else None,
             advice="a smaller --max-size or --max-odd" if scoring.by_level else advice,

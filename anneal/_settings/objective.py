@@ -16,7 +16,7 @@ from objectives import (
     StoppingObjective,
     TrappingObjective,
 )
-from objectives.internal import CHANNELS, limits
+from objectives.internal import limits
 
 
 def objective_kind(values: Mapping[str, Any]) -> str:
@@ -69,7 +69,8 @@ def as_settings(objective: object) -> dict[str, Any]:
     if type(objective) is not DecoderFloorObjective:
         return {}
     link = objective.link
-    if type(link.channel) is not CHANNELS.get(link.channel.name):
+    is_named = link.channel.name in Link.choices["channel"]
+    if not is_named or type(link.channel) is not type(Link(link.channel.name).channel):
         raise InputError(f"a run takes its channel by name, so it cannot use {link.channel!r}")
     named = {"objective": "floor", **vars(link), "channel": link.channel.name}
     named |= {name: getattr(objective, name) for name in ("at", "kind", "max_odd", "sizes")}

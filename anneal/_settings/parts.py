@@ -18,23 +18,10 @@ from anneal._settings.declaration import (
     ON_STOPPING_SETS,
     Setting,
 )
-from objectives import Code, FloorObjective, Objective
-from objectives.internal import (
-    CHANNELS,
-    RATES,
-    AnyDecoder,
-    ClassKind,
-    Distribution,
-    Protograph,
-    bits,
-    degree_pair,
-    distribution,
-    limits,
-    number,
-    one_of,
-    whole,
-)
-from objectives.internal import protograph as read_protograph
+from objectives import ClassKind, Code, FloorObjective, Link, Objective
+from objectives.internal import AnyDecoder, limits, readers, validate
+
+whole, number = readers.whole, readers.number
 
 DEFAULT_SECONDS = 60.0
 USUAL_LOSS = 0.05
@@ -50,19 +37,19 @@ class Source:
     """The code that a run starts from, or the ensemble from which it draws one."""
 
     regular: Setting[tuple[int, int] | None] = Setting(
-        None, degree_pair, "J,K", "Every variable has degree J and every check degree K.")
-    lambda_: Setting[Distribution | None] = Setting(
-        None, distribution, "D:F,...",
+        None, readers.degree_pair, "J,K", "Every variable has degree J and every check degree K.")
+    lambda_: Setting[readers.Distribution | None] = Setting(
+        None, readers.distribution, "D:F,...",
         "Variable degrees, with their shares of the edges.", key="lambda")
-    rho: Setting[Distribution | None] = Setting(
-        None, distribution, "D:F,...", "Check degrees, with their shares of the edges.")
+    rho: Setting[readers.Distribution | None] = Setting(
+        None, readers.distribution, "D:F,...", "Check degrees, with their shares of the edges.")
     code: Setting[Code | None] = Setting(
         None, values.code, "CODE",
         "Start from this code. It keeps its degrees, rank, girth and encoder.", key="from")
-    protograph: Setting[Protograph | None] = Setting(
-        None, read_protograph, "FILE", "Lift this table, which counts the edges between nodes.")
+    protograph: Setting[readers.Protograph | None] = Setting(
+        None, readers.protograph, "FILE", "Lift this table, which counts the edges between nodes.")
     punctured: Setting[tuple[int, ...]] = Setting(
-        (), bits, "COLUMNS", "The protograph's columns that are never sent.")
+        (), readers.bits, "COLUMNS", "The protograph's columns that are never sent.")
     length: Setting[int | None] = Setting(
         None, whole(1, limits.MAX_NODES), "N", "The number of variables, punctured ones too.")
     rate: Setting[float | None] = Setting(
@@ -86,7 +73,7 @@ class ObjectiveSettings:
         FloorObjective.terms, whole(2, 100_000), "N",
         "With --eps, so many of the smallest stopping sets count.", objectives=(ERASURE_FLOOR,))
     kind: Setting[ClassKind | None] = Setting(
-        None, partial(one_of, choices=get_args(ClassKind)), "KIND",
+        None, partial(validate.one_of, choices=get_args(ClassKind)), "KIND",
         f"The kind of set that classes removes: {', '.join(get_args(ClassKind))}.",
         objectives=_ON_CLASSES)
     max_size: Setting[int | None] = Setting(
@@ -102,9 +89,9 @@ class LinkSettings:
     """The arguments of `Link`, which checks them. Those without help have `simulate`'s flags."""
 
     channel: Setting[str | None] = Setting(
-        None, partial(one_of, choices=CHANNELS), "NAME",
-        f"Lower a decoder's floor on this channel: {', '.join(CHANNELS)}. Default: awgn.",
-        objectives=_FLOOR)
+        None, partial(validate.one_of, choices=Link.choices["channel"]), "NAME",
+        f"Lower a decoder's floor on this channel: {', '.join(Link.choices['channel'])}."
+        " Default: awgn.", objectives=_FLOOR)
     modulation: Setting[str | None] = Setting(None, values.word, "", "", objectives=_FLOOR)
     demapper: Setting[str | None] = Setting(None, values.word, "", "", objectives=_FLOOR)
     interleaver: Setting[str | None] = Setting(None, values.word, "", "", objectives=_FLOOR)
@@ -120,11 +107,11 @@ class FloorSettings:
     """The error rate that a run for a decoder's floor aims at, and the waterfall that it keeps."""
 
     fer: Setting[float | None] = Setting(
-        None, number(*RATES), "P", "Lower the Eb/N0 that this frame error rate needs.",
-        objectives=_FLOOR)
+        None, number(*limits.FRAME_ERROR_RATES), "P",
+        "Lower the Eb/N0 that this frame error rate needs.", objectives=_FLOOR)
     ber: Setting[float | None] = Setting(
-        None, number(*RATES), "P", "Lower the Eb/N0 that this bit error rate needs.",
-        objectives=_FLOOR)
+        None, number(*limits.BIT_ERROR_RATES), "P",
+        "Lower the Eb/N0 that this bit error rate needs.", objectives=_FLOOR)
     at: Setting[float | None] = Setting(
         None, number(-math.inf, math.inf), "X",
         "In place of --fer, lower the FER at this Eb/N0 or crossover probability.",
@@ -198,7 +185,7 @@ class Tuning:
     seed: Setting[int | None] = Setting(
         None, whole(0, 2**64 - 1), "S", "By default one is drawn, and printed.")
     start: Setting[str | None] = Setting(
-        None, partial(one_of, choices=("ace", "plain")), "ace|plain",
+        None, partial(validate.one_of, choices=("ace", "plain")), "ace|plain",
         "ace first thins out short cycles. It is the default for an ensemble.")
     temperature: Setting[float] = Setting(
         0.5, number(0, 1e9), "T", "A move that adds one smallest set passes with chance exp(-1/T).")

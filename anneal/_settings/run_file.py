@@ -12,7 +12,7 @@ from anneal._settings.declaration import Setting
 from anneal._settings.objective_file import load_objective
 from anneal._settings.values import switch
 from objectives import Code, Decoder, InputError
-from objectives.internal import LOOKALIKES, bits, blaming, is_name, limits, read_text, whole
+from objectives.internal import LOOKALIKES, blaming, limits, read_text, readers
 
 # Keys that say how to read the code that `from` names.
 _NUMBER_KEYS = ("empty", "first_shift", "scaled_from", "columns", "group")
@@ -62,7 +62,7 @@ def _parsed(text: str) -> dict[str, Any]:
 
 def _checked(key: str, value: Any, folder: Path, setting: Setting[Any] | None) -> Any:
     if key in ("punctured", "shortened"):
-        return bits(value, key)
+        return readers.bits(value, key)
     if key in ("modulo", "as_written"):
         return switch(value, key)
     if key in DECODER_KEYS:
@@ -70,14 +70,15 @@ def _checked(key: str, value: Any, folder: Path, setting: Setting[Any] | None) -
     if key == "protograph" and isinstance(value, str):
         value = folder / Path(value).expanduser()
     if key in _NUMBER_KEYS or (key == "matrix" and type(value) is int):
-        return whole(-(2**31), 2**31)(value, key)
+        return readers.whole(-(2**31), 2**31)(value, key)
     if setting and key not in ("from", "objective", "decoder"):
         return setting.read(value, key)
     if not isinstance(value, str):
         raise InputError(f"{key} must be a string, not {value!r}")
     if key == "from":
         file = folder / Path(value).expanduser()
-        return str(file) if file.exists() or (file.suffix and not is_name(value)) else value
+        # A built-in name has no extension, though it may end in a number such as 0.5.
+        return str(file) if file.exists() or file.suffix[1:2].isalpha() else value
     return str(folder / value) if key in ("objective", "decoder") and ".py:" in value else value
 
 
@@ -93,7 +94,9 @@ def resolved(values: Mapping[str, Any]) -> dict[str, Any]:
     if "code" not in values and "punctured" in reading:
         arguments["punctured"] = reading.pop("punctured")
     if "code" in values:
-        lift = whole(1, limits.MAX_NODES)(values["lift"], "lift") if "lift" in values else None
+        lift = (
+            readers.whole(1, limits.MAX_NODES)(values["lift"], "lift") if "lift" in values else None
+        )
         arguments["code"] = Code.load(values["code"], lift=lift, **reading)
     elif reading:
         raise InputError(f"{next(iter(reading))} describes a given code, so it needs --from")

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from objectives import Code, Decoder, InputError, Link, Objective
-from objectives.internal import AnyDecoder, bits, limits, number, parts_of, scoring_of, whole
+from objectives.internal import AnyDecoder, limits, readers, scoring_of
+
+whole, number = readers.whole, readers.number
 
 PARITY = "parity"
 OBJECTIVES = ("ss", "ts+ss", "floor", "classes")
@@ -50,7 +52,7 @@ def switch(value: Any, name: str) -> bool:
 def frozen(value: Any, name: str) -> tuple[int, ...] | str:
     if isinstance(value, str) and value.strip().lower() == PARITY:
         return PARITY
-    return bits(value, name)
+    return readers.bits(value, name)
 
 
 def frozen_columns(frozen: Iterable[int] | str | None, n: int, m: int) -> NDArray[np.int64]:
@@ -62,15 +64,19 @@ def decoder(value: Any, name: str) -> AnyDecoder:
 
 
 def reads(value: Any, name: str) -> tuple[float, ...]:
-    return tuple(sorted(number(-100, 100)(part, "a read voltage") for part in parts_of(value)))
+    return tuple(
+        sorted(number(-100, 100)(part, "a read voltage") for part in readers.parts_of(value))
+    )
 
 
 def sizes(value: Any, name: str) -> tuple[int, ...]:
-    return tuple(whole(0, limits.MAX_SET_SIZE)(part, f"each of {name}") for part in parts_of(value))
+    return tuple(
+        whole(0, limits.MAX_SET_SIZE)(part, f"each of {name}") for part in readers.parts_of(value)
+    )
 
 
 def target(value: Any, name: str) -> tuple[int, ...]:
-    parts = parts_of(value)
+    parts = readers.parts_of(value)
     if len(parts) not in (1, 2):
         raise InputError(f"{name} is a distance, or a distance and a multiplicity, not {value!r}")
     distance = whole(1, limits.MAX_SET_SIZE)(parts[0], f"the distance in {name}")

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from objectives.internal import bit_ranges
+from objectives.internal import validate
 
 
 def shown_settings(record: Mapping[str, Any]) -> dict[str, Any]:
@@ -14,7 +14,7 @@ def shown_settings(record: Mapping[str, Any]) -> dict[str, Any]:
         shown["from"] = name
     for key in ("frozen", "punctured"):
         if isinstance(shown.get(key), list) and shown[key]:
-            shown[key] = bit_ranges(shown[key])
+            shown[key] = validate.bit_ranges(shown[key])
     return dict(flattened(shown))
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from anneal._problem.ensemble import Degrees, base_degrees, least_multiplicity
 from anneal._settings.parts import Source
 from objectives import InputError, InputWarning
-from objectives.internal import Distribution
+from objectives.internal import readers
 
 Shares = NDArray[np.float64]
 
@@ -22,7 +22,7 @@ REPAIR_STEPS = 17
 ANCHOR_MARGIN = 0.01
 
 
-def distribution_of(degrees: Degrees) -> Distribution:
+def distribution_of(degrees: Degrees) -> readers.Distribution:
     counts, edges = Counter(degrees.tolist()), int(degrees.sum())
     return tuple((degree, degree * counts[degree] / edges) for degree in sorted(counts))
 

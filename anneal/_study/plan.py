@@ -12,7 +12,7 @@ from anneal._annealer.session import Progress
 from anneal._settings.settings import SETTINGS
 from anneal._settings.values import switch
 from objectives import InputError
-from objectives.internal import limits, number, one_of, whole
+from objectives.internal import limits, readers, validate
 
 MAX_TRIALS = 100_000
 
@@ -31,14 +31,14 @@ OTHER_RANGES = (
 )
 
 _READERS: dict[str, Any] = {
-    "trials": whole(1, MAX_TRIALS),
-    "workers": whole(1, limits.MAX_THREADS),
+    "trials": readers.whole(1, MAX_TRIALS),
+    "workers": readers.whole(1, limits.MAX_THREADS),
     "pareto": switch,
     "prune": switch,
     "restart": switch,
-    "go_on": number(0, 1),
-    "rate": number(0, 1, strict=True),
-    "threshold": number(0, 1),
+    "go_on": readers.number(0, 1),
+    "rate": readers.number(0, 1, strict=True),
+    "threshold": readers.number(0, 1),
 }
 
 
@@ -109,7 +109,7 @@ def _range(key: str, given: Any) -> list[Any]:
     if key == "lift" and isinstance(given, str):  # as in 30-45
         given = given.split("-")
     listed = given if isinstance(given, list | tuple) else [given]
-    read = partial(one_of, choices=FORMS) if key == "form" else SETTINGS[key].read
+    read = partial(validate.one_of, choices=FORMS) if key == "form" else SETTINGS[key].read
     values = [read(value, key) for value in listed]
     if not values or (is_range(values) and values[0] > values[1]):
         raise InputError(f"the study's {key} must be [low, high] or a list of choices, not {given}")
@@ -121,9 +121,9 @@ def _degree_ranges(given: Any) -> dict[str, list[float]]:
         raise InputError("the study's lambda gives a range for each degree, as in 2 = [0.1, 0.4]")
     ranges = {}
     for degree, ends in given.items():
-        degree = whole(2, limits.MAX_NODES)(degree, "a degree in the study's lambda")
+        degree = readers.whole(2, limits.MAX_NODES)(degree, "a degree in the study's lambda")
         ends = ends if isinstance(ends, list | tuple) else [ends, ends]
-        shares = [number(0, 1)(end, f"the fraction of degree {degree}") for end in ends]
+        shares = [readers.number(0, 1)(end, f"the fraction of degree {degree}") for end in ends]
         if len(shares) != 2 or shares[0] > shares[1]:
             raise InputError(f"the fraction of degree {degree} must be [low, high], not {ends}")
         ranges[str(degree)] = shares

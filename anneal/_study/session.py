@@ -29,15 +29,15 @@ from anneal._study.space import Space, with_ensemble, with_usual_ranges
 from anneal._study.storage import remembered_storage, shown, storage_record, storage_url
 from anneal._study.trial import TrialRecord, dominates
 from objectives import InputError, InputWarning, Objective
-from objectives.internal import thread_count
+from objectives.internal import validate
 
 
 def study_given(
     given: Mapping[str, Any], table: Mapping[str, Any], path: Path, options: StudyOptions
 ) -> dict[str, Any]:
     """The fields of a `Study`. The settings that are `given` are not tuned."""
-    sitting = Sitting(thread_count(None), options.progress)
-    threads = 1 if options.threads is None else thread_count(options.threads)
+    sitting = Sitting(validate.thread_count(None), options.progress)
+    threads = 1 if options.threads is None else validate.thread_count(options.threads)
     resume = goes_on(given, path, resume=options.resume, force=options.force)
     if (place := str(path.resolve())) != place.encode(errors="replace").decode():
         raise InputError("a study's database needs a path in UTF-8, so choose another for -o")
@@ -114,7 +114,9 @@ def _workers(settings: Settings, plan: StudyPlan, scheduler: str | None, threads
 
         return DaskWorkers(scheduler, plan.workers)
     # Without a clock, a study on one worker repeats exactly.
-    usual = 1 if settings.moves is not None and not settings.time_limit else thread_count(None)
+    usual = (
+        1 if settings.moves is not None and not settings.time_limit else validate.thread_count(None)
+    )
     count = min(plan.workers or max(usual // threads, 1), plan.trials or sys.maxsize)
     if count == 1:
         return Workers()

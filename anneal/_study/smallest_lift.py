@@ -21,7 +21,7 @@ from anneal._study.search import StudySearch
 from anneal._study.space import Space
 from anneal._study.timetable import Timetable
 from objectives import InputError, Stopped
-from objectives.internal import degree_pair, limits
+from objectives.internal import limits, readers
 
 # Below the least free lift, free shifts try the next few lifts, and products those within a share.
 NEAREST, NEAR = 3, 0.15
@@ -37,7 +37,7 @@ def with_base_graph(given: Mapping[str, Any], plan: StudyPlan) -> dict[str, Any]
     """At the largest lift. Regular degrees stand for the full base graph."""
     settings = {"lift": max(plan.ranges["lift"]), **given}
     if settings.get("regular"):
-        shape = degree_pair(settings.pop("regular"), "regular")
+        shape = readers.degree_pair(settings.pop("regular"), "regular")
         limits.check_dimensions(shape[1], shape[0], math.prod(shape))
         settings["protograph"] = np.ones(shape, int)
     return settings

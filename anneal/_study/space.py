@@ -21,7 +21,7 @@ from anneal._study.forms import least_tried
 from anneal._study.plan import RANGES, StudyPlan, is_range
 from anneal._study.proposer import Distributions
 from objectives import InputError
-from objectives.internal import Scoring, whole
+from objectives.internal import Scoring, readers
 
 # These shape a trial's start, so a trial that goes on from a code draws none of them.
 OF_THE_START = ("lift", "start", "augment", "base_moves", "form", "balance")
@@ -37,7 +37,7 @@ def with_ensemble(given: Mapping[str, Any], plan: StudyPlan) -> dict[str, Any]:
         return dict(given)
     if plan.rate is None or "length" not in given:
         raise InputError("ranges for lambda need a length, and a rate or an ensemble that has it")
-    n = whole(2, 2**62)(given["length"], "length")
+    n = readers.whole(2, 2**62)(given["length"], "length")
     degrees = _degree_space(replace(plan, threshold=None), n, checks_for(n, plan.rate))
     return dict(given) | degrees.ensemble(np.mean(_ends(plan), axis=1), 1)
 

@@ -16,7 +16,7 @@ from anneal._settings.values import frozen_columns
 from objectives.internal import Graph
 
 
-class Constraints:
+class StatedConstraints:
     """Holds each candidate against the first real code of its trial."""
 
     def __init__(self, archive: Archive) -> None:

@@ -10,8 +10,9 @@ from collections.abc import Collection
 import numpy as np
 from scipy import sparse
 
+from anneal._archive.layout import STOPPING
 from objectives import Code, Family
-from objectives.internal import STOPPING, calls, ffi, lib
+from objectives.internal import calls
 
 Members = tuple[int, ...]
 # For each set, its open checks as the family counts them, and its transmitted bits.
@@ -65,7 +66,7 @@ def _search(
     kind = family.by_class, family.by_class and family.kind != "codeword"
     limits = family.least_open, family.most_open, max_size, steps
     fields = code.n, code.m, *views, *kind, *limits, calls.pointer(output), len(output), 0
-    if not lib.la_plain_search(task := ffi.new("la_plain *", fields)):
+    if not calls.lib.la_plain_search(task := calls.ffi.new("la_plain *", fields)):
         return None
     numbers, at, sets = output[: task.used].tolist(), 0, []
     while at < len(numbers):

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from anneal._verification.plain import Found, plain_sets
-from objectives.internal import MAX_SETS, Clock, Question, SearchOptions, Stopped, exhaust
+from objectives import Stopped
+from objectives.internal import Clock, Question, SearchOptions, exhaust, limits
 
 # What a plain search may take: one of many, and one that matters.
 QUICK_STEPS, PATIENT_STEPS = 10**7, 10**9
@@ -49,7 +50,7 @@ def recheck(
     if plain_to == size or faults:
         return Recheck(plain_to, plain_to, tuple(faults), None)
 
-    cap = 0 if isinstance(claimed, Mapping) else max(MAX_SETS, 2 * len(claimed))
+    cap = 0 if isinstance(claimed, Mapping) else max(limits.MAX_SETS, 2 * len(claimed))
     fast = exhaust(replace(question, list_cap=cap), size, options | {"time_limit": clock.limit()})
     rows = fast.rows.tolist()
     fresh = (

@@ -10,19 +10,10 @@ from anneal._archive import hdf5
 from anneal._archive.candidate import Candidate, label
 from anneal._archive.reader import Archive
 from anneal._settings.record import built_in_objective
-from anneal._verification.claims import Constraints, whole_faults
+from anneal._verification.claims import StatedConstraints, whole_faults
 from anneal._verification.recheck import PATIENT_STEPS, QUICK_STEPS, recheck
-from objectives import Family, InputError, Objective
-from objectives.internal import (
-    Clock,
-    Question,
-    SearchOptions,
-    Stopped,
-    checked_seed,
-    pass_on_interrupt,
-    thread_count,
-    whole_number,
-)
+from objectives import Family, InputError, Objective, Stopped
+from objectives.internal import Clock, Question, SearchOptions, pass_on_interrupt, validate
 
 MOST_FAULTS = 20
 
@@ -71,18 +62,19 @@ def verify(
     """
     count = len(archive)
     result = Verification(
-        count, count if sample is None else min(whole_number(sample, "the sample", 1), count)
+        count,
+        count if sample is None else min(validate.whole_number(sample, "the sample", 1), count),
     )
-    random = np.random.default_rng(checked_seed(seed))
+    random = np.random.default_rng(validate.checked_seed(seed))
     lists = _Lists(
-        Clock(time_limit), SearchOptions(threads=thread_count(threads), symmetry=symmetry)
+        Clock(time_limit), SearchOptions(threads=validate.thread_count(threads), symmetry=symmetry)
     )
     if objective:
         check_declared(objective, archive)
     try:
         with hdf5.reading(archive.path):
             objective = objective or built_in_objective(archive.settings)
-            constraints = Constraints(archive) if "objective" in archive.settings else None
+            constraints = StatedConstraints(archive) if "objective" in archive.settings else None
             result.faults += [
                 *whole_faults(archive),
                 *(constraints.best_faults() if constraints else ()),

@@ -16,7 +16,9 @@ CHANNEL_FLAGS = (*_HELP, "reads")
 channel_options = stacked(
     *(
         click.option(
-            f"--{name}", type=click.Choice(Link.choices[name], case_sensitive=False), help=text
+            f"--{name}",
+            type=click.Choice(list(Link.choices[name]), case_sensitive=False),
+            help=text,
         )
         for name, text in _HELP.items()
     ),

@@ -8,7 +8,7 @@ import click
 from anneal._settings.run_file import CODE_KEYS
 from anneal.cli._options import Command, stacked
 from objectives import Code, InputError
-from objectives.internal import FORMATS, parse_bits
+from objectives.internal import FORMATS, validate
 
 
 class _Bits(click.ParamType):  # type: ignore[type-arg]  # generic only in recent versions of click
@@ -20,7 +20,7 @@ class _Bits(click.ParamType):  # type: ignore[type-arg]  # generic only in recen
         if not isinstance(value, str):
             return tuple(value)
         try:
-            return parse_bits(value)
+            return validate.parse_bits(value)
         except InputError as error:
             self.fail(str(error), param, ctx)
 

@@ -22,7 +22,7 @@ _flags = stacked(
     click.option("--iterations", default=50, metavar="I", help="The most iterations for a frame."),
     click.option(
         "--schedule",
-        type=click.Choice(Link.choices["schedule"]),
+        type=click.Choice(list(Link.choices["schedule"])),
         default="flooding",
         help="The order of the updates.",
     ),
@@ -58,7 +58,7 @@ _flags = stacked(
     ),
     click.option(
         "--count",
-        type=click.Choice(Link.choices["count"]),
+        type=click.Choice(list(Link.choices["count"])),
         help="The bits that make a frame wrong. Default: information, if those come first.",
     ),
 )

@@ -8,11 +8,11 @@ import click
 from anneal._doubts import DOUBTS
 from anneal.cli._options import numbers, stacked
 from anneal.cli._printing import note, progress_bar
-from objectives import Decoder, ErrorFloor, FloorPoint
-from objectives.internal import CHANNELS, FLOOR_SECONDS, Axis
+from objectives import Decoder, ErrorFloor, FloorPoint, Link
+from objectives.internal import limits
 
 LEAST_SHOWN_SHARE = 0.005
-_CHANNELS = [name for name, channel in CHANNELS.items() if not channel.erases]
+_CHANNELS = [name for name in Link.choices["channel"] if name != "bec"]
 
 points_options = stacked(
     click.option(
@@ -54,7 +54,7 @@ def staged_bar(
     time_limit: float | None, samples: int | None
 ) -> Iterator[Callable[[str, float], None]]:
     """Yield a `progress` callback that takes a stage, and the seconds spent."""
-    seconds = time_limit or (None if samples else FLOOR_SECONDS)
+    seconds = time_limit or (None if samples else limits.FLOOR_SECONDS)
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}" if seconds else "{desc} {elapsed}"
     with progress_bar(total=1.0, bar_format=layout) as bar:
 
@@ -90,10 +90,11 @@ def goal_text(fer: float | None, ber: float | None) -> str | None:
 def required_text(result: ErrorFloor) -> str:
     if not (found := result.required):
         return "not reached"
-    return point_text(result.link.channel.axis, found.at, *found.interval)
+    return point_text(result.link, found.at, *found.interval)
 
 
-def point_text(axis: Axis, at: float, low: float, high: float) -> str:
+def point_text(link: Link, at: float, low: float, high: float) -> str:
+    axis = link.channel.axis
     digits = ".2f" if axis.in_decibels else ".3g"
     middle = axis.point.replace(":g", "").format(format(at, digits))
     return f"{middle} ({low:{digits}} to {high:{digits}})"

@@ -10,7 +10,7 @@ import click
 from anneal._archive import write_sets
 from anneal.cli._options import force_option, stacked
 from objectives import Code, InputError
-from objectives.internal import MAX_SETS, check_output, new_file
+from objectives.internal import check_output, limits, new_file
 
 _SUFFIXES = (".csv", ".h5", ".hdf5")
 list_options = stacked(
@@ -19,7 +19,11 @@ list_options = stacked(
     click.option("-o", "--output", metavar="FILE", help="Write the sets to a .csv or .h5 file."),
     force_option,
     click.option(
-        "--max-sets", type=int, default=MAX_SETS, metavar="N", help=f"List at most {MAX_SETS:,}."
+        "--max-sets",
+        type=int,
+        default=limits.MAX_SETS,
+        metavar="N",
+        help=f"List at most {limits.MAX_SETS:,}.",
     ),
 )
 

@@ -13,8 +13,8 @@ from anneal.cli._code import BITS
 from anneal.cli._options import Command, stacked, symmetry_option, threads_option, time_option
 from anneal.cli._printing import exit_status, note, progress_bar
 from anneal.cli._scheduler import scheduler_option
-from objectives import SearchProgress
-from objectives.internal import SearchOptions, Stopped
+from objectives import SearchProgress, Stopped
+from objectives.internal import SearchOptions
 
 k_option = click.option(
     "-k",

@@ -20,7 +20,7 @@ from anneal._settings.record import link_of_record, own_decoder_in
 from anneal.cli._floor import point_text
 from anneal.cli._printing import note, print_facts, print_json, print_table, progress_bar
 from objectives import Code, Family, FloorPoint, Stopped
-from objectives.internal import bit_ranges
+from objectives.internal import validate
 
 CLASSES_SHOWN, MOST_BLAMED = 4, 3
 QUIET_SECONDS = 2.0  # after which a run whose output is piped names its phases
@@ -84,7 +84,7 @@ def _structure(code: Code, start: Code) -> dict[str, object]:
         "rank": code.rank(),
         "rate": code.rate(),
         "girth": code.girth(),
-        "information": bit_ranges(information),
+        "information": validate.bit_ranges(information),
         "easy_encoding": encodes_by_substitution(code),
     }
 
@@ -143,7 +143,7 @@ def _print_check(archive: Archive, check: FloorCheck) -> None:
     rows: dict[str, list[str]] = {}
     if required := check.required:
         rows[f"needed for {check.target}"] = [
-            point_text(axis, *required[name]) if name in required else "not reached"
+            point_text(link, *required[name]) if name in required else "not reached"
             for name in codes
         ]
     if fall := check.waterfall:

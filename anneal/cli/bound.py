@@ -22,7 +22,7 @@ from anneal.cli._options import (
 from anneal.cli._plot import check_plot, plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table, progress_bar
 from objectives import Code, ErrorBounds, InputError, error_bounds
-from objectives.internal import DEFAULT_SECONDS, blaming, read_text, real_number
+from objectives.internal import blaming, limits, read_text, validate
 
 DIGITS = 6
 METHODS = get_args(get_type_hints(error_bounds)["method"])
@@ -93,7 +93,7 @@ def command(
         raise InputError("--plot draws against one erasure probability, so it needs --eps")
     check_plot(plot, force)
     points = _probabilities(",".join(eps), "--eps") if eps_file is None else _rows(eps_file, code.n)
-    total = settings["time_limit"] or DEFAULT_SECONDS
+    total = settings["time_limit"] or limits.BOUND_SECONDS
     with progress_bar(total=total, bar_format="{l_bar}{bar}| {elapsed}") as bar:
 
         def show(seconds: float) -> None:
@@ -116,7 +116,7 @@ def command(
 
 def _probabilities(text: str, place: str) -> list[float]:
     found = numbers(text.replace(";", " "), place)
-    return [real_number(x, f"{place}: an erasure probability", 0, 1) for x in found]
+    return [validate.real_number(x, f"{place}: an erasure probability", 0, 1) for x in found]
 
 
 def _rows(path: str, n: int) -> list[list[float]]:

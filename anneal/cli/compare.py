@@ -30,7 +30,7 @@ from anneal.cli._plot import PICTURES, write_figure
 from anneal.cli._printing import INTERRUPTED, note, print_json, print_table
 from anneal.cli._scheduler import scheduler_option
 from objectives import Code, Distance, InputError, Link, error_floor
-from objectives.internal import FLOOR_SECONDS, check_output, new_file, pass_on_interrupt
+from objectives.internal import check_output, limits, new_file, pass_on_interrupt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +59,7 @@ LEGEND = (
     "seconds",
     type=float,
     metavar="SECONDS",
-    help=f"The time for each code. Default: {FLOOR_SECONDS:g}.",
+    help=f"The time for each code. Default: {limits.FLOOR_SECONDS:g}.",
 )
 @click.option(
     "-o",

@@ -10,7 +10,7 @@ from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import note, print_facts, print_json
 from objectives import Code, find_lift
-from objectives.internal import bit_ranges, check_writable, code_of, graph_of, write_generator
+from objectives.internal import check_writable, code_of, graph_of, validate, write_generator
 
 
 @click.command(
@@ -84,4 +84,6 @@ def _write_generator(code: Code, output: str, positions: bool, force: bool, as_j
         sizes = {"n": code.n, "m": len(G), "edges": int(np.count_nonzero(G))}
         print_json({"output": output, **sizes, "information": information})
     else:
-        print_facts({"generator": f"{len(G)} × {code.n}", "information": bit_ranges(information)})
+        print_facts(
+            {"generator": f"{len(G)} × {code.n}", "information": validate.bit_ranges(information)}
+        )

@@ -25,7 +25,7 @@ from anneal.cli._plot import check_plot, plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table
 from anneal.cli._scheduler import scheduler_option
 from objectives import Code, ErrorFloor, FloorPoint, Link, error_floor
-from objectives.internal import FLOOR_SECONDS
+from objectives.internal import limits
 
 
 @click.command(
@@ -42,7 +42,7 @@ from objectives.internal import FLOOR_SECONDS
     "time_limit",
     type=float,
     metavar="SECONDS",
-    help=f"The time for all points together. Default: {FLOOR_SECONDS:g}.",
+    help=f"The time for all points together. Default: {limits.FLOOR_SECONDS:g}.",
 )
 @click.option("--confidence", default=0.95, help="The confidence level of the intervals.")
 @threads_option

@@ -6,7 +6,7 @@ from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import json_option
 from anneal.cli._printing import note, print_facts, print_json
 from objectives import Code, find_lift
-from objectives.internal import bit_ranges, graph_of
+from objectives.internal import graph_of, validate
 
 
 @click.command("info", cls=HelpfulCommand, examples=["anneal info 5g:k=500,n=1000"])
@@ -48,8 +48,8 @@ def command(code: Code, as_json: bool) -> None:
             "rate": f"{facts['rate']:.4g}",
             "girth": facts["girth"] or "no cycle",
             "lift": f"{group}, but for one missing edge, as in DVB" if group else facts["lift"],
-            "punctured": bit_ranges(code.punctured),
-            "shortened": bit_ranges(code.shortened),
+            "punctured": validate.bit_ranges(code.punctured),
+            "shortened": validate.bit_ranges(code.shortened),
             "sent": f"{len(sent)} bits"
             + (f", of which {repeated} are repeats" if repeated else ""),
             "variables": _degrees(variables),

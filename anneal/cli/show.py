@@ -8,6 +8,7 @@ import click
 from anneal._archive import Archive, Candidate
 from anneal._archive.candidate import brief
 from anneal._archive.history_csv import write_history, write_rows
+from anneal._archive.layout import STOPPING
 from anneal._archive.reader import figures, lists_of
 from anneal._campaign import tables
 from anneal._campaign.groups import by_objective
@@ -19,7 +20,6 @@ from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import encodable, note, print_facts, print_json, print_table
 from anneal.cli._summary import describe_list, floor_facts, print_summary
 from objectives import InputError
-from objectives.internal import STOPPING
 
 SETS_SHOWN = 20
 

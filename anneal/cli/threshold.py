@@ -13,7 +13,6 @@ from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import json_option, stacked
 from anneal.cli._printing import print_facts, print_json
 from objectives import Code, InputError, Link, Threshold, threshold
-from objectives.internal import CHANNELS
 
 _SCHEDULING = ("iterations", "schedule", "order")  # which peeling takes too
 _ENSEMBLES = {
@@ -43,7 +42,7 @@ _ensemble_options = stacked(
 @_ensemble_options
 @click.option(
     "--channel",
-    type=click.Choice(list(CHANNELS), case_sensitive=False),
+    type=click.Choice(list(Link.choices["channel"]), case_sensitive=False),
     default="awgn",
     help="The channel. Default: awgn.",
 )

@@ -15,11 +15,11 @@ from objectives._clock import Clock
 from objectives._code import Code, checked_code
 from objectives._errors import InputError
 from objectives._exhaustion.symmetry import load_libraries
+from objectives._limits import BOUND_SECONDS
 from objectives._stops import Stopped
 from objectives._tabular import TableRows, Tabular
 
 METHODS: tuple[Literal["composite", "tree"], ...] = ("composite", "tree")
-DEFAULT_SECONDS = 10.0
 DEFAULT_MEGABYTES = 256.0
 
 
@@ -109,7 +109,7 @@ def error_bounds(
     symmetry = symmetry and bit is None and method == "composite"
     if symmetry:
         load_libraries()  # before the clock starts, or it would use up a short limit
-    clock = Clock(DEFAULT_SECONDS if time_limit is None else time_limit, progress)
+    clock = Clock(BOUND_SECONDS if time_limit is None else time_limit, progress)
     bracket = Bracket(BoundProblem(code, points, bit, symmetry, threads))
     stopped: Stopped | None = None
     try:

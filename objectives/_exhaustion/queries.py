@@ -12,11 +12,10 @@ from objectives._exhaustion.deepening import Answer, SearchOptions, exhaust
 from objectives._exhaustion.question import Numbers, Question
 from objectives._exhaustion.results import ClassList, Distance, SearchProgress, Set, SetList
 from objectives._family import CODEWORDS, STOPPING, ClassKind, Family
-from objectives._limits import MAX_SET_SIZE
+from objectives._limits import MAX_SET_SIZE, MAX_SETS
 from objectives._witness.finder import Wanted
 from objectives._witness.hunt import Hunt
 
-MAX_SETS = 1_000_000
 CLASS_KINDS: tuple[ClassKind, ...] = get_args(ClassKind)
 DistanceKind = Literal["stopping", "codeword"]
 DISTANCE_KINDS: tuple[DistanceKind, ...] = get_args(DistanceKind)

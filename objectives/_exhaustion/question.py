@@ -8,10 +8,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from objectives._arguments import bit_ranges
 from objectives._code import Code, code_of, fingerprint
 from objectives._family import Family
 from objectives._graph import TRANSMITTED
-from objectives._input import bit_ranges
 from objectives._lifted import LiftedForm, lifted_form
 from objectives._limits import MAX_SET_SIZE
 from objectives._native._kernel import lib

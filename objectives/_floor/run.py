@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from objectives._arguments import check_hooks, real_number, thread_count, whole_number
+from objectives._arguments import check_hooks, checked_seed, real_number, thread_count, whole_number
 from objectives._channels.base import Channel
 from objectives._clock import Clock
 from objectives._code import Code, checked_code, graph_of
@@ -23,16 +23,13 @@ from objectives._floor.results import ErrorFloor
 from objectives._floor.sampler import PointSampler
 from objectives._floor.stages import Estimator
 from objectives._floor.suspects import as_tables
+from objectives._limits import BIT_ERROR_RATES, FLOOR_SECONDS, FRAME_ERROR_RATES
 from objectives._native.calls import Stop, abandoning, supervised
-from objectives._seeds import checked_seed
 from objectives._simulation.decoder import AnyDecoder
 from objectives._simulation.kernel import random_draws
 from objectives._simulation.link import Link, link_of
 from objectives._simulation.transmission import Transmission
 from objectives._simulation.vectors import FailingFrames
-
-FLOOR_SECONDS = 60.0
-RATES, MOST_BER = (1e-25, 0.1), 1e-3
 
 
 def error_floor(
@@ -167,9 +164,9 @@ def _goal(at: object, fer: float | None, ber: float | None) -> Goal | None:
     if sum(each is not None for each in (at, fer, ber)) != 1:
         raise InputError("give either the points (--at) or one error rate to reach (--fer, --ber)")
     if fer is not None:
-        return Goal(real_number(fer, "the frame error rate", *RATES), of_bits=False)
+        return Goal(real_number(fer, "the frame error rate", *FRAME_ERROR_RATES), of_bits=False)
     if ber is not None:
-        return Goal(real_number(ber, "the bit error rate", RATES[0], MOST_BER), of_bits=True)
+        return Goal(real_number(ber, "the bit error rate", *BIT_ERROR_RATES), of_bits=True)
     return None
 
 

@@ -1,7 +1,7 @@
 """A channel, a decoder, and what counts as a frame error."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar
 
@@ -51,8 +51,8 @@ class Link:
     interleaver: str | None
     reads: tuple[float, ...] | None
 
-    choices: ClassVar[Mapping[str, tuple[str, ...]]] = {
-        "channel": tuple(CHANNELS),
+    choices: ClassVar[Mapping[str, Collection[str]]] = {
+        "channel": CHANNELS.keys(),
         **CHANNEL_CHOICES,
         "decoder": tuple(DECODERS),
         "schedule": SCHEDULES,

@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from objectives._arguments import check_hooks, real_number, thread_count, whole_number
+from objectives._arguments import check_hooks, checked_seed, real_number, thread_count, whole_number
 from objectives._channels.base import Channel
 from objectives._clock import Clock
 from objectives._code import Code, checked_code
 from objectives._errors import InputError
 from objectives._native.calls import Stop, supervised
-from objectives._seeds import checked_seed, derived_seed
+from objectives._seeds import derived_seed
 from objectives._simulation.decoder import AnyDecoder
 from objectives._simulation.failures import Failures
 from objectives._simulation.frames import simulated_frames, transmitted

@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from objectives._arguments import whole_number
+from objectives._arguments import bit_ranges, whole_number
 from objectives._channels.base import KNOWN_LLR, Bits, Channel, Floats, signs
 from objectives._channels.distribution import LlrDistribution, Reals
 from objectives._code import Code, graph_of
 from objectives._errors import InputError, InputWarning
 from objectives._graph import PUNCTURED, Integers
-from objectives._input import bit_ranges
 from objectives._native.calls import Stop, pointer
 from objectives._simulation.decode import decoded_totals, without_shortened
 from objectives._simulation.decoder import AnyDecoder, Decoder

@@ -13,12 +13,12 @@ from objectives._graph import Graph
 from objectives._native._kernel import ffi, lib
 from objectives._native.calls import pointer
 
-KNOWN_GAIN = 1e6  # of a shortened column
-
 
 class Approximation:
     """How sum-product decodes base graphs whose columns have these `gains`: the number of times
     that each is sent. It succeeds once the `counted` columns are below the bit error rate."""
+
+    KNOWN_GAIN = 1e6  # of a shortened column
 
     def __init__(
         self, gains: ArrayLike, counted: ArrayLike, iterations: int, error_rate: float

@@ -21,7 +21,7 @@ from objectives._simulation.transmission import Transmission
 from objectives._threshold.ensemble import Ensemble, of_code, of_degrees, of_protograph
 from objectives._threshold.evolution import Evolution
 from objectives._threshold.grid import Rule
-from objectives._threshold.reciprocal import KNOWN_GAIN, Approximation
+from objectives._threshold.reciprocal import Approximation
 from objectives._threshold.rules import LEAST_TANH_REACH, Erasures, rule_of
 
 ERROR_RATE = 1e-3  # with many bits of degree 2, scaled min-sum never reaches 0
@@ -205,7 +205,9 @@ class _Criteria:
         ensemble = self._ensemble
         assert ensemble.base
         gains = np.where(
-            ensemble.shares.any(axis=1), ensemble.shares @ ensemble.copies[:, 0], KNOWN_GAIN
+            ensemble.shares.any(axis=1),
+            ensemble.shares @ ensemble.copies[:, 0],
+            Approximation.KNOWN_GAIN,
         )
         error_rate = self._wanted(*self._signed_llrs(capacity))
         guide = Approximation(gains, ensemble.counted > 0, UNLIMITED, error_rate)
