@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from experiments import _corpus
-from objectives import Code, Decoder, Link
+from objectives import Code, Decoder, InputError, Link
 
 ARRAY = "the array code with 4 × 19 blocks of size 19"
 ETHERNET = "10GBPS-ETHERNET_1723_2048.alist"
@@ -27,6 +27,7 @@ SIX_BITS = replace(LAYERED_15, bits=6, step=0.5, posterior_bits=8)
 FIVE_BITS = replace(LAYERED_15, bits=5, step=1, posterior_bits=7)
 FOUR_BITS = replace(LAYERED_15, bits=4, step=2, posterior_bits=6)
 FINE = replace(SIX_BITS, step=0.25)
+SATELLITE = replace(FINE, iterations=30, scale=1, offset=0.5)
 MAJORITY = Decoder("majority")
 INFORMATION = {"count": "information"}
 
@@ -40,6 +41,13 @@ class Case:
     at: float
     known: float | None
     errors: int
+
+    @property
+    def is_available(self) -> bool:
+        try:
+            return bool(self.load().n)
+        except (InputError, SystemExit):
+            return False
 
     def load(self) -> Code:
         if self.code == ARRAY:
@@ -138,29 +146,44 @@ LONG = {
 # From plain simulation. Nothing in the estimator was chosen by its results on these.
 LONG_COVERAGE = {
     "long-5g-3/4": _case(
-        "5g:k=4224,n=5632", 2.92, replace(SIX_BITS, posterior_bits=None), None, **INFORMATION
+        "5g:k=4224,n=5632",
+        2.92,
+        replace(SIX_BITS, posterior_bits=None),
+        4.55e-5,
+        errors=132,
+        **INFORMATION,
     ),
     "long-5g-1/3": _case(
-        "5g:k=1600,n=4800", 1.27, replace(FINE, offset=0.5, scale=1), None, **INFORMATION
+        "5g:k=1600,n=4800",
+        1.27,
+        replace(FINE, offset=0.5, scale=1),
+        5.98e-5,
+        **INFORMATION,
+        errors=200,
     ),
     "long-16qam": _case(
-        "5g:k=3000,n=4200", 5.76, SIX_BITS, None, modulation="16qam", **INFORMATION
+        "5g:k=3000,n=4200", 5.76, SIX_BITS, 8.05e-5, modulation="16qam", **INFORMATION, errors=189
     ),
     "long-64qam": _case(
         "5g:k=3400,n=4080",
         10.83,
         replace(SIX_BITS, step=1),
-        None,
+        6.26e-5,
         modulation="64qam",
         demapper="max-log",
         **INFORMATION,
+        errors=197,
     ),
-    "long-reads": _case("ccsds-c2", 4.41, FIVE_BITS, None, reads=(-0.3, 0, 0.3), **INFORMATION),
+    "long-reads": _case(
+        "ccsds-c2", 4.41, FIVE_BITS, 5.91e-5, reads=(-0.3, 0, 0.3), **INFORMATION, errors=126
+    ),
     "long-bsc": _case(
         "ccsds-c2", 0.0053, FOUR_BITS, 4.59e-5, errors=200, channel="bsc", **INFORMATION
     ),
-    "long-margulis": _case("margulis:13", 0.034, replace(FIVE_BITS, step=0.5), None, channel="bsc"),
-    "long-ar4ja": _case("ar4ja:4096,4/5", 3.32, LAYERED_15, None, **INFORMATION),
-    "long-dvbs2": _case("dvbs2:16200,5/6", 3.62, SIX_BITS, None, **INFORMATION),
-    "long-5g-25344": _case("5g:k=8448,n=25344", 1.34, FINE, None, **INFORMATION),
+    "long-margulis": _case(
+        "margulis:13", 0.034, replace(FIVE_BITS, step=0.5), 3.01e-5, channel="bsc", errors=200
+    ),
+    "long-ar4ja": _case("ar4ja:4096,4/5", 3.32, LAYERED_15, 5.33e-5, **INFORMATION, errors=81),
+    "long-dvbs2": _case("dvbs2:16200,5/6", 3.62, SIX_BITS, 5.86e-5, **INFORMATION, errors=200),
+    "long-5g-25344": _case("5g:k=8448,n=25344", 1.34, FINE, 9.04e-5, **INFORMATION, errors=68),
 }

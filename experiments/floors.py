@@ -20,12 +20,13 @@ from experiments.floor_cases import (
     LONG,
     LONG_COVERAGE,
     PUBLISHED,
+    SATELLITE,
     SIMULATED,
-    SIX_BITS,
     UNKNOWN,
     Case,
 )
 from objectives import Code, FloorPoint, InputWarning, Link, error_floor, simulate
+from objectives._floor import constants
 
 KNOWN = PUBLISHED | SIMULATED | LONG | UNKNOWN
 SIMULATED_AGAIN = COVERAGE | LONG_COVERAGE | SIMULATED
@@ -34,7 +35,7 @@ SIMULATED_AGAIN = COVERAGE | LONG_COVERAGE | SIMULATED
 DEEP: dict[str, tuple[str, Link, dict[str, Any], float]] = {
     "pon-1e-12": ("pon", Link("bsc", LAYERED_15, count="all"), {"ber": 1e-12}, 0.01 * 0.0122),
     "pon-1e-15": ("pon", Link("bsc", LAYERED_15, count="all"), {"ber": 1e-15}, 0.03 * 0.0110),
-    "dvbs2": ("dvbs2:64800,1/2", Link("awgn", SIX_BITS, outer=12), {"fer": 1e-9}, 0.03),
+    "dvbs2": ("dvbs2:64800,1/2", Link("awgn", SATELLITE, outer=12), {"fer": 1e-9}, 0.03),
 }
 
 threads_option = click.option("--threads", type=int)
@@ -77,6 +78,9 @@ def known(names: tuple[str, ...], seconds: float, seed: int, threads: int | None
     missed = False
     for name in names or KNOWN:
         case = KNOWN[name]
+        if not case.is_available:
+            click.echo(f"{name} | skipped, since {case.code} is not in $ANNEAL_CORPUS")
+            continue
         point = estimated(name, case, time_limit=seconds, seed=seed, threads=threads)
         most = 1.5 if name in LONG else 1.5 * uncertainty(case)
         missed |= bool(case.known and not 1 / most <= (point.fer or 0) / case.known <= most)
@@ -94,6 +98,8 @@ def coverage(
     names: tuple[str, ...], long: bool, seconds: float, seeds: tuple[int, ...], threads: int | None
 ) -> None:
     """The interval should contain the simulated rate in 90% of the runs."""
+    if long:  # the weak tilt is all but plain simulation, and would leave the method untested
+        constants.LEAST_WEAK_FAILURES = 10**12
     contain, meet, widths, fixed_point = 0, 0, [], []
     for seed in seeds:
         for name in names or (LONG_COVERAGE if long else COVERAGE):

@@ -11,6 +11,7 @@ from functools import partial
 from itertools import takewhile
 from typing import TypeVar
 
+from objectives._floor.constants import CLUSTER_SECONDS
 from objectives._native.calls import Stop, supervised
 from objectives._seeds import derived_seed
 from objectives._simulation.remote import in_order
@@ -72,6 +73,8 @@ class Executors:
         sizes: Iterable[int],
         allowance: Allowance,
         take: Callable[[T], bool],
+        *,
+        is_short: bool = False,
     ) -> None:
         """Run `task(size, seed, stop)` with fresh seeds, until the allowance ends or `take` has
         enough. Results are taken in the order of their seeds, however many threads there are."""
@@ -82,7 +85,7 @@ class Executors:
         )
 
         def results(stop: Stop) -> Generator[T]:
-            if self.cluster:
+            if self.cluster and not is_short and allowance.seconds > CLUSTER_SECONDS:
                 return in_order(self.cluster, calls, stop)
             # A thread sees the request to stop, and what it has done by then is still taken.
             own = (partial(call, stop) for call in takewhile(lambda _: not stop.requested(), calls))

@@ -5,14 +5,15 @@ APPROACH_SHARE = 0.06  # for each rough step towards the rate asked for; they mo
 SEARCH_SHARE = 0.33  # a floor whose sets are not found is missed
 FIRST_RUNS_SHARE = 0.15  # for the first runs of splitting, which show what more would cost
 FIRST_SHARE = 0.3  # for a first estimate of the main points, and then as much for the others
-ROUNDS = 3  # of tuning
-TUNING_SHARE = 0.6  # of a point's first estimate, since a poor mixture wastes every later sample
+ROUNDS = 3  # of tuning; a curve's other points start from a tuned neighbour, and have one
+ROUND_SHARE = 0.2  # of a first estimate, for each; a poor mixture wastes every later sample
 SPLITTING_SHARES = (0.1, 0.85)  # the least and the most; it grows with its part of the error
 PRECISION = 0.02  # a point that is known so well gets no more work
 BATCH_BITS = 2**19  # of frames that are handled together, which then stay near the cache
 LEAST_FRAMES = 64  # fill the widest vector
 MOST_ROWS = 40_000  # about so many failures of a point are kept, which allow twice that precision
-MOST_BATCHES = 32  # in one task, which is then worth sending to a cluster
+TASK_BITS = 2**24  # the most for one task, which is then worth sending to a cluster
+CLUSTER_SECONDS = 1.5  # a shorter stage would end before a cluster has answered
 
 # The tilt of the whole frame.
 STEEPNESS = 0.8  # of the harm of a wrong LLR; it predicts failures better than 1
@@ -24,7 +25,8 @@ RUNGS = (1, 0.85, 0.72, 0.6, 0.45, 0.3, 0)
 RUNG_CHANCES = (0.13, 0.22, 0.22, 0.16, 0.13, 0.09, 0.05)
 # Where plain simulation would see enough failures, so does a weak tilt, and it misses no kind.
 WEAK_TILT, WEAK_SETS = 0.3, 0.03  # its parts of the usual tilt, and of the usual share for sets
-WEAK_GAIN = 40  # it then has as many effective failures as so many first estimates have plain ones
+WEAK_GAIN = 13  # its effective failures, over the plain ones in as many frames as a first estimate
+WEAK_SPEED = 3  # and its frames are decoded so many times as fast, since few fail
 LEAST_WEAK_FAILURES = 25
 MOST_FAILING = 0.6  # if more of the tilted frames fail, the rungs lie past the waterfall
 FITTED_FAILURES = 300  # the effective number for a fit, whose noise then adds little variance
@@ -53,7 +55,7 @@ SIGHTINGS = 128  # the heaviest failures of a round, whose sets join the mixture
 
 # A curve.
 TOP_RATE = 0.15  # where it begins
-CURVE_POINTS = 10  # about so many lie between there and the rate asked for
+CURVE_POINTS = 9  # at least about so many lie between there and the rate asked for
 WATERFALL_WIDTH = 6  # in dB, over the root of the length: a rate falls about tenfold over it
 
 # What is reported.
@@ -79,4 +81,5 @@ LOWEST_RATE = 1e-30  # below it a run counts as 0, or its levels would never end
 OVERSHOOT = 100  # a run ends this far below the rate asked for, so that few end above it by chance
 MOST_HANDED_OVER = 8  # of the heaviest sampled failures, whose kind is left to splitting
 SHORTFALL = 0.5  # of its part, by which splitting was seen to be too low for chaotic decoders
+WATERFALL_BLAME = 0.02  # where sets explain less, the tilt mostly does better than splitting
 BLIND = 4  # splitting that finds so many times less than sampling has missed a floor

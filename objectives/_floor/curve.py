@@ -12,7 +12,7 @@ from objectives._floor import constants
 from objectives._floor.results import FloorPoint, Required
 
 REACH = 5  # a curve is extended by at most this factor in its rate
-_ROUND_STEPS = (0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2)
+_ROUND_STEPS = (0.02, 0.03, 0.04, 0.05, 0.08, 0.1, 0.15, 0.2, 0.25, 0.4, 0.5, 0.75, 1, 2)
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,10 @@ def rounded(axis: Axis, place: float) -> float:
 
 
 class Grid:
-    """Round points, spaced for a curve from `top` to `end`. Places are in dB."""
+    """Round points for a curve from `top` to `end`, in dB, about one for each tenfold fall."""
 
-    def __init__(self, axis: Axis, top: float, end: float) -> None:
-        wanted = (end - top) / constants.CURVE_POINTS
+    def __init__(self, axis: Axis, top: float, end: float, goal: Goal) -> None:
+        wanted = (end - top) / max(-math.log10(goal.rate), constants.CURVE_POINTS)
         self._step = next((each for each in _ROUND_STEPS if each >= wanted), _ROUND_STEPS[-1])
         self._axis, self._first = axis, math.floor(top / self._step)
 

@@ -5,9 +5,8 @@ the mixture meets too seldom. So every failure is counted once, whatever the mix
 """
 
 import math
-from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +16,13 @@ from objectives._floor.intervals import Rate, gamma_rate, next_largest
 from objectives._floor.noise import Reals
 from objectives._floor.results import FloorPoint
 from objectives._floor.weights import Example, Sample
+
+
+class _Division(NamedTuple):
+    """Splitting counts the failures above `weight`, and their masses times `scale` are a rate."""
+
+    weight: float = math.inf
+    scale: float = 0.0
 
 
 @dataclass
@@ -38,56 +44,41 @@ class PointSamples:
         rate = self.rate()
         return self._is_whole and rate.high < rate.low * math.exp(2 * constants.PRECISION)
 
+    @property
+    def effective_runs(self) -> float:
+        """So many failures of equal weight would be as precise as splitting alone."""
+        totals = np.array([run.mass for run in self.runs])
+        if len(totals) < 2 or not totals.any():
+            return 0.0
+        return 1 / self._variance(totals / totals.sum())
+
     def need_of_splitting(self) -> float:
         """Its part of the distance to the upper end, or 0 if more runs would change little."""
-        light, heavy = self._parts()
-        error, are_few = heavy.high - heavy.middle, len(self.runs) < constants.FIRST_RUNS
-        if error <= constants.PRECISION / 2 * light.middle:
-            return 0.3 if are_few else 0
+        light, heavy = self._parts(of_bits=False)
+        error = heavy.high - heavy.middle
+        if not self._division().scale or error <= constants.PRECISION / 2 * light.middle:
+            return 0.3 if len(self.runs) < constants.FIRST_RUNS else 0
         return error / (error + light.high - light.middle)
 
     def rate(self, *, of_bits: bool = False) -> Rate:
         light, heavy = self._parts(of_bits=of_bits)
         return light.plus(heavy)
 
-    def _parts(self, *, of_bits: bool = False) -> tuple[Rate, Rate]:
-        """That of importance sampling, and that of splitting."""
-        handover, frames = self._handover(), max(self.sampled.frames, 1)
-
-        def masses(table: NDArray[Any]) -> Reals:
-            return np.asarray(table["mass"] * (table["bit_errors"] / self.bits if of_bits else 1))
-
-        table = self.sampled.table[self.sampled.table["weight"] <= handover]
-        light, unseen = masses(table) / frames, min(handover, self.largest) / frames
-        if len(light) and of_bits:
-            unseen *= table["bit_errors"].max() / self.bits
-        if len(light) and (of_bits or handover == math.inf):
-            unseen = min(unseen, next_largest(light))
-        sampled = gamma_rate(light, float((light**2).sum()), min(unseen, 1), self.confidence)
-        if handover == math.inf:
-            return sampled, Rate(high=constants.UNFOUND * self.late_share * sampled.middle)
-        heavy = np.array([masses(r.table[r.table["weight"] > handover]).sum() for r in self.runs])
-        heavy /= self._chains
-        # A kind of failure may also be in none of the frames that the runs kept.
-        kept = np.concatenate([masses(run.table) for run in self.runs]) / self._chains
-        unseen = float(heavy.max() + kept.mean())
-        split = gamma_rate(heavy, self._variance(heavy), unseen, self.confidence)
-        return sampled, split._replace(high=split.high + constants.SHORTFALL * split.middle)
-
     def examples(self) -> list[Example]:
         """Of both methods, with their masses as parts of the rate, the largest key first."""
-        handover, frames = self._handover(), self.sampled.frames
-        scaled = [(each, frames) for each in self.sampled.examples if each.weight <= handover]
+        (weight, scale), sampled = self._division(), self.sampled
+        kept = [
+            each.scaled(1 / sampled.frames) for each in sampled.examples if each.weight <= weight
+        ]
         for run in self.runs:
-            scaled += [(each, self._chains) for each in run.examples if each.weight > handover]
-        examples = (each._replace(key=each.key / n, mass=each.mass / n) for each, n in scaled)
-        return sorted(examples, key=lambda each: -each.key)
+            kept += [each.scaled(scale) for each in run.examples if each.weight > weight]
+        return sorted(kept, key=lambda each: -each.key)
 
     def point(self) -> FloorPoint | None:
         """None if nothing is known."""
         fer, ber, sampled = self.rate(), self.rate(of_bits=True), self.sampled
         counts = sampled.frames, sampled.failures
-        if not (self._is_whole and fer.middle):
+        if not (self._is_whole and fer.low):
             masses, frames = sampled.table["mass"], max(sampled.frames, 1)
             squares, unseen = float((masses**2).sum()), min(self.largest, frames)
             limit = gamma_rate(masses, squares, unseen, self.confidence).high / frames
@@ -109,47 +100,71 @@ class PointSamples:
         )
 
     @property
-    def _chains(self) -> int:
-        return sum(run.frames for run in self.runs)
-
-    @property
     def _is_whole(self) -> bool:
-        if self._handover() < math.inf:
+        if self._division().scale:
             return True
         return self.sampled.spans_waterfall and self.sampled.effective >= constants.LEAST_EFFECTIVE
 
-    def _handover(self) -> float:
-        """The weight above which splitting counts. It takes over from as many of the heaviest
-        sampled failures as would be equally precise, and from none if it has missed a floor."""
-        totals = np.array([run.mass for run in self.runs]) / max(self._chains, 1)
-        if len(totals) < 2 or not (variance := self._variance(totals)):
-            return math.inf
-        count = int(np.clip(totals.sum() ** 2 / variance, 1, constants.MOST_HANDED_OVER))
-        table = self.sampled.table
+    def _division(self) -> _Division:
+        """Splitting takes over from as many of the heaviest sampled failures as would be equally
+        precise, and from none if it has missed a floor."""
+        if not self.effective_runs:
+            return _Division()
+        count = int(np.clip(self.effective_runs, 1, constants.MOST_HANDED_OVER))
+        table, chains = self.sampled.table, sum(run.frames for run in self.runs)
         if len(table) <= count:
-            return 0.0
+            return _Division(0, 1 / chains)
         # Failures of one kind may have the same weight, but for rounding.
-        handover = 1.001 * float(np.partition(table["weight"], -count - 1)[-count - 1])
-        light = table["mass"][table["weight"] <= handover].sum() / self.sampled.frames
-        return handover if constants.BLIND * totals.sum() > light else math.inf
+        weight = 1.001 * float(np.partition(table["weight"], -count - 1)[-count - 1])
+        sampled = table["mass"][table["weight"] <= weight].sum() / self.sampled.frames
+        split = np.concatenate([run.table for run in self.runs])
+        whole = split["mass"].sum() / chains
+        if constants.BLIND * whole < sampled:
+            return _Division()
+        # Both methods measure the light failures, and sampling does it better. The more of its
+        # rate they are, the more of splitting's error on them is taken to be on the others too.
+        light = split["mass"][split["weight"] <= weight].sum() / chains
+        correction = (sampled / light) ** (light / whole) if light else 1
+        return _Division(weight, float(correction) / chains)
+
+    def _tables(self) -> list[NDArray[Any]]:
+        """The failures that sampling counts, and those of each run, with masses as rates."""
+        (weight, scale), sampled = self._division(), self.sampled
+        tables = [sampled.table[sampled.table["weight"] <= weight]]
+        tables[0]["mass"] /= max(sampled.frames, 1)
+        for run in self.runs:
+            tables.append(run.table[run.table["weight"] > weight])
+            tables[-1]["mass"] *= scale
+        return tables
+
+    def _parts(self, *, of_bits: bool) -> tuple[Rate, Rate]:
+        """That of importance sampling, and the rest."""
+
+        def masses(table: NDArray[Any]) -> Reals:
+            return np.asarray(table["mass"] * (table["bit_errors"] / self.bits if of_bits else 1))
+
+        (weight, scale), (light, *runs) = self._division(), map(masses, self._tables())
+        unseen = min(min(weight, self.largest) / max(self.sampled.frames, 1), 1)
+        if len(light) and (of_bits or not scale):
+            unseen = min(unseen, next_largest(light))
+        sampled = gamma_rate(light, float((light**2).sum()), unseen, self.confidence)
+        if not scale:
+            return sampled, Rate(high=constants.UNFOUND * self.late_share * sampled.middle)
+        # One more run may be as high as the highest, or keep a kind of failure that none has kept.
+        heavy = np.array([each.sum() for each in runs])
+        one_frame = scale * np.concatenate([masses(run.table) for run in self.runs]).mean()
+        split = gamma_rate(heavy, self._variance(heavy), heavy.max() + one_frame, self.confidence)
+        return sampled, split._replace(high=split.high + constants.SHORTFALL * split.middle)
 
     def _variance(self, parts: Reals) -> float:
         """Of the sum of a part from each run. A few runs may agree by chance, so it is never less
         than one more run would add that found nothing."""
-        means = parts.sum() * np.array([run.frames for run in self.runs]) / self._chains
-        return float(((parts - means) ** 2).sum() + parts.mean() ** 2)
+        chains = np.array([run.frames for run in self.runs])
+        return float(((parts - parts.sum() * chains / chains.sum()) ** 2).sum() + parts.mean() ** 2)
 
     def _shares(self) -> dict[tuple[int, int], float]:
-        handover, sampled = self._handover(), self.sampled
-        tables = [(sampled.table[sampled.table["weight"] <= handover], sampled.frames)]
-        tables += [(run.table[run.table["weight"] > handover], self._chains) for run in self.runs]
-        masses: dict[tuple[int, int], Any] = Counter()
-        for table, frames in tables:
-            causes, numbers = np.unique(table["cause"] @ [2**16, 1], return_inverse=True)
-            for cause, mass in zip(
-                causes.tolist(), np.bincount(numbers, table["mass"]), strict=True
-            ):
-                masses[divmod(cause, 2**16)] += float(mass) / frames
-        total = sum(masses.values())
-        order = sorted(masses, key=masses.__getitem__, reverse=True)
-        return {cause: round(masses[cause] / total, 12) for cause in order}
+        table = np.concatenate(self._tables())
+        causes, numbers = np.unique(table["cause"], axis=0, return_inverse=True)
+        shares = (np.bincount(numbers.ravel(), table["mass"]) / table["mass"].sum()).round(12)
+        order = np.argsort(-shares, kind="stable")
+        return dict(zip(map(tuple, causes[order].tolist()), shares[order].tolist(), strict=True))

@@ -26,7 +26,7 @@ class Rate(NamedTuple):
 def gamma_rate(parts: Reals, variance: float, unseen: float, confidence: float) -> Rate:
     """The sum of the parts, with the interval of Fay and Feuer (1997). Its upper end allows for one
     more part of the size `unseen`."""
-    total, tail = float(parts.sum()), (1 - confidence) / 2
+    total, unseen, tail = float(parts.sum()), float(unseen), (1 - confidence) / 2
     high = _gamma_quantile(total + unseen, variance + unseen**2, 1 - tail)
     return Rate(total, _gamma_quantile(total, variance, tail), high)
 

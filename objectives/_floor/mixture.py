@@ -27,10 +27,6 @@ from objectives._simulation.failures import FAILURE_BITS, Failures
 from objectives._simulation.remote import Shared
 
 
-def batch_frames(n: int) -> int:
-    return max(constants.BATCH_BITS // n, 2 * constants.LEAST_FRAMES)
-
-
 class Mixture(Shared):
     """Orbit i is drawn with `chances[i]`, and pushed by `slopes[i]`. The ladder has the rest. No
     weight can exceed `largest`, which is that of a frame without harm."""
@@ -76,8 +72,9 @@ class Mixture(Shared):
         """Up to so many frames, of whose failures it keeps so many `examples`."""
         transmission, random = self._transmission, np.random.default_rng(seed)
         sample, lessons = Sample(), Lessons()
+        batch = max(constants.BATCH_BITS // transmission.code.n, 2 * constants.LEAST_FRAMES)
         while sample.frames < frames and not (stop and stop.requested()):
-            count = min(frames - sample.frames, batch_frames(transmission.code.n))
+            count = min(frames - sample.frames, batch)
             llrs, tilted = self._drawn(random, count)
             count, failures = transmission.failures(
                 transmission.gathered(llrs), int(random.integers(2**63)), stop=stop

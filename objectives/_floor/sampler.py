@@ -1,7 +1,7 @@
 """Tunes a mixture at one point in trial rounds, and then samples it afresh."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +11,7 @@ from scipy.special import softmax
 from objectives._floor import constants
 from objectives._floor.allowance import Allowance, Executors
 from objectives._floor.estimate import PointSamples
-from objectives._floor.mixture import Mixture, batch_frames
+from objectives._floor.mixture import Mixture
 from objectives._floor.noise import Noise, Reals
 from objectives._floor.results import FloorPoint
 from objectives._floor.set_mixture import NO_SETS, Parts, SetMixture
@@ -43,7 +43,7 @@ class PointSampler:
         self._harms: Reals = self._groups.moments(self._strengths)[0]
         self._sets: SetMixture | None = None
         self._tuned: Mixture | None = None
-        self._final, self.is_weak = replace(self.samples), False
+        self._final, self._is_weak = replace(self.samples), False
         if neighbour:  # frames fail at about the same harm, whatever the point
             self._aim_at(neighbour._harms)
             self._sets = neighbour._sets and neighbour._sets.copy_for(noise)
@@ -53,8 +53,16 @@ class PointSampler:
         return self.samples is self._final and self.samples.is_precise
 
     @property
-    def is_in_floor(self) -> bool:
-        return self._sets is not None and self._sets.blame().sum() > 0.5
+    def share_of_sets(self) -> float:
+        return float(self._sets.blame().sum()) if self._sets else 0.0
+
+    def need_of_splitting(self) -> float:
+        """The share of the work that it deserves."""
+        samples = self.samples
+        is_tilt_better = 2 * samples.sampled.effective > samples.effective_runs
+        if self._is_weak or (is_tilt_better and self.share_of_sets < constants.WATERFALL_BLAME):
+            return 0
+        return samples.need_of_splitting()
 
     def point(self) -> FloorPoint | None:
         point = self.samples.point()
@@ -67,6 +75,7 @@ class PointSampler:
         """Each round is twice as long as the one before."""
         if suspects and not self._sets:
             self._sets = SetMixture(suspects, self.noise)
+            self.samples.sampled.tilted_failures = 0  # what it had lacks the sets
         self._find_waterfall(allowance)
         for left in range(rounds, 0, -1):
             part = allowance.part(1 / (2**left - 1))
@@ -82,51 +91,54 @@ class PointSampler:
                 self.samples.late_share = self._sets.late_share()
 
     def estimate(
-        self, suspects: Suspects | None, runs: Sequence[SplittingRun], allowance: Allowance
+        self,
+        suspects: Suspects | None,
+        runs: Sequence[SplittingRun],
+        rounds: int,
+        allowance: Allowance,
     ) -> None:
         if not self._tuned:
-            self.tune(suspects, constants.ROUNDS, allowance.part(constants.TUNING_SHARE))
+            self.tune(suspects, rounds, allowance.part(rounds * constants.ROUND_SHARE))
             if not allowance.left:
                 return
             self._begin(Mixture(Ladder(self._groups, self._strengths), *self._parts()))
             self.take_runs(runs)
 
-        def take(found: Sample, _: Lessons) -> bool:
-            self._final.sampled.add(found, self._examples)
+        def take(result: tuple[Sample, Lessons]) -> bool:
+            allowance.spend(result[0].frames)
+            self._final.sampled.add(result[0], self._examples)
             if 2 * self._final.sampled.frames > self.samples.sampled.frames:
                 self.samples = self._final
             return self.is_precise
 
         assert self._tuned
-        self._draw(self._tuned, self._examples, allowance, take)
+        task = partial(self._tuned.sample, self._examples)
+        self._executors.repeat(task, self._task_sizes(allowance), allowance, take)
 
-    def weaken(self) -> None:
+    def weaken(self, allowance: Allowance) -> None:
         """Begin again with a weak tilt and no splitting, if that promises to be as precise."""
-        rate, frames = self.samples.rate(), self.samples.sampled.frames
-        failures = constants.WEAK_GAIN * frames * rate.middle
-        if failures < constants.LEAST_WEAK_FAILURES or rate.high < rate.low * math.exp(
-            4 / failures**0.5
-        ):
+        rate, speed = self.samples.rate(), 1 if allowance.counted else constants.WEAK_SPEED
+        failures = constants.WEAK_GAIN * speed * self.samples.sampled.frames * rate.middle
+        if failures < constants.LEAST_WEAK_FAILURES:
+            return
+        if rate.high < rate.low * math.exp(4 / math.sqrt(failures)):
             return
         orbits, chances, slopes = self._parts()
         ladder = Ladder(self._groups, constants.WEAK_TILT * self._strengths)
         self._begin(Mixture(ladder, orbits, constants.WEAK_SETS * chances, slopes))
-        self.is_weak, self._final.late_share = True, 0
+        self._is_weak, self._final.late_share = True, 0
 
     def take_runs(self, runs: Sequence[SplittingRun]) -> None:
         """Weigh the new ones under the tuned mixture, if there is one yet."""
-        if self.is_weak or not self._tuned:
+        if self._is_weak or not self._tuned:
             return
+        place = self.noise.transmission.channel.axis.decibels(self.noise.at)
         for run in runs[self._runs_taken :]:
             if population := run.points.get(self.noise.at):
                 self._final.runs.append(self._tuned.weighed(population, run.chains, self._examples))
-            elif run.finished and run.place < self._place:
+            elif run.finished and run.place < place:
                 self._final.runs.append(Sample(run.chains))
         self._runs_taken = len(runs)
-
-    @property
-    def _place(self) -> float:
-        return self.noise.transmission.channel.axis.decibels(self.noise.at)
 
     def _find_waterfall(self, allowance: Allowance) -> None:
         """Short rounds without sets, until some of the tilted frames fail and some do not."""
@@ -153,27 +165,15 @@ class PointSampler:
         """Sample up to `enough` effective failures."""
         sample, lessons = Sample(), Lessons()
 
-        def take(found: Sample, learned: Lessons) -> bool:
-            sample.add(found, 0)
-            lessons.add(learned)
+        def take(result: tuple[Sample, Lessons]) -> bool:
+            allowance.spend(result[0].frames)
+            sample.add(result[0], 0)
+            lessons.add(result[1])
             return sample.effective >= enough
 
-        self._draw(mixture, 0, allowance, take)
+        task, sizes = partial(mixture.sample, 0), self._task_sizes(allowance)
+        self._executors.repeat(task, sizes, allowance, take, is_short=True)
         return sample, lessons
-
-    def _draw(
-        self,
-        mixture: Mixture,
-        examples: int,
-        allowance: Allowance,
-        take: Callable[[Sample, Lessons], bool],
-    ) -> None:
-        def spend(result: tuple[Sample, Lessons]) -> bool:
-            allowance.spend(result[0].frames)
-            return take(*result)
-
-        sizes = _task_sizes(self.noise.transmission.code.n, allowance.frames)
-        self._executors.repeat(partial(mixture.sample, examples), sizes, allowance, spend)
 
     def _fit_tilt(self, sample: Sample, lessons: Lessons) -> None:
         """By the cross-entropy method: give the tilt the mean harms of the failures that are its
@@ -197,11 +197,11 @@ class PointSampler:
         self._strengths = self._groups.strengths_for(harms, self._strengths)
         self._harms = self._groups.moments(self._strengths)[0]
 
-
-def _task_sizes(n: int, frames: float) -> Iterator[int]:
-    """They grow, so that a short round ends soon and a long one has little overhead."""
-    size = constants.LEAST_FRAMES
-    while frames >= 1:
-        yield int(min(size, frames))
-        frames -= size
-        size = min(2 * size, constants.MOST_BATCHES * batch_frames(n))
+    def _task_sizes(self, allowance: Allowance) -> Iterator[int]:
+        """They grow, so that a short round ends soon and a long one has little overhead."""
+        frames, size = allowance.frames, constants.LEAST_FRAMES
+        most = max(constants.TASK_BITS // self.noise.transmission.code.n, size)
+        while frames >= 1:
+            yield int(min(size, frames))
+            frames -= size
+            size = min(2 * size, most)

@@ -71,7 +71,7 @@ class Estimator:
         place = self._approach(goal, top, place, rough())
         self._search(rounded(self._axis, place), allowance.part(constants.SEARCH_SHARE))
         place = self._approach(goal, top, place, allowance.part(3 * constants.APPROACH_SHARE))
-        grid = Grid(self._axis, top, place)
+        grid = Grid(self._axis, top, place, goal)
         route = self._route(top, grid.up_to(math.inf), goal.rate / constants.OVERSHOOT)
 
         def nearest() -> list[float]:
@@ -80,7 +80,7 @@ class Estimator:
         first = grid.up_to(place)
         self._split_first(route, allowance.part(constants.FIRST_RUNS_SHARE))
         self._estimate(first[-2:], allowance.part(constants.FIRST_SHARE))
-        self._estimate(first[:-2][::-1], allowance.part(constants.FIRST_SHARE))
+        self._estimate(first[:-2][::-1], allowance.part(constants.FIRST_SHARE), rounds=1)
         self._split_more(route, first[-2:], allowance)
         self._finish(nearest, allowance)
 
@@ -126,7 +126,7 @@ class Estimator:
             if rate := sampler.samples.rate(of_bits=goal.of_bits).middle:
                 place = self._axis.decibels(sampler.noise.at)
                 curve[place] = rate
-                in_floor[place] = sampler.is_in_floor
+                in_floor[place] = sampler.share_of_sets > 0.5
         last = max(curve)
         if in_floor.get(last):  # there the logarithm of the rate is in proportion to the power
             curve[last + 1] = curve[last] ** (10**0.1)
@@ -141,6 +141,8 @@ class Estimator:
 
     def _search(self, at: float, allowance: Allowance) -> None:
         """One thread lists sets, while another hunts for larger ones."""
+        if not allowance.left:
+            return
         transmission, seconds = self._transmission, allowance.seconds
         if allowance.counted:  # as long as the frames would take, with a third of their iterations
             iterations = (transmission.built_in or Decoder()).iterations
@@ -190,21 +192,23 @@ class Estimator:
         """Unless a weak tilt does as well, or the first runs were too slow to come half way."""
         samplers = [self.points[at] for at in points if at in self.points]
         for sampler in samplers:
-            sampler.weaken()
-        samplers = [each for each in samplers if each.noise.at in route.points and not each.is_weak]
+            sampler.weaken(allowance)
+        samplers = [each for each in samplers if each.noise.at in route.points]
         halfway = (route.top + self._axis.decibels(points[-1])) / 2
         if not (samplers and any(run.finished or run.place > halfway for run in self._runs)):
             return
-        need = max(sampler.samples.need_of_splitting() for sampler in samplers)
+        need = max(sampler.need_of_splitting() for sampler in samplers)
         part = allowance.part(float(np.clip(need, *constants.SPLITTING_SHARES)))
 
         def enough() -> bool:
-            return not any(sampler.samples.need_of_splitting() for sampler in samplers)
+            return not any(sampler.need_of_splitting() for sampler in samplers)
 
         if need:
             self._split(route, part, enough)
 
-    def _estimate(self, points: Sequence[float], allowance: Allowance) -> None:
+    def _estimate(
+        self, points: Sequence[float], allowance: Allowance, rounds: int = constants.ROUNDS
+    ) -> None:
         """A point that is soon precise leaves its share to the later ones."""
         points = [at for at in points if not (at in self.points and self.points[at].is_precise)]
         for index, at in enumerate(points):
@@ -212,7 +216,7 @@ class Estimator:
                 self.stage = f"at {at:g}"
                 self.points[at] = sampler = self._sampler(at)
                 part = allowance.part(1 / (len(points) - index))
-                sampler.estimate(self._suspects, self._runs, part)
+                sampler.estimate(self._suspects, self._runs, rounds, part)
 
     def _sampler(self, at: float) -> PointSampler:
         """A new one starts from what the nearest has learned."""

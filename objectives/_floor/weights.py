@@ -31,6 +31,9 @@ class Example(NamedTuple):
     weight: float
     llrs: Floats
 
+    def scaled(self, factor: float) -> "Example":
+        return self._replace(key=factor * self.key, mass=factor * self.mass)
+
 
 @dataclass
 class Sample:
