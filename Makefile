@@ -9,14 +9,13 @@ DRIVERS := $(basename $(notdir $(wildcard tests/c/*.c)))
 # The tests start many processes, which should not each compile the libraries.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo docs test test-slow lint sanitize packages least clean
+.PHONY: install demo docs test test-slow lint sanitize packages least newest clean
 .SECONDARY:
 
 install: .venv/product
 
 demo: .venv/product
-	$(BIN)/anneal run --from 5g:2,16,12 --keep-base --frozen parity --count information \
-		--objective floor --channel awgn --fer 1e-7 --decoder min-sum --time 20 -o demo.h5 --force
+	$(BIN)/anneal run --from 5g:2,16,12 --fer 1e-7 --decoder min-sum -o demo.h5 --force
 
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
@@ -42,6 +41,9 @@ packages: .venv/extra-dev
 
 least:
 	PYTHON=$(PYTHON) bash .ci/least
+
+newest:
+	bash .ci/newest
 
 clean:
 	rm -rf .venv build dist *.egg-info objectives/_native/*.so

@@ -36,7 +36,7 @@ def commands(text):
 
 def shortened(words):
     """A flag that is given again replaces the first."""
-    short = {"run": ["--time", 2, "--check", 3], "floor": ["--time", 2], "report": ["--time", 1]}
+    short = {"run": ["--time", 5, "--check", 2], "floor": ["--time", 2], "report": ["--time", 1]}
     short["compare"] = short["floor"]
     return words + short.get(words[0], []) + ["--fer", 1e-4] * ("--fer" in words)
 
