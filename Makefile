@@ -42,7 +42,7 @@ packages: .venv/extra-dev
 least:
 	PYTHON=$(PYTHON) bash .ci/least
 
-newest:
+newest: .venv/product
 	bash .ci/newest
 
 clean:

@@ -10,7 +10,7 @@ from anneal._chain.meter import CALIBRATING, ErrorRateMeter
 from anneal._problem.design import Design
 from anneal._problem.problem import Problem
 
-POINT_SECONDS = 4.0
+POINT_SECONDS = 1.5
 
 
 def relaxed_start(problem: Problem, budget: Budget) -> Design:

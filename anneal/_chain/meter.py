@@ -23,7 +23,7 @@ from objectives import (
 )
 from objectives.internal import derived_seed
 
-EDGE_FRAMES_PER_SECOND = 1.5e8  # frames times edges, of an estimate on two cores
+EDGE_FRAMES_PER_SECOND = 5e7  # frames times edges, of an estimate on two cores
 LEAST_FRAMES = 3000
 ERRORS_TIMES_LENGTH = 1e6  # a long code's waterfall is steep, so fewer errors place it
 LEAST_ERRORS, MOST_ERRORS = 100, 2000
@@ -56,7 +56,7 @@ class ErrorRateMeter:
 
     def required(self, code: Code, target: Mapping[str, Any], seconds: float) -> float:
         """The point at which the code has the error rate of `Scenario.target`."""
-        for longer in (1, 4, 16):
+        for longer in (1, 6, 36):
             effort = self._effort(code, longer * seconds)
             if found := error_floor(code, self.link, **target, **effort, **self.options).required:
                 return found.at

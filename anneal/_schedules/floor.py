@@ -32,7 +32,7 @@ FALL = 10  # a stage ends once the sum of the failure chances has fallen by this
 LEAST_PATIENCE = 150  # or after so many moves without gain, or one for each base edge
 MOST_DRIFT = 0.03  # in dB, of the base graph's threshold within a stage
 MOST_FINALISTS = 8
-ESTIMATE_SECONDS = 3.0
+ESTIMATE_SECONDS = 2.0
 FIRST_ESTIMATE, ESTIMATE_GROWTH = 6, 3  # the stages after which the operating point is found anew
 # Lists whose sum is so many times below the estimated FER get at most so many times the work.
 MOST_SHORTFALL, MOST_WORK_GROWTH = 30, 16
