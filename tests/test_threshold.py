@@ -164,6 +164,27 @@ def test_a_bit_that_no_check_can_restore_leaves_no_threshold():
     assert threshold(protograph=table, punctured=[0], channel="bec").threshold is None
 
 
+@pytest.mark.parametrize(
+    ("table", "decoder"),
+    [
+        ([[2, 0, 1, 1, 0, 2], [2, 0, 0, 0, 2, 0], [1, 2, 2, 0, 0, 1]], "sum-product"),
+        ([[2, 2, 2, 2, 0, 0], [2, 0, 2, 2, 2, 1], [0, 1, 2, 1, 2, 1]], "min-sum"),
+    ],
+)
+def test_rounding_errors_restore_no_punctured_bit(table, decoder):
+    assert threshold(protograph=table, punctured=[0, 1], decoder=decoder).threshold is None
+
+
+@pytest.mark.parametrize("name", ["5g:k=500,n=1000,rv=2", "5g:k=214,n=337,rv=3"])
+@pytest.mark.parametrize("channel", ["awgn", "bec"])
+def test_a_code_that_fails_without_noise_is_refused(name, channel):
+    """The second one's base graph does decode if each block's punctured bits lie at random."""
+    code = Code.load(name)
+    assert simulate(code, "bec", 0, frames=1).points[0].fer == 1
+    with pytest.raises(InputError, match="punctured bits hold a stopping set"):
+        threshold(code, channel)
+
+
 def test_the_approximation_is_near_density_evolution():
     asked = {"code": Code.load("wimax:576,2/3A")}
     approximated, evolved = threshold(**asked), threshold(**asked, decoder=Decoder(clip=100))

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from objectives._bounds._kernel import largest_stopping_set
 from objectives._channels.distribution import Reals
 from objectives._code import code_of, graph_of
 from objectives._errors import InputError
 from objectives._exhaustion.symmetry import find_lift
-from objectives._graph import SHORTENED, Graph, Integers
+from objectives._graph import PUNCTURED, SHORTENED, Graph, Integers
 from objectives._lifted import lifted_form
+from objectives._native.calls import new_graph
 from objectives._simulation.transmission import Transmission
 from objectives._values import Distribution
 
@@ -71,6 +73,7 @@ def of_code(transmission: Transmission) -> Ensemble:
     code, link = transmission.whole, transmission.link
     if not (code.edges and (rate := transmission.rate or code.rate()) > 0):
         raise InputError("the code has no checks or carries no information, so it has no threshold")
+    _check_punctured_bits(transmission)
     form, types = lifted_form(graph_of(code)), np.empty(code.n, int)
     graph, lift, base = form.graph, find_lift(code_of(form.graph)), None
     if lift > 1 and code.edges // lift <= MOST_EDGE_TYPES:
@@ -100,6 +103,17 @@ def of_code(transmission: Transmission) -> Ensemble:
         float
     )
     return Ensemble(variables, checks, rate, copies, shares, counted, base)
+
+
+def _check_punctured_bits(transmission: Transmission) -> None:
+    """The ensemble spreads them at random over a block, which can hide a stopping set."""
+    graph = graph_of(transmission.code)
+    unknown = largest_stopping_set(new_graph(graph), graph.roles == PUNCTURED)
+    if lost := np.count_nonzero(unknown & transmission.counted):
+        raise InputError(
+            f"the code has no threshold: its punctured bits hold a stopping set, so {lost:,} of the"
+            " bits that count stay unknown on every channel"
+        )
 
 
 def _of_degrees(degrees: Integers, counts: Integers | Reals) -> Side:

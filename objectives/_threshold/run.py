@@ -104,10 +104,11 @@ def threshold(
     criteria = _Criteria(ensemble, link.channel, built_in, iterations)
 
     capacity, found, method = criteria.capacity, None, "density evolution"
-    if capacity is not None and criteria.is_approximable:
-        found, method = criteria.approximated(capacity), "reciprocal channel approximation"
-    elif capacity is not None:
-        found = _noisiest(link.channel, criteria.succeeds, capacity, 0.1 if link.peels else 1)
+    if capacity is not None and criteria.decodes_without_noise():
+        if criteria.is_approximable:
+            found, method = criteria.approximated(capacity), "reciprocal channel approximation"
+        else:
+            found = _noisiest(link.channel, criteria.succeeds, capacity, 0.1 if link.peels else 1)
     if found is not None and criteria.must_vanish and not criteria.is_stable(found):
         found = _noisiest(link.channel, criteria.is_stable, found, precision=0.1)
         method = "the stability condition"
@@ -188,6 +189,12 @@ class _Criteria:
             return evolution.succeeds(self._iterations, self._wanted(llrs, chances), self._layers)
         except OverflowError:
             return self.succeeds(at, roomy=True)
+
+    def decodes_without_noise(self) -> bool:
+        """If it does not, some messages stay exactly 0 on every channel. `succeeds` cannot tell,
+        since on a good channel its rounding errors would grow out of them into decoded bits."""
+        evolution = Evolution(self._ensemble, Erasures(), np.array([[KNOWN_LLR]]), np.ones(1))
+        return evolution.succeeds(UNLIMITED, ERROR_RATE, None)
 
     def needs_no_code(self, at: float) -> bool:
         """Whether the channel's own errors are too rare to tell that decoding removes any."""
