@@ -6,7 +6,7 @@ import os
 import time
 import zipfile
 import zlib
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from objectives._exhaustion.forecast import Forecast
 from objectives._exhaustion.question import Counts, Findings, Numbers, Pass, Plan, Question
 from objectives._output import check_output, new_file
 
-FORMAT_1, FORMAT = "ldpc-anneal checkpoint 1", "ldpc-anneal checkpoint 2"
+FORMAT = "ldpc-anneal checkpoint 2"
 LEAST_SECONDS_BETWEEN_SAVES = 0.5
 _HASHED_KINDS = {"codeword": "parity", "all": "connected"}
 
@@ -78,17 +78,21 @@ class Checkpoint:
         try:
             with self._path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
                 head, arrays = json.loads(archive["head"].tobytes()), dict(archive)
-            if head["format"] not in (FORMAT_1, FORMAT):
-                raise ValueError(head["format"])
-            state = _state(head, arrays) if head["question"] == self._question else None
+            version, question = head["format"], head["question"]
+            state = _state(head, arrays) if version == FORMAT else None
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
             raise InputError(f"{self._path}: is not a checkpoint, or is damaged") from None
         if state is None:
             raise InputError(
+                f"{self._path}: is a checkpoint of another version of ldpc-anneal; finish the"
+                " search with that version, or name a new file"
+            )
+        if question != self._question:
+            raise InputError(
                 f"{self._path}: is the checkpoint of another search"
                 " (the code, the kind of set or the choice to list differs)"
             )
-        return _from_format_1(state, self._asked) if head["format"] == FORMAT_1 else state
+        return state
 
     def save(self, state: State, *, final: bool = False) -> None:
         """Unless `final`, saves no more often than keeps it to a twentieth of the time."""
@@ -118,20 +122,9 @@ class Checkpoint:
 def _state(head: Any, arrays: dict[str, Any]) -> State:
     counts = {(size, open_checks): count for size, open_checks, count in head["counts"]}
     state = State(head["exhausted_to"], counts, arrays["rows"], Forecast(**head["forecast"]))
-    state.usual_start = head.get("from_cycles", True)
+    state.usual_start = head["from_cycles"]
     if "unfinished" in head:
         cut, plan, done, seconds = head["unfinished"]
         found = Findings(arrays["tally"], arrays["found"], arrays["nodes"], head["signature"])
         state.unfinished = Unfinished(Pass(**cut), plan, done, found, seconds)
     return state
-
-
-def _from_format_1(state: State, question: Question) -> State:
-    """Format 1 told a uniform search's sets apart by their open checks, and could so miscount a
-    punctured code's. What it proved empty stands, and the rest is searched again."""
-    family = question.family
-    if family.by_class or family.least_open == family.most_open:
-        return state
-    if state.counts and question.code.punctured:
-        return State(min(state.counts)[0] - 1)
-    return replace(state, unfinished=None)

@@ -57,18 +57,7 @@ def test_a_study_goes_on(cli):
     assert not cli("verify", "study.h5", "--json").json["partial"]
 
 
-def test_checkpoints_go_on_in_the_middle_of_a_pass(cli):
-    sets = cli(
-        "sets", "tanner155", "--max-size", 18, "--list", "--checkpoint", "sets.npz", "--json"
-    )
-    assert len(set(map(tuple, sets.json["sets"]))) == sets.json["counts"]["18"] == 465
-    asked = ("classes", "tanner155", "--max-size", 8, "--max-odd", 3, "--list", "--json")
-    assert cli(*asked, "--checkpoint", "classes.npz").json["sets"] == cli(*asked).json["sets"]
-
-
-@pytest.mark.parametrize(
-    "flags", [("--checkpoint", "uniform.npz"), ("--list",), ("--no-symmetry",)]
-)
+@pytest.mark.parametrize("flags", [("--list",), ("--no-symmetry",)])
 def test_a_punctured_uniform_distance_that_it_miscounted(cli, flags):
     found = cli("distance", "punctured.qc", "--uniform", 2, "--min-size", 3, *flags, "--json").json
     assert found["multiplicity"] == 2290

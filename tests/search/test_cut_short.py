@@ -115,6 +115,17 @@ def test_a_foreign_file_is_refused_and_kept(tmp_path):
         assert path.read_bytes() == content
 
 
+def test_a_checkpoint_of_another_version_is_refused_and_kept(tmp_path, monkeypatch):
+    path = tmp_path / "state"
+    with monkeypatch.context() as patch:
+        patch.setattr(checkpoint, "FORMAT", "ldpc-anneal checkpoint 1")
+        trapping_sets(TANNER, 2, 8, checkpoint=path)
+    content = path.read_bytes()
+    with pytest.raises(InputError, match="another version"):
+        trapping_sets(TANNER, 2, 10, checkpoint=path)
+    assert path.read_bytes() == content
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGKILL])
 def test_the_command_goes_on_after_a_signal(tmp_path, cli, sent):
