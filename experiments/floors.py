@@ -106,8 +106,8 @@ def coverage(
             case = SIMULATED_AGAIN[name]
             point = estimated(name, case, time_limit=seconds, seed=seed, threads=threads)
             (low, high), rate = point.fer_interval, case.known or 0
-            contain += low <= rate <= high
-            meet += low / uncertainty(case) <= rate <= high * uncertainty(case)
+            contain += 0 < low <= rate <= high
+            meet += 0 < low / uncertainty(case) <= rate <= high * uncertainty(case)
             widths.append(width(point))
             if point.fer and getattr(case.link.decoder, "bits", None):
                 fixed_point.append(point.fer / rate)

@@ -61,7 +61,9 @@ WATERFALL_WIDTH = 6  # in dB, over the root of the length: a rate falls about te
 # What is reported.
 TAIL_WEIGHTS = 24  # the heaviest, from which the weight of an unseen failure is extrapolated
 MOST_TAIL_FACTOR = 5  # by which that may exceed the heaviest one seen
-UNFOUND = 3  # sets that were not found may have so many times the share of those found late
+# Sets that were not found may have so many times the rate of those met late in the search (or in
+# one too short for its lists), and of the others at the end of a list or beyond it.
+UNFOUND = (3, 0.75)
 TELLING_WEIGHT = 0.003  # a heavier failure has too little noise on any set to be blamed on one
 MOST_CULPRITS = 6  # enough to draw, and to leave out when two base graphs are compared
 LEAST_BLAME = 1e-3  # a set with a smaller share of the rate is no culprit

@@ -36,13 +36,13 @@ class PointSamples:
     largest: float = math.inf
     sampled: Sample = field(default_factory=Sample)
     runs: list[Sample] = field(default_factory=list)
-    late_share: float = 0.0
-    """The part of the rate from sets found late, which suggests that more are unknown."""
+    unfound: float = 0.0
+    """So many times the sampled rate may be in sets that were not found."""
 
     @property
     def is_precise(self) -> bool:
         rate = self.rate()
-        return self._is_whole and rate.high < rate.low * math.exp(2 * constants.PRECISION)
+        return self.is_whole and rate.high < rate.low * math.exp(2 * constants.PRECISION)
 
     @property
     def effective_runs(self) -> float:
@@ -78,7 +78,7 @@ class PointSamples:
         """None if nothing is known."""
         fer, ber, sampled = self.rate(), self.rate(of_bits=True), self.sampled
         counts = sampled.frames, sampled.failures
-        if not (self._is_whole and fer.low):
+        if not (self.is_whole and fer.low):
             masses, frames = sampled.table["mass"], max(sampled.frames, 1)
             squares, unseen = float((masses**2).sum()), min(self.largest, frames)
             limit = gamma_rate(masses, squares, unseen, self.confidence).high / frames
@@ -100,7 +100,7 @@ class PointSamples:
         )
 
     @property
-    def _is_whole(self) -> bool:
+    def is_whole(self) -> bool:
         if self._division().scale:
             return True
         return self.sampled.spans_waterfall and self.sampled.effective >= constants.LEAST_EFFECTIVE
@@ -149,7 +149,7 @@ class PointSamples:
             unseen = min(unseen, next_largest(light))
         sampled = gamma_rate(light, float((light**2).sum()), unseen, self.confidence)
         if not scale:
-            return sampled, Rate(high=constants.UNFOUND * self.late_share * sampled.middle)
+            return sampled, Rate(high=self.unfound * sampled.middle)
         # One more run may be as high as the highest, or keep a kind of failure that none has kept.
         heavy = np.array([each.sum() for each in runs])
         one_frame = scale * np.concatenate([masses(run.table) for run in self.runs]).mean()

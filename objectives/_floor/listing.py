@@ -25,6 +25,8 @@ from objectives._simulation.transmission import Transmission
 
 class SetLists(NamedTuple):
     exhausted_to: dict[int, int]
+    listed_to: dict[int, int]
+    """The same in the code's lifted form."""
     tables: Iterable[Integers]
     were_cut: bool
     """By the clock."""
@@ -50,7 +52,7 @@ def harmful_sets(
     )
     more = _listed(closed, at, work, allowance)
     tables = chain((form.bits[table] for table in more.tables), own.tables)
-    return SetLists(own.exhausted_to, tables, more.were_cut)
+    return SetLists(own.exhausted_to, more.listed_to, tables, more.were_cut)
 
 
 def _listed(transmission: Transmission, at: float, work: float, allowance: Allowance) -> SetLists:
@@ -70,4 +72,5 @@ def _listed(transmission: Transmission, at: float, work: float, allowance: Allow
         rotated(table, shifts, graph.lift).reshape(-1, table.shape[1])
         for table in as_tables(found, graph.n)
     )
-    return SetLists({b: size for b, size in enumerate(sizes) if size or not b}, tables, were_cut)
+    reach = {odd: size for odd, size in enumerate(sizes) if size or not odd}
+    return SetLists(reach, reach, tables, were_cut)

@@ -25,6 +25,7 @@ from objectives._floor.stages import Estimator
 from objectives._floor.suspects import as_tables
 from objectives._limits import BIT_ERROR_RATES, FLOOR_SECONDS, FRAME_ERROR_RATES
 from objectives._native.calls import Stop, abandoning, supervised
+from objectives._output import check_output
 from objectives._simulation.decoder import AnyDecoder
 from objectives._simulation.kernel import random_draws
 from objectives._simulation.link import Link, link_of
@@ -88,8 +89,8 @@ def error_floor(
 
     clock = Clock(time_limit, report)
     check_hooks(executor, progress)
-    if not isinstance(failures, str | os.PathLike | None):
-        raise InputError(f"failures must be the name of a file, not {failures!r}")
+    if failures is not None:
+        check_output(failures, force)
     link = link_of(
         channel,
         decoder=decoder,

@@ -25,7 +25,7 @@ _POWERS = (1, 0.8, 0.65, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0)
 
 class PointSampler:
     """`samples` has the last trial round, which is an estimate by itself, until the tuned mixture
-    has given half as many frames."""
+    has given an estimate from half as many frames."""
 
     def __init__(
         self,
@@ -88,7 +88,7 @@ class PointSampler:
             self._fit_tilt(sample, lessons)
             if self._sets and sample.mass:
                 self._sets.fit(lessons, sample.mass, part)
-                self.samples.late_share = self._sets.late_share()
+                self.samples.unfound = self._sets.unfound()
 
     def estimate(
         self,
@@ -107,7 +107,8 @@ class PointSampler:
         def take(result: tuple[Sample, Lessons]) -> bool:
             allowance.spend(result[0].frames)
             self._final.sampled.add(result[0], self._examples)
-            if 2 * self._final.sampled.frames > self.samples.sampled.frames:
+            is_larger = 2 * self._final.sampled.frames > self.samples.sampled.frames
+            if is_larger and (self._final.is_whole or not self.samples.is_whole):
                 self.samples = self._final
             return self.is_precise
 
@@ -126,7 +127,7 @@ class PointSampler:
         orbits, chances, slopes = self._parts()
         ladder = Ladder(self._groups, constants.WEAK_TILT * self._strengths)
         self._begin(Mixture(ladder, orbits, constants.WEAK_SETS * chances, slopes))
-        self._is_weak, self._final.late_share = True, 0
+        self._is_weak, self._final.unfound = True, 0
 
     def take_runs(self, runs: Sequence[SplittingRun]) -> None:
         """Weigh the new ones under the tuned mixture, if there is one yet."""

@@ -47,8 +47,8 @@ class SetMixture:
             if blame[i] >= constants.LEAST_BLAME
         )
 
-    def late_share(self) -> float:
-        return float(self.blame() @ self.suspects.are_late())
+    def unfound(self) -> float:
+        return float(self.blame() @ self.suspects.unfound())
 
     def parts(self) -> Parts:
         """Orbits are drawn in equal parts by score, by their blame, and by their class's."""

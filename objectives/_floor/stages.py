@@ -154,9 +154,9 @@ class Estimator:
         if self._executors.threads == 1:
             wait([lists])
         suspects = self._hunt(at, together)
-        self.exhausted_to, listed, were_cut = lists.result()
+        self.exhausted_to, listed_to, listed, were_cut = lists.result()
         if suspects:
-            suspects.lists_were_cut = were_cut
+            suspects.listed_to, suspects.lists_were_cut = listed_to, were_cut
             suspects.take_in(listed, allowance.part(0.7))
             hunt(suspects, self._random, allowance)
 

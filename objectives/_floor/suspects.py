@@ -51,6 +51,7 @@ class Suspects:
         self.orbits: list[Orbit] = []
         self.slopes, self.sets, self.sizes, self._found_in = np.empty((4, 0))
         self._meetings, self.lists_were_cut = 0, False
+        self.listed_to: dict[int, int] = {}
         self._total = self._worst = -math.inf  # of the scores
 
     def move_to(self, noise: Noise) -> None:
@@ -63,10 +64,13 @@ class Suspects:
         """The logarithm of a rough failure chance of one set of each orbit, good only to rank."""
         return -self.sizes * noise.cost(self.slopes)
 
-    def are_late(self) -> NDArray[np.bool_]:
-        """Which orbits were met by chance in the later half of the search, or in a search that
-        was too short for its lists."""
-        return np.asarray(self._found_in > (0 if self.lists_were_cut else self._meetings / 2))
+    def unfound(self) -> Reals:
+        """For each orbit, how many times its rate may be in sets like it that were not found."""
+        reach, n = self.listed_to, self.transmission.code.n
+        kinds = (orbit.kind for orbit in self.orbits)
+        at_edge = [reach.get(odd, 0) < min(size + 2, n) for size, odd in kinds]
+        late = self._found_in > (0 if self.lists_were_cut else self._meetings / 2)
+        return np.select([late, np.array(at_edge, bool)], constants.UNFOUND)
 
     def take_in(self, tables: Iterable[Integers], allowance: Allowance) -> None:
         """Try sets of the whole code. Those with a shortened bit are no sets."""

@@ -37,7 +37,7 @@ def exact_rates(code, p, decoder, judged):
 
 @pytest.fixture
 def no_sets(monkeypatch):
-    monkeypatch.setattr(stages, "harmful_sets", lambda *_: ({0: 0}, (), False))
+    monkeypatch.setattr(stages, "harmful_sets", lambda *_: ({0: 0}, {}, (), False))
     monkeypatch.setattr(stages, "hunt", lambda *_: None)
     monkeypatch.setattr(Suspects, "meet", lambda *_: False)
 
@@ -155,7 +155,7 @@ def test_the_tail_of_a_waterfall_that_no_set_explains(
     """Without checks, a frame fails if the outer code gets too many wrong bits. No time is left
     for splitting, as on a long code."""
     monkeypatch.setattr(stages.Estimator, "_split", lambda *_: None)
-    code, how = Code(np.zeros((1, 1000), int)), QUICK | {"samples": 10_000, "confidence": 0.999}
+    code, how = Code(np.zeros((1, 1000), int)), QUICK | {"samples": 30_000, "confidence": 0.999}
     (point,) = error_floor(code, channel, at, decoder=MIN_SUM, outer=outer, **how).points
     low, high = point.fer_interval
     assert low < bdtrc(outer, 1000, wrong) < high < min(20 * low, 1e-4)
