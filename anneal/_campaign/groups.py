@@ -3,21 +3,20 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
-from anneal._campaign.results import RunResult, needed
-from objectives import Link
+from anneal._campaign.results import RunResult
 
 T = TypeVar("T")
 Measure = Callable[[RunResult], float | None]
 
 
-class Spread(NamedTuple):
-    """Three of the runs. Of an even number, the median is the worse of the two in the middle."""
+def value(run: RunResult) -> float | None:
+    return run.value
 
-    best: RunResult
-    median: RunResult
-    worst: RunResult
+
+def estimate(run: RunResult) -> float | None:
+    return run.estimate.rank if run.estimate else None
 
 
 @dataclass(frozen=True)
@@ -26,34 +25,25 @@ class SeedGroup:
 
     number: int
     runs: list[RunResult]
+    settings: dict[str, Any]  # those in which the groups of its objective differ
 
-    def spread(self, measure: Measure) -> Spread | None:
-        """Of the runs that have the measure. A code that misses its girth or rank comes last."""
+    def spread(self, measure: Measure) -> dict[str, RunResult]:
+        """The best, the median and the worst of the runs that have the measure, if any has.
+
+        A code that misses its girth or rank comes last. Of an even number, the median is the worse
+        of the two in the middle.
+        """
         known = [run for run in self.runs if measure(run) is not None]
+        if not known:
+            return {}
         known.sort(key=lambda run: (bool(run.unmet), measure(run)))
-        return Spread(known[0], known[len(known) // 2], known[-1]) if known else None
+        return {"best": known[0], "median": known[len(known) // 2], "worst": known[-1]}
 
     @property
     def seconds_to_best(self) -> float | None:
         """The median."""
         known = sorted(run.seconds_to_best for run in self.runs if run.seconds_to_best is not None)
         return known[len(known) // 2] if known else None
-
-
-def value(run: RunResult) -> float | None:
-    return run.value
-
-
-def estimate(run: RunResult) -> float | None:
-    """The best code's frame error rate, as it was sampled at the end of the run."""
-    return run.check.best if run.check and not run.check.target else None
-
-
-def required(run: RunResult) -> float | None:
-    """The point that the best code needs for the run's `fer`, in dB of the channel's axis."""
-    if not (found := run.check and needed(run.check)):
-        return None
-    return Link(run.objective["channel"]).channel.axis.decibels(found[0])
 
 
 @dataclass(frozen=True)
@@ -70,24 +60,15 @@ class SameObjective:
     def objective(self) -> dict[str, Any]:
         return self.groups[0].runs[0].objective
 
-    @property
-    def values_compare(self) -> bool:
-        return values_compare(self.runs)
-
-    @property
-    def measured(self) -> Measure:
-        """What the check at the end of these runs gives."""
-        return required if self.objective.keys() & {"fer", "ber"} else estimate
-
     def ranked(self) -> list[SeedGroup]:
         """By the median of a measure that compares, the best first; or else as they were given."""
-        measure = self.measured if all(run.check for run in self.runs) else value
-        if measure is value and not self.values_compare:
+        measure = estimate if all(run.estimate for run in self.runs) else value
+        if measure is value and not values_compare(self.runs):
             return self.groups
 
         def rank(group: SeedGroup) -> tuple[object, ...]:
-            spread = group.spread(measure)
-            return (bool(spread.median.unmet), measure(spread.median)) if spread else (2,)
+            median = group.spread(measure).get("median")
+            return (bool(median.unmet), measure(median)) if median else (2,)
 
         return sorted(self.groups, key=rank)
 
@@ -100,8 +81,10 @@ def values_compare(runs: Iterable[RunResult]) -> bool:
 def by_objective(runs: Iterable[RunResult]) -> list[SameObjective]:
     numbers, campaign = count(1), []
     for comparable in partition(runs, lambda run: run.objective):
+        differing = differences(comparable)
         seeds = partition(comparable, lambda run: (run.settings, run.start))
-        campaign.append(SameObjective([SeedGroup(next(numbers), each) for each in seeds]))
+        groups = [SeedGroup(next(numbers), each, differing[each[0]]) for each in seeds]
+        campaign.append(SameObjective(groups))
     return campaign
 
 

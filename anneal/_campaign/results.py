@@ -17,13 +17,25 @@ from anneal._settings.parts import LinkSettings, ObjectiveSettings
 from anneal._settings.record import recorded
 from anneal._settings.settings import SETTINGS
 from anneal._settings.wording import shown_settings
-from objectives import InputWarning
+from objectives import InputWarning, Link
 
 _OF_OBJECTIVE = {each.name for part in (ObjectiveSettings, LinkSettings) for each in fields(part)}
 _OF_OBJECTIVE |= {"at", "fer", "ber", "max_loss", "objective_parameters"}
 _DEFAULTS = {each.key: recorded(name, each.default) for name, each in SETTINGS.items()}
 # These differ between runs that were given the same settings.
 _NOT_CHOSEN = ("seed", "study.name", "study.storage", "study.storage_from_archive")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What the final check found of the best code: the point that it needs for the run's target,
+    or without one its frame error rate. `rank` is lower for a better code."""
+
+    middle: float
+    low: float
+    high: float
+    rank: float
+    check: FloorCheck
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +51,7 @@ class RunResult:
     improvements: list[tuple[float, float]]  # seconds and value; empty if no code was judged
     seconds: float
     smallest_sets: str
-    check: FloorCheck | None  # if it has an estimate for the best code
+    estimate: Estimate | None
     point: float | None  # at which that value was computed
     unmet: tuple[str, ...]
     facts: dict[str, Any]  # further columns for a spreadsheet
@@ -51,11 +63,6 @@ class RunResult:
     @property
     def seconds_to_best(self) -> float | None:
         return self.improvements[-1][0] if self.improvements else None
-
-
-def needed(check: FloorCheck) -> list[float] | None:
-    """The point at which the best code has the run's `fer`, and the ends of its interval."""
-    return (check.required or {}).get("best")
 
 
 def read_results(paths: Iterable[str | os.PathLike[str]]) -> list[RunResult]:
@@ -70,14 +77,11 @@ def read_results(paths: Iterable[str | os.PathLike[str]]) -> list[RunResult]:
 
 
 def _result(archive: Archive) -> RunResult:
-    record, check = _DEFAULTS | archive.settings, archive.floor
+    record = _DEFAULTS | archive.settings
     best = archive.best if archive.best and archive.best.objective < math.inf else None
     settings = _chosen_settings(record)
     objective = {key: x for key, x in settings.items() if key.split(".")[0] in _OF_OBJECTIVE}
-    facts: dict[str, Any] = {
-        "candidates": len(archive),
-        "finished": archive.finished,
-    }
+    facts: dict[str, Any] = {"candidates": len(archive), "finished": archive.finished}
     sizes: tuple[int, ...] = ()
     if best:
         facts["candidate"] = best.index
@@ -95,11 +99,20 @@ def _result(archive: Archive) -> RunResult:
         improvements=[pair for pair in improvements(archive) if best and pair[1] < math.inf],
         seconds=sum(chain.seconds for chain in archive._head.trials.values()),
         smallest_sets=brief(best) if best else "-",
-        check=check if check and (needed(check) if check.target else check.best) else None,
+        estimate=_estimate(archive.floor, record["channel"]) if archive.floor else None,
         point=best.at if best else None,
         unmet=archive.unmet,
         facts=facts,
     )
+
+
+def _estimate(check: FloorCheck, channel: str) -> Estimate | None:
+    if check.required and "best" in check.required:
+        at, low, high = check.required["best"]
+        return Estimate(at, low, high, Link(channel).channel.axis.decibels(at), check)
+    if check.best and not check.target:
+        return Estimate(check.best, *check.best_interval, check.best, check)
+    return None
 
 
 def _chosen_settings(record: dict[str, Any]) -> dict[str, Any]:

@@ -1,21 +1,19 @@
 """The tables of several runs: in words for a terminal or a page, and as data for programs."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from anneal._campaign.groups import (
     Measure,
     SameObjective,
     SeedGroup,
-    Spread,
     differences,
     estimate,
     partition,
-    required,
     value,
     values_compare,
 )
-from anneal._campaign.results import RunResult, needed
+from anneal._campaign.results import Estimate, RunResult
 from anneal._plots.scale import value_name, value_text
 from anneal._settings.parts import USUAL_LOSS
 from anneal._settings.wording import typed
@@ -45,14 +43,14 @@ def explanation(same: SameObjective) -> Iterator[str]:
     yield f"Value: {value_name(same.objective)}."
     if len(same.groups) < len(same.runs):
         yield "The runs of a group differ only in their seed."
-    if any(run.check for run in same.runs):
-        if same.measured is required:
+    if any(run.estimate for run in same.runs):
+        if _has_target(same):
             yield "The point that a code needs for that rate is an estimate, as is its gain."
         else:
             yield "FER is the best code's estimated frame error rate."
-    if any(run.check and run.check.doubts for run in same.runs):
+    if any(run.estimate and run.estimate.check.doubts for run in same.runs):
         yield "? marks an estimate that is in doubt; `anneal show` on that run says why."
-    if not same.values_compare:
+    if not values_compare(same.runs):
         yield "These runs ended with different lists or points, so their values do not compare."
         yield "Their estimates do, and so do runs with the same --at, --sizes and --no-widen."
     if any(run.unmet for run in same.runs):
@@ -61,47 +59,43 @@ def explanation(same: SameObjective) -> Iterator[str]:
         yield "A study's seconds are the sum over its trials."
 
 
-def group_names(same: SameObjective) -> dict[int, str]:
-    """By number, as in "2: temperature 0.3"."""
-    names, differing = {}, differences(same.runs)
-    for group in same.groups:
-        own = differing[group.runs[0]].items()
-        words = ", ".join(f"{key} {_cell(x)}" for key, x in own if x is not None)
-        names[group.number] = f"{group.number}: {words}" if words else f"group {group.number}"
-    return names
+def group_name(group: SeedGroup) -> str:
+    """As in "2: temperature 0.3"."""
+    words = ", ".join(f"{key} {_cell(x)}" for key, x in group.settings.items() if x is not None)
+    return f"{group.number}: {words}" if words else f"group {group.number}"
 
 
 def group_table(same: SameObjective) -> list[Cells]:
     """A row for each group, or none if no group has several runs."""
     if len(same.groups) == len(same.runs):
         return []
-    rows, differing = [], differences(same.runs)
+    rows = []
     for group in same.ranked():
-        row = _group_cells(group, differing) | {"runs": str(len(group.runs))}
-        if same.values_compare:
+        row = _group_cells(group) | {"runs": str(len(group.runs))}
+        if values_compare(same.runs):
             row |= _spread_cells(group, value, "value", _value)
-        row |= _spread_cells(group, estimate, "FER", _estimate)
-        row |= _spread_cells(group, required, "need", _estimate)
+        row |= _spread_cells(group, estimate, "need" if _has_target(same) else "FER", _estimate)
         rows.append(row | {"median seconds to best": _seconds(group.seconds_to_best)})
     return rows
 
 
 def run_table(same: SameObjective) -> list[Cells]:
-    rows, differing = [], differences(same.runs)
+    rows = []
     for group in same.ranked():
         for run in group.runs:
             row = {"run": "".join(c if c.isprintable() else "?" for c in run.name)}
-            row |= _group_cells(group, differing) | {"seed": _cell(run.seed), "value": _value(run)}
+            row |= _group_cells(group) | {"seed": _cell(run.seed), "value": _value(run)}
             if run.sizes:
                 row["listed to sizes"] = ",".join(map(str, run.sizes))
             elif run.improvements and run.objective["objective"] != "ss":
                 row["smallest sets"] = run.smallest_sets
-            if run.check and run.check.target:
+            check = run.estimate.check if run.estimate else None
+            if check and check.target:
                 row["needs"] = _estimate(run)
-                if run.check.gain is not None and (ends := run.check.gain_interval):
-                    row["gain in dB"] = "{:.2f} ({:.2f} to {:.2f})".format(run.check.gain, *ends)
-            elif run.check:
-                row["start's FER"] = f"{run.check.start:.1e}" if run.check.start else "-"
+                if check.gain is not None and (ends := check.gain_interval):
+                    row["gain in dB"] = "{:.2f} ({:.2f} to {:.2f})".format(check.gain, *ends)
+            elif check:
+                row["start's FER"] = f"{check.start:.1e}" if check.start else "-"
                 row["FER"] = _estimate(run)
             row["seconds to best"] = _seconds(run.seconds_to_best)
             row["seconds"] = _seconds(run.seconds)
@@ -130,47 +124,51 @@ def run_rows(campaign: Sequence[SameObjective], runs: Sequence[RunResult]) -> li
         row |= {"seed": run.seed, "value": run.value, "unmet": "; ".join(run.unmet)}
         row["seconds_to_best"] = run.seconds_to_best and round(run.seconds_to_best, 3)
         row["seconds"] = round(run.seconds, 3)
-        if (check := run.check) and (found := needed(check)):
-            row |= dict(zip(("required", "required_low", "required_high"), found, strict=True))
-            row["gain_low"], row["gain_high"] = check.gain_interval or (None, None)
-            row |= {"gain": check.gain, "loss": check.loss}
-        elif check:
-            row |= {"start_fer": check.start, "fer": check.best}
-            row["fer_low"], row["fer_high"] = check.best_interval
-        if check:
-            row["doubts"] = " ".join(check.doubts)
-        rows.append(row | run.facts)
+        rows.append(row | (_estimate_columns(run.estimate) if run.estimate else {}) | run.facts)
     return rows
 
 
-def group_rows(campaign: Sequence[SameObjective]) -> list[dict[str, Any]]:
+def _estimate_columns(found: Estimate) -> dict[str, Any]:
+    check = found.check
+    name = "required" if check.target else "fer"
+    row: dict[str, Any] = {} if check.target else {"start_fer": check.start}
+    row |= {name: found.middle, f"{name}_low": found.low, f"{name}_high": found.high}
+    if check.target:
+        row["gain_low"], row["gain_high"] = check.gain_interval or (None, None)
+        row |= {"gain": check.gain, "loss": check.loss}
+    return row | {"doubts": " ".join(check.doubts)}
+
+
+def group_rows(same: SameObjective) -> Iterator[dict[str, Any]]:
     """A row of plain data for each group, by number."""
-    rows = []
-    for group in (group for same in campaign for group in same.groups):
-        row: dict[str, Any] = {"group": group.number, "runs": [run.name for run in group.runs]}
-        values = group.spread(value) if values_compare(group.runs) else None
-        for key, measure, runs in (
-            ("value", value, values),
-            ("fer", estimate, group.spread(estimate)),
-            ("required", _required_point, group.spread(required)),
-        ):
-            row[key] = runs and dict(zip(Spread._fields, map(measure, runs), strict=True))
-        rows.append(row | {"seconds_to_best": group.seconds_to_best})
-    return rows
+    for group in same.groups:
+        values = {which: run.value for which, run in group.spread(value).items()}
+        spread = group.spread(estimate).items()
+        estimates = {which: run.estimate.middle for which, run in spread if run.estimate}
+        yield {
+            "group": group.number,
+            "runs": [run.name for run in group.runs],
+            "value": values if values and values_compare(group.runs) else None,
+            "fer": estimates if estimates and not _has_target(same) else None,
+            "required": estimates if estimates and _has_target(same) else None,
+            "seconds_to_best": group.seconds_to_best,
+        }
 
 
-def _group_cells(group: SeedGroup, differing: Mapping[RunResult, Mapping[str, Any]]) -> Cells:
-    settings = differing[group.runs[0]]
-    return {"group": str(group.number)} | {key: _cell(x) for key, x in settings.items()}
+def _has_target(same: SameObjective) -> bool:
+    return "fer" in same.objective or "ber" in same.objective
+
+
+def _group_cells(group: SeedGroup) -> Cells:
+    return {"group": str(group.number)} | {key: _cell(x) for key, x in group.settings.items()}
 
 
 def _spread_cells(
     group: SeedGroup, measure: Measure, name: str, text: Callable[[RunResult], str]
 ) -> Cells:
-    if not (spread := group.spread(measure)):
-        return {}
-    cells = {f"{which} {name}": text(run) for which, run in spread._asdict().items()}
-    if (known := sum(measure(run) is not None for run in group.runs)) < len(group.runs):
+    cells = {f"{which} {name}": text(run) for which, run in group.spread(measure).items()}
+    known = sum(measure(run) is not None for run in group.runs)
+    if 0 < known < len(group.runs):
         cells[f"median {name}"] += f" (of {known})"
     return cells
 
@@ -182,14 +180,10 @@ def _value(run: RunResult) -> str:
 
 
 def _estimate(run: RunResult) -> str:
-    assert run.check
-    at = _required_point(run)
-    text = f"{run.check.best:.1e}" if at is None else _point(run.objective["channel"], at)
-    return text + "?" * bool(run.check.doubts) + "*" * bool(run.unmet)
-
-
-def _required_point(run: RunResult) -> float | None:
-    return found[0] if run.check and (found := needed(run.check)) else None
+    assert run.estimate
+    middle, check = run.estimate.middle, run.estimate.check
+    text = _point(run.objective["channel"], middle) if check.target else f"{middle:.1e}"
+    return text + "?" * bool(check.doubts) + "*" * bool(run.unmet)
 
 
 def _point(channel: str, at: float) -> str:

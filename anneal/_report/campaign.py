@@ -11,7 +11,7 @@ import numpy as np
 
 from anneal._campaign import tables
 from anneal._campaign.groups import SameObjective, by_objective, partition
-from anneal._campaign.results import RunResult, needed
+from anneal._campaign.results import RunResult
 from anneal._plots.scale import has_levels, label_values, least_value, value_name, value_text
 from anneal._plots.style import legend, literal, prepared, series_colors
 from anneal._report.markup import Html, definitions, figure, table, tag
@@ -49,7 +49,7 @@ def campaign_body(title: str, runs: Sequence[RunResult]) -> Iterator[Html]:
 
 def _figures(same: SameObjective) -> Iterator[Html]:
     """Values that rest on lists of different sizes are drawn apart."""
-    if any(run.check for run in same.runs):
+    if any(run.estimate for run in same.runs):
         caption = "Each run's best code, with the 95% interval of its estimate."
         drawn = figure(partial(_draw_estimates, same), "Estimated rates", caption, _SIZE)
         yield tag("div", drawn, kind="wide")
@@ -79,10 +79,10 @@ def _has_value(run: RunResult) -> bool:
 
 def _styles(same: SameObjective) -> Iterator[tuple[list[RunResult], str, dict[str, Any]]]:
     """Each group's runs, name and look. Where the colours repeat, the dashes change."""
-    names, colors = tables.group_names(same), series_colors(len(same.groups))
+    colors = series_colors(len(same.groups))
     dashes = cycle(dash for dash in ("-", "--", ":", "-.") for _ in set(colors))
     for group, color, dash in zip(same.groups, colors, dashes, strict=False):
-        yield group.runs, literal(names[group.number]), {"color": color, "linestyle": dash}
+        yield group.runs, literal(tables.group_name(group)), {"color": color, "linestyle": dash}
 
 
 def _draw_values(same: SameObjective, shown: Sequence[RunResult], axes: Axes) -> None:
@@ -134,14 +134,14 @@ def _median(curves: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
 
 
 def _draw_estimates(same: SameObjective, axes: Axes) -> None:
-    target = next(run.check.target for run in same.runs if run.check)
+    target = next(run.estimate.check.target for run in same.runs if run.estimate)
     what = f"estimated point for a {target}" if target else "estimated frame error rate"
     prepared(axes, None, "seconds to the best code", what).set_yscale("linear" if target else "log")
     for runs, name, style in _styles(same):
         points = [
-            (run.seconds_to_best, *(needed(check) or (check.best, *check.best_interval)))
+            (run.seconds_to_best, run.estimate.middle, run.estimate.low, run.estimate.high)
             for run in runs
-            if (check := run.check)
+            if run.estimate
         ]
         if points:
             seconds, rates, *ends = np.array(points, float).T

@@ -101,7 +101,7 @@ def _show_campaign(paths: tuple[str, ...], output: str | None, force: bool, as_j
         for path in paths:
             with Archive(path) as archive:
                 archives.append(_archive_facts(archive))
-        groups = tables.group_rows(campaign)
+        groups = [row for same in campaign for row in tables.group_rows(same)]
         print_json(_finite({"archives": archives, "runs": rows, "groups": groups}))
         return
     for index, same in enumerate(campaign):
