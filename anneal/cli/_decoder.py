@@ -4,7 +4,6 @@ import functools
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from anneal._link_words import DECODER_FLAGS, link_facts
 from anneal.cli._channel import CHANNEL_FLAGS, channel_options
@@ -12,19 +11,25 @@ from anneal.cli._options import Command, stacked
 from anneal.cli._printing import note
 from objectives import Decoder, Link
 
-_flags = stacked(
+_USUAL = Decoder()
+# Passes None for each flag that was not given.
+decoder_options = stacked(
     click.option(
         "--decoder",
-        default="sum-product",
         metavar="NAME",
-        help=f"{', '.join(Link.choices['decoder'])}, or your own function as FILE.py:NAME.",
+        help=f"{', '.join(Link.choices['decoder'])}, or your own function as FILE.py:NAME."
+        f" Default: {_USUAL.name}.",
     ),
-    click.option("--iterations", default=50, metavar="I", help="The most iterations for a frame."),
+    click.option(
+        "--iterations",
+        type=int,
+        metavar="I",
+        help=f"The most iterations for a frame. Default: {_USUAL.iterations}.",
+    ),
     click.option(
         "--schedule",
         type=click.Choice(list(Link.choices["schedule"])),
-        default="flooding",
-        help="The order of the updates.",
+        help=f"The order of the updates. Default: {_USUAL.schedule}.",
     ),
     click.option(
         "--order",
@@ -75,34 +80,27 @@ def link_options(function: Command) -> Command:
 
     @functools.wraps(function)
     def linking(**arguments: Any) -> Any:
-        given = {field: arguments.pop(flag) for flag, field in DECODER_FLAGS.items()}
-        decoder = given["name"] if ".py:" in given["name"] else Decoder(**given)
+        flags = {field: arguments.pop(flag) for flag, field in DECODER_FLAGS.items()}
+        given = {field: value for field, value in flags.items() if value is not None}
+        decoder = given["name"] if ".py:" in given.get("name", "") else Decoder(**given)
         settings = {name: arguments.pop(name) for name in ("channel", "count", *CHANNEL_FLAGS)}
         outer = arguments.pop("outer") or 0
         return function(link=Link(decoder=decoder, outer=outer, **settings), **arguments)
 
-    return channel_options(_flags(outer_option(linking)))
+    return channel_options(decoder_options(outer_option(linking)))
 
 
-def given_decoder_options(function: Command) -> Command:
-    """Add the flags of the decoder and the count, and pass None for each that was not given."""
-
-    @functools.wraps(function)
-    def sorting(**arguments: Any) -> Any:
-        source = click.get_current_context().get_parameter_source
-        unset = [
-            flag for flag in (*DECODER_FLAGS, "count") if source(flag) is ParameterSource.DEFAULT
-        ]
-        return function(**arguments | dict.fromkeys(unset))
-
-    return _flags(sorting)
+def unused_flags(link: Link) -> list[str]:
+    """Those of the decoder's flags that were given, and that this link has no use for."""
+    given, facts = click.get_current_context().params, link_facts(link)
+    facts["order"] = facts["schedule"]  # the order "forward" is recorded as None
+    return [
+        f"--{flag.replace('_', '-')}"
+        for flag in DECODER_FLAGS
+        if given[flag] is not None and (facts[flag] is None or link.peels)
+    ]
 
 
 def note_unused(link: Link) -> None:
-    source, facts = click.get_current_context().get_parameter_source, link_facts(link)
-    for flag in DECODER_FLAGS:
-        unused = facts[flag] is None or link.peels
-        if flag == "order" and facts["schedule"]:
-            unused = False
-        if unused and source(flag) is not ParameterSource.DEFAULT:
-            note(f"--{flag.replace('_', '-')} has no effect on {link.decoder_name}")
+    for flag in unused_flags(link):
+        note(f"{flag} has no effect on {link.decoder_name}")

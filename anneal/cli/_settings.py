@@ -12,7 +12,7 @@ from anneal._settings.settings import SETTINGS, SOURCES
 from anneal._settings.values import switch
 from anneal.cli._channel import channel_options
 from anneal.cli._code import code_options
-from anneal.cli._decoder import given_decoder_options, outer_option
+from anneal.cli._decoder import decoder_options, outer_option
 from anneal.cli._options import Command, stacked
 
 _OF_CODE_OPTIONS = ("lift", "punctured")
@@ -37,7 +37,7 @@ def settings_options(function: Command) -> Command:
 
     run_file = click.argument("run_file", metavar="[RUN.toml]", required=False)
     own = (each for each in SETTINGS.values() if each.help and each.name not in _OF_CODE_OPTIONS)
-    shared = channel_options, given_decoder_options, outer_option, code_options
+    shared = channel_options, decoder_options, outer_option, code_options
     return stacked(run_file, *map(_option, own), *shared)(gathering)
 
 

@@ -3,12 +3,11 @@
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
-from anneal._link_words import DECODER_FLAGS, channel_words, link_facts
+from anneal._link_words import channel_words, link_facts
 from anneal._settings.settings import SETTINGS
 from anneal.cli._code import FLAGS, code_options
-from anneal.cli._decoder import link_options
+from anneal.cli._decoder import link_options, unused_flags
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import json_option, stacked
 from anneal.cli._printing import print_facts, print_json
@@ -63,13 +62,10 @@ def command(code: str | None, link: Link, as_json: bool, **asked: Any) -> None:
             raise InputError(
                 f"--{min(reading).replace('_', '-')} says how to read a CODE; give one"
             )
-    source, facts = click.get_current_context().get_parameter_source, link_facts(link)
-    given = {flag for flag in DECODER_FLAGS if source(flag) is not ParameterSource.DEFAULT}
-    for flag in sorted(given.difference(_SCHEDULING)):
-        if facts[flag] is None:
-            raise InputError(f"{link.decoder_name} takes no --{flag.replace('_', '-')}")
-    if "iterations" in given:
-        asked["iterations"] = getattr(link.decoder, "iterations", None)
+    for flag in unused_flags(link):
+        if flag[2:] not in ("decoder", *_SCHEDULING):
+            raise InputError(f"{link.decoder_name} takes no {flag}")
+    asked["iterations"] = click.get_current_context().params["iterations"]
     found = threshold(None if code is None else Code.load(code, **reading), link, **asked)
     scheduling = {flag: getattr(link.decoder, flag) for flag in _SCHEDULING}
     facts = link_facts(found.link) | scheduling | vars(found)
