@@ -1,7 +1,8 @@
 """`--check`: a second search of the same question."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import asdict
+from typing import Any
 
 import click
 
@@ -9,12 +10,10 @@ from anneal._verification.recheck import PATIENT_STEPS, Claim, Recheck, recheck
 from anneal.cli._printing import exit_status
 from anneal.cli._search import watched
 from objectives import ClassList, Code, Family, SetList
-from objectives.internal import Question, SearchOptions
+from objectives.internal import Question
 
 
-def check_again(
-    code: Code, found: SetList | ClassList, bits: Iterable[int], options: SearchOptions
-) -> Recheck:
+def check_again(code: Code, found: SetList | ClassList, asked: Mapping[str, Any]) -> Recheck:
     """Past the plain search's reach, the fast one searches again without any symmetry."""
     told = found.question or {}
     family = Family(told["kind"], told["least_open"], told["most_open"])
@@ -28,17 +27,20 @@ def check_again(
         claimed = {(family.least_open, members) for members in found.sets}
     if found.stopped == "interrupt":
         return Recheck(-1, -1, (), "interrupt")
-    question = Question(code, family, told["min_size"], tuple(sorted(set(bits))))
+    question = Question(code, family, told["min_size"], tuple(sorted(set(asked.get("bits", ())))))
     with watched() as progress:
-        again: SearchOptions = {"symmetry": False, "checkpoint": None, "progress": progress}
-        return recheck(question, found.exhausted_to, claimed, PATIENT_STEPS, options | again)
+        options: Any = {name: asked[name] for name in ("time_limit", "threads", "executor")}
+        options |= {"symmetry": False, "progress": progress}
+        return recheck(question, found.exhausted_to, claimed, PATIENT_STEPS, options)
 
 
-def check_facts(check: Recheck | None) -> dict[str, object]:
-    if check is None:
-        return {}
-    facts = {"ok": not check.faults, "partial": bool(check.stopped), "search": check.search}
-    return {"check": facts | asdict(check)}
+def list_facts(found: SetList | ClassList, check: Recheck | None) -> dict[str, object]:
+    """The keys that the JSON of `sets` and `classes` share."""
+    facts = {key: getattr(found, key) for key in ("exhausted_to", "seconds", "stopped", "question")}
+    if check:
+        verdict = {"ok": not check.faults, "partial": bool(check.stopped), "search": check.search}
+        facts["check"] = verdict | asdict(check)
+    return facts
 
 
 def print_check(check: Recheck | None) -> None:

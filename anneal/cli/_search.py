@@ -1,20 +1,17 @@
 """What `sets`, `distance` and `classes` share: flags, the progress bar, and how they end."""
 
-import functools
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any
 
 import click
 
 from anneal.cli._code import BITS
-from anneal.cli._options import Command, stacked, symmetry_option, threads_option, time_option
+from anneal.cli._options import stacked, symmetry_option, threads_option, time_option
 from anneal.cli._printing import exit_status, note, progress_bar
 from anneal.cli._scheduler import scheduler_option
 from objectives import SearchProgress, Stopped
-from objectives.internal import SearchOptions
 
 k_option = click.option(
     "-k",
@@ -36,7 +33,7 @@ min_size_option = click.option(
     "--min-size", type=int, default=0, metavar="S", help="Leave out smaller sets."
 )
 
-_flags = stacked(
+search_options = stacked(
     time_option,
     threads_option,
     symmetry_option,
@@ -48,28 +45,6 @@ _REASONS = {
     "interrupt": "interrupted",
     "cap": "the search met a cap (--max-sets, or 2,048 punctured bits in one set)",
 }
-
-
-def search_options(function: Command) -> Command:
-    """Add the flags of every search, and pass them as `options`, with a progress bar among them."""
-
-    @functools.wraps(function)
-    def searching(
-        time_limit: float | None,
-        threads: int | None,
-        symmetry: bool,
-        checkpoint: str | None,
-        executor: Executor | None,
-        **arguments: Any,
-    ) -> Any:
-        options = SearchOptions(time_limit=time_limit, threads=threads, symmetry=symmetry)
-        if checkpoint is not None:
-            options["checkpoint"] = checkpoint
-        if executor is not None:
-            options["executor"] = executor
-        return function(options=options, **arguments)
-
-    return _flags(searching)
 
 
 @contextmanager

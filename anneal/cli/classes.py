@@ -2,7 +2,7 @@ from typing import Any, get_args, get_type_hints
 
 import click
 
-from anneal.cli._check import check_again, check_facts, check_status, print_check
+from anneal.cli._check import check_again, check_status, list_facts, print_check
 from anneal.cli._code import code_argument
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._lists import check_list_file, list_options, print_sets, write_lists
@@ -10,7 +10,6 @@ from anneal.cli._options import json_option
 from anneal.cli._printing import print_json, print_table
 from anneal.cli._search import conclude, search_options, watched
 from objectives import Code, trapping_classes
-from objectives.internal import SearchOptions
 
 
 @click.command(
@@ -36,7 +35,6 @@ def command(
     check: bool,
     output: str | None,
     force: bool,
-    options: SearchOptions,
     as_json: bool,
     **asked: Any,
 ) -> int:
@@ -44,27 +42,23 @@ def command(
 
     An (a,b) set has a bits, and b checks that meet it an odd number of times.
     """
-    kind, max_odd = asked["kind"], asked.pop("max_odd")
-    if max_odd is None and kind != "codeword":
+    kind = asked["kind"]
+    if asked["max_odd"] is None and kind != "codeword":
         raise click.UsageError(f"--kind {kind} needs --max-odd")
+    asked["max_odd"] = asked["max_odd"] or 0
     check_list_file(output, force)
-    with watched() as options["progress"]:
+    with watched() as progress:
         counted = not listing and output is None
-        found = trapping_classes(code, max_odd=max_odd or 0, count_only=counted, **asked, **options)
+        found = trapping_classes(code, count_only=counted, progress=progress, **asked)
     names = {(a, b): f"{a},{b}" for a, b in found.counts}
     lists = {names[key]: sets for key, sets in (found.sets or {}).items()}
     reached = found.exhausted_to
     least = min(found.counts, default=(None, 0))[0]
-    checked = check_again(code, found, (), options) if check else None
+    checked = check_again(code, found, asked) if check else None
     if as_json:
         counts = {names[key]: count for key, count in found.counts.items()}
-        facts: dict[str, Any] = {
-            "counts": counts,
-            "exhausted_to": reached,
-            "seconds": found.seconds,
-        }
+        facts = {"counts": counts} | list_facts(found, checked)
         facts |= {"distance": least} if kind == "codeword" else {}
-        facts |= {"stopped": found.stopped, "question": found.question, **check_facts(checked)}
         print_json(facts | ({"sets": lists} if listing else {}))
     else:
         if found.counts:
@@ -76,7 +70,7 @@ def command(
             print_sets(lists[name], f"({name})  ")
         print_check(checked)
     if output is not None:
-        facts = {"max_odd": max_odd or 0, "exhausted_to": reached, "kind": kind}
+        facts = {"max_odd": asked["max_odd"], "exhausted_to": reached, "kind": kind}
         named = {name: (b, lists[name]) for (_, b), name in names.items()}
         write_lists(output, force, code, named, facts, found.question or {})
     return conclude(found.stopped, reached) or check_status(checked)

@@ -18,7 +18,7 @@ from anneal.cli._search import (
     watched,
 )
 from objectives import Code, Distance, bit_distances, stopping_distance, uniform_distance
-from objectives.internal import SearchOptions, limits
+from objectives.internal import limits
 
 
 @click.command(
@@ -52,9 +52,8 @@ def command(
     each_bit: bool,
     uniform: int | None,
     listing: bool,
-    options: SearchOptions,
     as_json: bool,
-    **sizes: Any,
+    **asked: Any,
 ) -> int:
     """Find the stopping distance or the minimum distance.
 
@@ -65,19 +64,20 @@ def command(
         raise click.UsageError("--kind codeword takes no -k, --each-bit or --uniform")
     name = _name(kind, k, uniform)
     if each_bit:
-        if bits or listing or uniform is not None or {"checkpoint", "executor"} & options.keys():
+        others = uniform, asked.pop("checkpoint"), asked.pop("executor")
+        if bits or listing or any(each is not None for each in others):
             raise click.UsageError(
                 "--each-bit takes no --bit, --list, --uniform, --checkpoint or --scheduler"
             )
-        return _each_bit(code, name, {"k": k, **sizes, **options}, as_json)
+        return _each_bit(code, name, {"k": k, **asked}, as_json)
     if uniform is not None and k:
         raise click.UsageError("--uniform covers every k up to C, so it takes no -k")
 
     search = functools.partial(stopping_distance, code, kind=kind, k=k)
     if uniform is not None:
         search = functools.partial(uniform_distance, code, uniform)
-    with watched() as options["progress"]:
-        found = search(bits=bits, count_only=not listing, **sizes, **options)
+    with watched() as progress:
+        found = search(bits=bits, count_only=not listing, progress=progress, **asked)
     facts = {key: getattr(found, key) for key in ("multiplicity", "exhausted_to")}
     if as_json:
         listed = {"sets": found.sets} if listing else {}
@@ -109,8 +109,8 @@ def _bracket(found: Distance, name: str) -> dict[str, str]:
 
 
 def _each_bit(code: Code, name: str, options: dict[str, Any], as_json: bool) -> int:
-    with watched() as options["progress"]:
-        found = bit_distances(code, **options)
+    with watched() as progress:
+        found = bit_distances(code, progress=progress, **options)
     if as_json:
         print_json(vars(found))
     else:

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from anneal.cli._check import check_again, check_facts, check_status, print_check
+from anneal.cli._check import check_again, check_status, list_facts, print_check
 from anneal.cli._code import code_argument
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._lists import check_list_file, list_options, print_sets, write_lists
@@ -17,7 +17,6 @@ from anneal.cli._search import (
     watched,
 )
 from objectives import Code, trapping_sets
-from objectives.internal import SearchOptions
 
 
 @click.command(
@@ -38,23 +37,18 @@ def command(
     check: bool,
     output: str | None,
     force: bool,
-    options: SearchOptions,
     as_json: bool,
     **asked: Any,
 ) -> int:
     """Count or list all small stopping sets or k-out sets."""
     check_list_file(output, force)
-    with watched() as options["progress"]:
-        found = trapping_sets(code, count_only=not listing and output is None, **asked, **options)
+    with watched() as progress:
+        counted = not listing and output is None
+        found = trapping_sets(code, count_only=counted, progress=progress, **asked)
     sets, reached = found.sets or (), found.exhausted_to
-    checked = check_again(code, found, asked["bits"], options) if check else None
+    checked = check_again(code, found, asked) if check else None
     if as_json:
-        facts: dict[str, Any] = {
-            "counts": found.counts,
-            "exhausted_to": reached,
-            "seconds": found.seconds,
-        }
-        facts |= {"stopped": found.stopped, "question": found.question, **check_facts(checked)}
+        facts = {"counts": found.counts} | list_facts(found, checked)
         print_json(facts | ({"sets": sets} if listing else {}))
     else:
         if found.counts:
