@@ -46,7 +46,11 @@ def stdout_for_json() -> Iterator[None]:
 
 
 def print_json(result: Mapping[str, object]) -> None:
-    click.echo(json.dumps(result, allow_nan=False), _json_stream.get())
+    """JSON has neither NaN nor infinity, so they become null."""
+    text = json.dumps(result)
+    if "NaN" in text or "Infinity" in text:
+        text = json.dumps(json.loads(text, parse_constant=lambda _: None))
+    click.echo(text, _json_stream.get())
 
 
 def print_facts(facts: Mapping[str, object]) -> None:

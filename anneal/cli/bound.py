@@ -1,6 +1,5 @@
 """`anneal bound`."""
 
-from dataclasses import fields
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from pathlib import Path
 from typing import Any, get_args, get_type_hints
@@ -103,8 +102,7 @@ def command(
             code, points, bit=None if frame else bits[0], progress=show, **settings
         )
     if as_json:
-        names = [field.name for field in fields(result) if listed or field.name != "sets"]
-        print_json({name: getattr(result, name) for name in names})
+        print_json({name: x for name, x in vars(result).items() if listed or name != "sets"})
     else:
         _print_bounds(result, listed)
     if result.stopped:

@@ -72,7 +72,7 @@ def command(
             facts = _archive_facts(archive)
             if trials:
                 facts["trial_list"] = [asdict(trial) for trial in archive.trials]
-            print_json(_finite(facts | (_facts(chosen) if chosen else {})))
+            print_json(facts | (_facts(chosen) if chosen else {}))
         elif chosen:
             _print_candidate(chosen, list_all)
             for wish in (
@@ -102,7 +102,7 @@ def _show_campaign(paths: tuple[str, ...], output: str | None, force: bool, as_j
             with Archive(path) as archive:
                 archives.append(_archive_facts(archive))
         groups = [row for same in campaign for row in tables.group_rows(same)]
-        print_json(_finite({"archives": archives, "runs": rows, "groups": groups}))
+        print_json({"archives": archives, "runs": rows, "groups": groups})
         return
     for index, same in enumerate(campaign):
         click.echo("\n" * bool(index) + encodable(tables.heading(same)))
@@ -110,15 +110,6 @@ def _show_campaign(paths: tuple[str, ...], output: str | None, force: bool, as_j
             click.echo()
             print_table(*tables.as_table(cells))
         click.echo("\n" + "\n".join(tables.explanation(same)))
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no infinity, which a user's objective or a run's settings may hold."""
-    if isinstance(value, dict):
-        return {key: each if key == "sets" else _finite(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _facts(candidate: Candidate) -> dict[str, object]:

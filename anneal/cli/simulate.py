@@ -1,9 +1,7 @@
 """`anneal simulate`."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import fields
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -86,7 +84,7 @@ def command(
         )
     if as_json:
         points = [_point_as_json(point, listed) for point in result.points]
-        facts = link_facts(result.link) | _attributes(result) | {"points": points}
+        facts = link_facts(result.link) | vars(result) | {"points": points}
         del facts["link"]
         print_json(facts)
     else:
@@ -98,15 +96,8 @@ def command(
     return exit_status(result.points[-1].ended_by)
 
 
-def _attributes(record: Simulation | SimulatedPoint) -> dict[str, object]:
-    values = {field.name: getattr(record, field.name) for field in fields(record)}
-    return {
-        name: None if isinstance(x, float) and math.isnan(x) else x for name, x in values.items()
-    }
-
-
 def _point_as_json(point: SimulatedPoint, listed: bool) -> dict[str, object]:
-    result = _attributes(point)
+    result = dict(vars(point))
     for key, classes in (("classes", point.classes), ("caught", point.caught)):
         result[key] = {f"{a},{b}": count for (a, b), count in classes.items()}
     for key, sets in (("sets", point.sets), ("caught_sets", point.caught_sets)):
