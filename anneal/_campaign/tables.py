@@ -1,8 +1,11 @@
 """The tables of several runs: in words for a terminal or a page, and as data for programs."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from anneal._archive import Archive, Trial
+from anneal._archive.candidate import brief
 from anneal._campaign.groups import (
     Measure,
     SameObjective,
@@ -16,7 +19,7 @@ from anneal._campaign.groups import (
 from anneal._campaign.results import Estimate, RunResult
 from anneal._plots.scale import value_name, value_text
 from anneal._settings.parts import USUAL_LOSS
-from anneal._settings.wording import typed
+from anneal._settings.wording import flattened, typed
 from objectives import Link
 
 Cells = dict[str, str]
@@ -102,6 +105,21 @@ def run_table(same: SameObjective) -> list[Cells]:
             row["candidates"] = f"{run.facts['candidates']:,}"
             rows.append(row if run.facts["finished"] else row | {"state": "running, or killed"})
     return rows
+
+
+def trial_row(archive: Archive, trial: Trial) -> Cells:
+    """The trials of a study for a decoder's floor compare only by their estimated FER."""
+    row = {"trial": str(trial.number), "from": _cell(trial.origin), "state": trial.state}
+    row |= {"candidates": f"{trial.candidates:,}", "seconds": f"{trial.seconds:,.1f}"}
+    best = None if trial.best is None else archive[trial.best]
+    if best and best.objective < math.inf:
+        row |= {"best": str(best.index), "lift": str(best.code.lift)}
+        if not archive.settings.get("channel"):
+            row["its sets"] = brief(best)
+        elif trial.values:
+            row["estimated FER"] = value_text(archive.settings, trial.values[0])
+    chosen = (f"{name} {typed(x)}" for name, x in flattened(trial.parameters) if name != "lift")
+    return row | {"settings": ", ".join(chosen)}
 
 
 def as_table(rows: Sequence[Cells]) -> tuple[list[str], list[list[str]]]:

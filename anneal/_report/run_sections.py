@@ -5,10 +5,10 @@ from functools import partial
 
 from anneal import plots
 from anneal._archive import Archive
-from anneal._archive.candidate import brief
+from anneal._campaign.tables import as_table, trial_row
 from anneal._plots.trials import importances, scored
 from anneal._report.markup import Html, definitions, figure, table, tag
-from anneal._settings.wording import flattened, shown_settings, typed
+from anneal._settings.wording import shown_settings, typed
 
 _TRIALS_LISTED = 15
 _PARAMETERS_DRAWN = 3
@@ -53,14 +53,9 @@ def trials(archive: Archive) -> Iterator[Html]:
         yield tag(
             "div", figure(partial(plots.plot_front, archive), "Pareto front", caption), kind="two"
         )
-    rows, ranked = [], [trial for trial, _ in sorted(scored(archive), key=lambda pair: pair[1])]
-    for trial in ranked[:_TRIALS_LISTED]:
-        assert trial.best is not None
-        origin = "" if trial.origin is None else trial.origin
-        spent = f"{trial.candidates:,}", f"{trial.seconds:,.1f}"
-        chosen = ", ".join(f"{name} {typed(value)}" for name, value in flattened(trial.parameters))
-        rows.append([trial.number, origin, trial.state, brief(archive[trial.best]), *spent, chosen])
-    yield table(["trial", "from", "state", "best", "candidates", "seconds", "settings"], rows)
+    ranked = sorted(scored(archive), key=lambda pair: pair[1])
+    rows = [trial_row(archive, trial) for trial, _ in ranked[:_TRIALS_LISTED]]
+    yield table(*as_table(rows))
     shown = f"The best {len(rows)} of {len(archive.trials):,} trials."
     yield tag("p", shown, " anneal show --trials lists them all.", kind="aside")
 

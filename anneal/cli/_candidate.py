@@ -3,6 +3,7 @@
 import click
 
 from anneal._archive import Archive, Candidate
+from anneal.cli._printing import note
 from objectives import InputError
 
 archive_argument = click.argument("path", metavar="RUN.h5")
@@ -12,7 +13,16 @@ candidate_option = click.option(
 )
 
 
-def chosen_candidate(archive: Archive, name: str) -> Candidate:
+def chosen_candidate(archive: Archive, name: str | None) -> Candidate:
+    """By default the best, with a note on each constraint that it does not meet."""
+    chosen = _named(archive, "best" if name is None else name)
+    if archive.best and archive.best.index == chosen.index:
+        for wish in archive.unmet:
+            note(wish)
+    return chosen
+
+
+def _named(archive: Archive, name: str) -> Candidate:
     if name in ("best", "start"):
         if found := archive.best if name == "best" else archive.start:
             return found

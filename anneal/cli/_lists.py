@@ -8,15 +8,20 @@ from typing import Any
 import click
 
 from anneal._archive import write_sets
-from anneal.cli._options import force_option, stacked
-from objectives import Code, InputError
-from objectives.internal import check_output, limits, new_file
+from anneal.cli._options import ending_in, force_option, stacked
+from objectives import Code
+from objectives.internal import limits, new_file
 
-_SUFFIXES = (".csv", ".h5", ".hdf5")
 list_options = stacked(
     click.option("--check", is_flag=True, help="Search a second time; exit 1 if that differs."),
     click.option("--list", "listing", is_flag=True, help="Print the sets, not just their counts."),
-    click.option("-o", "--output", metavar="FILE", help="Write the sets to a .csv or .h5 file."),
+    click.option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        callback=ending_in(".csv", ".h5", ".hdf5"),
+        help="Write the sets to a .csv or .h5 file.",
+    ),
     force_option,
     click.option(
         "--max-sets",
@@ -26,11 +31,6 @@ list_options = stacked(
         help=f"List at most {limits.MAX_SETS:,}.",
     ),
 )
-
-
-def check_list_file(path: str | None, force: bool) -> None:
-    if path is not None and check_output(path, force).suffix.lower() not in _SUFFIXES:
-        raise InputError(f"{path}: a list of sets is written as .csv or .h5")
 
 
 def print_sets(sets: Iterable[tuple[int, ...]], label: str = "") -> None:

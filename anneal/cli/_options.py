@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Callable
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 import click
@@ -41,6 +42,17 @@ class GuardedCommand(click.Command):
 
 def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
     return lambda command: reduce(lambda inner, flag: flag(inner), reversed(options), command)
+
+
+def ending_in(*suffixes: str) -> Command:
+    """A callback for an output's flag, so that a bad name is refused before the work."""
+
+    def checked(_context: click.Context, flag: click.Parameter, path: str | Path | None) -> Any:
+        if path is not None and Path(path).suffix.lower() not in suffixes:
+            raise click.BadParameter(f"{path}: the name must end in {' or '.join(suffixes)}")
+        return path
+
+    return checked
 
 
 def default_of(function: Command, name: str) -> Any:

@@ -12,6 +12,7 @@ import numpy as np
 
 from anneal._curve import as_for, simulated_above
 from anneal._plots.error_rates import plot_error_rates
+from anneal.cli._options import ending_in
 from objectives import Code, ErrorBounds, ErrorFloor, InputError, Simulation, error_bounds, simulate
 from objectives.internal import check_output, new_file
 
@@ -27,6 +28,7 @@ plot_option = click.option(
     "--plot",
     type=click.Path(path_type=Path),
     metavar="FILE",
+    callback=ending_in(*PICTURES),
     help=f"Draw simulated points with the bounds or the floor: {', '.join(PICTURES)}.",
 )
 

@@ -18,7 +18,7 @@ from anneal.cli._options import (
     threads_option,
     time_option,
 )
-from anneal.cli._plot import check_plot, plot_option, write_plot
+from anneal.cli._plot import plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table, progress_bar
 from objectives import Code, ErrorBounds, InputError, error_bounds
 from objectives.internal import blaming, limits, read_text, validate
@@ -90,7 +90,6 @@ def command(
         raise InputError("give either --eps X,Y or --eps-file FILE")
     if plot and not eps:
         raise InputError("--plot draws against one erasure probability, so it needs --eps")
-    check_plot(plot, force)
     points = _probabilities(",".join(eps), "--eps") if eps_file is None else _rows(eps_file, code.n)
     total = settings["time_limit"] or limits.BOUND_SECONDS
     with progress_bar(total=total, bar_format="{l_bar}{bar}| {elapsed}") as bar:

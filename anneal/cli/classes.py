@@ -5,7 +5,7 @@ import click
 from anneal.cli._check import check_again, check_status, list_facts, print_check
 from anneal.cli._code import code_argument
 from anneal.cli._help import HelpfulCommand
-from anneal.cli._lists import check_list_file, list_options, print_sets, write_lists
+from anneal.cli._lists import list_options, print_sets, write_lists
 from anneal.cli._options import json_option
 from anneal.cli._printing import print_json, print_table
 from anneal.cli._search import conclude, search_options, watched
@@ -46,7 +46,6 @@ def command(
     if asked["max_odd"] is None and kind != "codeword":
         raise click.UsageError(f"--kind {kind} needs --max-odd")
     asked["max_odd"] = asked["max_odd"] or 0
-    check_list_file(output, force)
     with watched() as progress:
         counted = not listing and output is None
         found = trapping_classes(code, count_only=counted, progress=progress, **asked)

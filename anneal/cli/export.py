@@ -22,9 +22,7 @@ def command(
 ) -> None:
     """Write a run's best code, or another candidate, to a file."""
     with Archive(path) as archive:
-        chosen = chosen_candidate(archive, "best" if candidate is None else candidate)
-        for wish in archive.unmet if archive.best and archive.best.index == chosen.index else ():
-            note(wish)
+        chosen = chosen_candidate(archive, candidate)
     code = chosen.code
     code.save(output, force=force, matrix_only=matrix_only)
     if chosen.auxiliary:

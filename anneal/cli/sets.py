@@ -5,7 +5,7 @@ import click
 from anneal.cli._check import check_again, check_status, list_facts, print_check
 from anneal.cli._code import code_argument
 from anneal.cli._help import HelpfulCommand
-from anneal.cli._lists import check_list_file, list_options, print_sets, write_lists
+from anneal.cli._lists import list_options, print_sets, write_lists
 from anneal.cli._options import json_option
 from anneal.cli._printing import print_json, print_table
 from anneal.cli._search import (
@@ -41,7 +41,6 @@ def command(
     **asked: Any,
 ) -> int:
     """Count or list all small stopping sets or k-out sets."""
-    check_list_file(output, force)
     with watched() as progress:
         counted = not listing and output is None
         found = trapping_sets(code, count_only=counted, progress=progress, **asked)

@@ -1,12 +1,9 @@
-import math
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import click
 
 from anneal._archive import Archive, Candidate
-from anneal._archive.candidate import brief
 from anneal._archive.history_csv import write_history, write_rows
 from anneal._archive.layout import STOPPING
 from anneal._archive.reader import figures, lists_of
@@ -16,8 +13,8 @@ from anneal._campaign.results import read_results
 from anneal.cli._candidate import archives_argument, candidate_option, chosen_candidate
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._lists import print_sets
-from anneal.cli._options import force_option, json_option
-from anneal.cli._printing import encodable, note, print_facts, print_json, print_table
+from anneal.cli._options import ending_in, force_option, json_option
+from anneal.cli._printing import encodable, print_facts, print_json, print_table
 from anneal.cli._summary import describe_list, floor_facts, print_summary
 from objectives import InputError
 
@@ -37,6 +34,7 @@ SETS_SHOWN = 20
     "-o",
     "--output",
     metavar="FILE.csv",
+    callback=ending_in(".csv"),
     help="Write a row for each candidate; with several archives, for each run.",
 )
 @force_option
@@ -51,8 +49,6 @@ def command(
     as_json: bool,
 ) -> None:
     """Describe a run or a candidate, or compare several runs."""
-    if output is not None and Path(output).suffix.lower() != ".csv":
-        raise InputError(f"{output}: the table is written as CSV, so the name must end in .csv")
     if trials and (candidate or list_all):
         raise InputError("--trials goes with neither --candidate nor --list")
     if len(paths) > 1:
@@ -63,7 +59,7 @@ def command(
     with Archive(path := paths[0]) as archive:
         chosen = None
         if candidate is not None or list_all:
-            chosen = chosen_candidate(archive, "best" if candidate is None else candidate)
+            chosen = chosen_candidate(archive, candidate)
         if trials and not archive.trials:
             raise InputError(f"{path}: has no trials, since it is not from a study")
         if output is not None:
@@ -75,12 +71,8 @@ def command(
             print_json(facts | (_facts(chosen) if chosen else {}))
         elif chosen:
             _print_candidate(chosen, list_all)
-            for wish in (
-                archive.unmet if archive.best and archive.best.index == chosen.index else ()
-            ):
-                note(wish)
         elif trials:
-            _print_trials(archive)
+            print_table(*tables.as_table([tables.trial_row(archive, t) for t in archive.trials]))
         else:
             print_summary(archive, as_json=False)
 
@@ -152,21 +144,3 @@ def _edit_in_words(bit: int | None, old: int | None, new: int | None) -> str:
     if new is None:
         return f"bit {bit} removed from check {old}"
     return f"bit {bit} from check {old} to {new}"
-
-
-def _print_trials(archive: Archive) -> None:
-    rows = []
-    for trial in archive.trials:
-        best = None if trial.best is None else archive[trial.best]
-        best = best if best and best.objective < math.inf else None
-        standing = (f"{trial.candidates:,}", f"{trial.seconds:.1f}", trial.best if best else "-")
-        rows.append(
-            (
-                trial.number,
-                trial.state,
-                *standing,
-                best.code.lift if best else "-",
-                brief(best) if best else "-",
-            )
-        )
-    print_table(("trial", "state", "candidates", "seconds", "best", "lift", "its sets"), rows)

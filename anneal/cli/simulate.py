@@ -14,7 +14,7 @@ from anneal.cli._code import code_argument
 from anneal.cli._decoder import link_options, note_unused
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import force_option, json_option, numbers, threads_option, time_option
-from anneal.cli._plot import check_plot, plot_option, write_plot
+from anneal.cli._plot import plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table, progress_bar
 from anneal.cli._scheduler import scheduler_option
 from objectives import Code, Link, SimulatedPoint, Simulation, simulate
@@ -72,7 +72,6 @@ def command(
     **settings: Any,
 ) -> int:
     """Estimate error rates by decoding random frames."""
-    check_plot(plot, force)
     with progress_bar(unit=" frames", unit_scale=True) as bar:
 
         def show(value: float, frames: int, errors: int) -> None:
