@@ -1,7 +1,5 @@
 """An archive's history in a few numbers for each trial, read in slices however long it is."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any

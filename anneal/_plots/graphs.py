@@ -1,20 +1,19 @@
 """A whole matrix, and the subgraph of one set."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgb
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import shortest_path
 
 from anneal._plots.style import BLUE, GREY, INK, ORANGE, RED, prepared, say, titled
 from objectives import Code, InputError
 from objectives.internal import validate
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_NODES = 400
 
@@ -29,8 +28,6 @@ def plot_matrix(
 ) -> Axes:
     """The ones of H, with lines between circulant blocks. Punctured columns are orange, and
     shortened ones grey. In a large matrix a pixel is a square of entries, darker for more ones."""
-    from matplotlib.colors import to_rgb
-
     axes = titled(prepared(axes, ax, "bit", "check"), label)
     step, ones = -(-max(code.n, code.m) // _MOST_PIXELS), code.H.tocoo()
     counts = np.zeros((-(-code.m // step), -(-code.n // step)))
@@ -67,8 +64,6 @@ def plot_set(
     A check is red if it has one neighbour in the set, hollow if it has an even number, and dark
     if it has an odd number above one.
     """
-    from matplotlib.collections import LineCollection
-
     bits, axes = validate.bit_tuple(members, code.n), titled(prepared(axes, ax), label)
     axes.set_axis_off()
     if not bits:
@@ -105,8 +100,6 @@ def plot_set(
 def _layout(count: int, tails: NDArray[Any], heads: NDArray[Any]) -> NDArray[np.float64]:
     """Stress majorisation (Gansner, Koren and North, 2004): nodes lie about as far apart as the
     path between them is long. Of a few seeded tries, the one with the least stress wins."""
-    from scipy.sparse.csgraph import shortest_path
-
     graph = sparse.csr_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
     wanted = shortest_path(graph, directed=False, unweighted=True)
     wanted[np.isinf(wanted)] = wanted[np.isfinite(wanted)].max() + 1

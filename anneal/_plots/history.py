@@ -1,19 +1,15 @@
 """How a run went."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from anneal._archive import Archive
 from anneal._archive.layout import STOPPING
 from anneal._plots.course import Course, courses
 from anneal._plots.scale import drawn_values, label_values
 from anneal._plots.style import BLUE, GREY, INK, labelled, legend, own_color, prepared, say
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_TRIALS = 60
 _MOST_LABELS = 8

@@ -1,12 +1,13 @@
 """What a search found: sets by size, each bit's distance, and the floor that the sets predict."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from anneal._plots.style import (
@@ -21,9 +22,6 @@ from anneal._plots.style import (
 )
 from objectives import BitDistances, InputError, InputWarning, SetList
 from objectives.internal import validate
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _LEAST_BAR = 0.5
 _MOST_LABELLED_BARS = 30
@@ -41,9 +39,6 @@ def plot_spectrum(
     A 0 stands where a code is proved to have no set, and a ? where it was not searched. With a
     `label`, points take the place of the bars, so that several calls can share the axes.
     """
-    from matplotlib.patches import Patch
-    from matplotlib.ticker import MaxNLocator, NullLocator
-
     named, axes = _by_name(spectra), prepared(axes, ax, "size", "sets")
     if label is not None:
         return _draw_counts(axes, named, label)
@@ -140,8 +135,6 @@ def plot_bit_distances(
     bits: Iterable[int] | None = None,
 ) -> Axes:
     """For each bit, or each of `bits`, the size of the smallest set that holds it."""
-    from matplotlib.ticker import MaxNLocator
-
     axes, n = prepared(axes, ax, "bit", "the bit's own distance"), len(found.distances)
     x = np.arange(n) if bits is None else np.array(validate.bit_tuple(bits, n), int)
     distances = np.array(found.distances, float)[x]

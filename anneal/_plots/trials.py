@@ -1,13 +1,12 @@
 """A study's trials, each judged by the best objective that it reached, and what mattered."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from anneal._archive import Archive, Trial
 from anneal._plots.course import courses
@@ -26,9 +25,6 @@ from anneal._plots.style import (
     titled,
 )
 from objectives import InputError
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Scored = list[tuple[Trial, float]]
 

@@ -8,12 +8,6 @@ from typing import Any
 from anneal._archive import Archive
 from anneal._archive.layout import STOPPING
 from anneal._campaign.results import read_results
-from anneal._report import code_sections, run_sections
-from anneal._report.answer import on_decoder, on_erasures
-from anneal._report.campaign import campaign_body
-from anneal._report.decoding import culprits, curves, investigate_decoding
-from anneal._report.evidence import investigate
-from anneal._report.markup import Html, page, tag
 from objectives import InputError
 from objectives.internal import Clock, check_output, load_libraries, new_file, validate
 
@@ -36,6 +30,11 @@ def write_report(
 
     Given several archives, the page compares their runs in tables and plots, and searches nothing.
     """
+    # These load matplotlib, which `import anneal` must not.
+    from anneal._report.campaign import campaign_body
+    from anneal._report.markup import page
+    from anneal._report.run_page import run_body
+
     several = isinstance(archive, Iterable) and not isinstance(archive, str)
     archives: list[Any] = list(archive) if several else [archive]  # type: ignore[arg-type]
     if not archives or not all(isinstance(each, str | os.PathLike) for each in archives):
@@ -55,53 +54,6 @@ def write_report(
     else:
         load_libraries()  # which would take the first search's share
         with Archive(archives[0]) as opened:
-            text = page(opened.path.name, _body(opened, time_limit, threads, symmetry))
+            text = page(opened.path.name, run_body(opened, time_limit, threads, symmetry))
     with new_file(path, force) as scratch:
         scratch.write_text(text, encoding="utf-8")
-
-
-def _body(archive: Archive, seconds: float, threads: int | None, symmetry: bool) -> Iterator[Html]:
-    found, decoding, answers = None, None, ["The archive holds no finished code yet."]
-    codes = {"start": archive.start, "best": archive.best} if archive.start and archive.best else {}
-    if codes and STOPPING in archive.families:
-        found = investigate(archive, seconds, threads, symmetry)
-        assert found
-        answers = list(on_erasures(archive, found.spectra[STOPPING]))
-    elif codes:
-        decoding = investigate_decoding(
-            archive, codes, Clock(seconds), threads=threads, symmetry=symmetry
-        )
-        answers = list(on_decoder(archive, decoding))
-    yield tag("h1", archive.path.name)
-    yield tag("p", " ".join(answers), kind="lead")
-    for wish in archive.unmet:
-        yield tag("p", f"{wish.capitalize()}.", kind="lead")
-    yield tag("p", _extent(archive), kind="aside")
-    if codes:
-        yield code_sections.comparison(codes, found.spectra if found else {})
-    if decoding:
-        yield from curves(decoding)
-        yield from culprits(decoding)
-    if found:
-        yield from code_sections.spectra(found)
-        yield from code_sections.error_floor(found)
-        yield from code_sections.smallest_sets(found)
-    if codes:
-        yield from code_sections.matrix(codes["best"].code)
-    yield from run_sections.course(archive)
-    if archive.trials:
-        yield from run_sections.trials(archive)
-    yield from run_sections.settings(archive)
-    yield tag(
-        "footer",
-        f"Recorded by ldpc-anneal {archive.version}. The searches and estimates for this page had"
-        f" {seconds:g} s in all; anneal report --time gives them more.",
-    )
-
-
-def _extent(archive: Archive) -> str:
-    kind = f"A study of {len(archive.trials):,} trials and" if archive.trials else "A run of"
-    text = f"{kind} {len(archive):,} candidate{'s' * (len(archive) != 1)}"
-    if name := archive.settings.get("from_name"):
-        text += f", from {name}"
-    return text + ("." if archive.finished else ", still running or killed.")

@@ -1,13 +1,13 @@
 """The page on several runs or studies."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from anneal._campaign import tables
 from anneal._campaign.groups import SameObjective, by_objective, partition
@@ -16,9 +16,6 @@ from anneal._plots.scale import has_levels, label_values, least_value, value_nam
 from anneal._plots.style import legend, literal, prepared, series_colors
 from anneal._report.markup import Html, definitions, figure, table, tag
 from anneal._settings.wording import typed
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _SIZE = (6.4, 4.0)
 _MOST_PANELS = 6
@@ -111,8 +108,6 @@ def _draw_values(same: SameObjective, shown: Sequence[RunResult], axes: Axes) ->
 
 
 def _logarithmic_time(axes: Axes) -> None:
-    from matplotlib.ticker import LogLocator, NullFormatter
-
     first, last = np.maximum(axes.dataLim.intervalx, _LEAST_SECONDS)
     axes.set(xscale="log", xlim=(first / 1.6, last * 1.6))
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if last < 100 * first else (1,)))

@@ -1,7 +1,5 @@
 """The sections on the start and the best code."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 

@@ -1,10 +1,10 @@
 """For objectives on (a, b) sets: what the start and the best code do under a decoder."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from matplotlib.axes import Axes
 
 from anneal import plots
 from anneal._archive import Archive, Candidate
@@ -18,9 +18,6 @@ from anneal._report.markup import Html, figure, table, tag
 from anneal._settings.record import link_of_record, own_decoder_in
 from objectives import ErrorFloor, Link, Simulation, error_floor
 from objectives.internal import Clock, Question, derived_seed, exhaust, limits, pass_on_interrupt
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _COLORS = {"start": ORANGE, "best": BLUE}
 _MOST_CLASSES, _MOST_BLAMED, _MOST_DRAWINGS = 12, 4, 3  # the last two for each code

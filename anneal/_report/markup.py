@@ -1,16 +1,14 @@
 """The page's parts. Every string is escaped unless it is `Html`, which only this module makes."""
 
-from __future__ import annotations
-
 import base64
 import html
 import io
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _MOST_CHARACTERS = 300
@@ -84,9 +82,6 @@ def figure(
     draw: Callable[[Axes], object], name: str, caption: str, size: tuple[float, float] = (5.6, 3.5)
 ) -> Html:
     """A plot as an SVG image, in which, unlike in inline SVG, nothing can run or clash."""
-    import matplotlib.style
-    from matplotlib.figure import Figure
-
     settings = {"font.size": 10, "svg.hashsalt": "report"}
     with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

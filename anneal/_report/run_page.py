@@ -1,20 +1,75 @@
-"""The sections on the run or the study itself."""
+"""The page on one run or study."""
 
 from collections.abc import Iterator
 from functools import partial
 
 from anneal import plots
 from anneal._archive import Archive
+from anneal._archive.layout import STOPPING
 from anneal._campaign.tables import as_table, trial_row
 from anneal._plots.trials import importances, scored
+from anneal._report import code_sections
+from anneal._report.answer import on_decoder, on_erasures
+from anneal._report.decoding import culprits, curves, investigate_decoding
+from anneal._report.evidence import investigate
 from anneal._report.markup import Html, definitions, figure, table, tag
 from anneal._settings.wording import shown_settings, typed
+from objectives.internal import Clock
 
 _TRIALS_LISTED = 15
 _PARAMETERS_DRAWN = 3
 
 
-def course(archive: Archive) -> Iterator[Html]:
+def run_body(
+    archive: Archive, seconds: float, threads: int | None, symmetry: bool
+) -> Iterator[Html]:
+    found, decoding, answers = None, None, ["The archive holds no finished code yet."]
+    codes = {"start": archive.start, "best": archive.best} if archive.start and archive.best else {}
+    if codes and STOPPING in archive.families:
+        found = investigate(archive, seconds, threads, symmetry)
+        assert found
+        answers = list(on_erasures(archive, found.spectra[STOPPING]))
+    elif codes:
+        decoding = investigate_decoding(
+            archive, codes, Clock(seconds), threads=threads, symmetry=symmetry
+        )
+        answers = list(on_decoder(archive, decoding))
+    yield tag("h1", archive.path.name)
+    yield tag("p", " ".join(answers), kind="lead")
+    for wish in archive.unmet:
+        yield tag("p", f"{wish.capitalize()}.", kind="lead")
+    yield tag("p", _extent(archive), kind="aside")
+    if codes:
+        yield code_sections.comparison(codes, found.spectra if found else {})
+    if decoding:
+        yield from curves(decoding)
+        yield from culprits(decoding)
+    if found:
+        yield from code_sections.spectra(found)
+        yield from code_sections.error_floor(found)
+        yield from code_sections.smallest_sets(found)
+    if codes:
+        yield from code_sections.matrix(codes["best"].code)
+    yield from _course(archive)
+    if archive.trials:
+        yield from _trials(archive)
+    yield from _settings(archive)
+    yield tag(
+        "footer",
+        f"Recorded by ldpc-anneal {archive.version}. The searches and estimates for this page had"
+        f" {seconds:g} s in all; anneal report --time gives them more.",
+    )
+
+
+def _extent(archive: Archive) -> str:
+    kind = f"A study of {len(archive.trials):,} trials and" if archive.trials else "A run of"
+    text = f"{kind} {len(archive):,} candidate{'s' * (len(archive) != 1)}"
+    if name := archive.settings.get("from_name"):
+        text += f", from {name}"
+    return text + ("." if archive.finished else ", still running or killed.")
+
+
+def _course(archive: Archive) -> Iterator[Html]:
     yield tag("h2", "The course of the study" if archive.trials else "The course of the run")
     objective = figure(
         partial(plots.plot_objective, archive),
@@ -31,7 +86,7 @@ def course(archive: Archive) -> Iterator[Html]:
     yield tag("div", objective, acceptance, kind="two")
 
 
-def trials(archive: Archive) -> Iterator[Html]:
+def _trials(archive: Archive) -> Iterator[Html]:
     yield tag("h2", "Trials, and what mattered")
     progress = figure(partial(plots.plot_trials, archive), "Trials", "Each trial's best objective.")
     importance = figure(
@@ -60,7 +115,7 @@ def trials(archive: Archive) -> Iterator[Html]:
     yield tag("p", shown, " anneal show --trials lists them all.", kind="aside")
 
 
-def settings(archive: Archive) -> Iterator[Html]:
+def _settings(archive: Archive) -> Iterator[Html]:
     yield tag("h2", "Settings")
     shown = shown_settings(archive.settings)
     yield definitions({name: typed(value) for name, value in shown.items()})
