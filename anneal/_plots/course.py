@@ -25,8 +25,8 @@ class Course:
         self.edges, self.count, bins = edges, 0, len(edges) - 1
         self.moves, self.accepted, self.seconds = np.zeros((3, bins))
         self.low, self.high = np.full((2, bins), np.nan)  # of the accepted codes' objective
-        # (number, objective, distance) of the last code in each bin that beat all before it
-        self.records: dict[int, tuple[int, float, int]] = {}
+        # (number, objective) of the last code in each bin that beat all before it
+        self.records: dict[int, tuple[int, float]] = {}
         self.best = math.inf
 
     def add(self, history: History, rows: Array) -> None:
@@ -47,15 +47,13 @@ class Course:
         np.maximum.at(self.seconds, bins, history.seconds[rows].astype(float))
         values = np.maximum(history.objective[rows], self._least)
         real = ~history.auxiliary[rows] & ~history.partial[rows] & np.isfinite(values)
-        rows, numbers, bins, accepted = rows[real], numbers[real], bins[real], accepted[real]
-        values = values[real]
+        values, numbers, bins, accepted = values[real], numbers[real], bins[real], accepted[real]
         np.fmin.at(self.low, bins[accepted], values[accepted])
         np.fmax.at(self.high, bins[accepted], values[accepted])
         so_far = np.minimum.accumulate(np.r_[self.best, values])
         better = np.flatnonzero(values < so_far[:-1])
         for at in better[np.diff(bins[better], append=size) > 0]:
-            distance = int(history.distance[rows[at]])
-            self.records[int(bins[at])] = int(numbers[at]), float(values[at]), distance
+            self.records[int(bins[at])] = int(numbers[at]), float(values[at])
         self.best = float(so_far[-1])
 
 

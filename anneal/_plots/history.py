@@ -6,13 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from anneal._archive import Archive
-from anneal._archive.layout import STOPPING
 from anneal._plots.course import Course, courses
 from anneal._plots.scale import drawn_values, label_values
-from anneal._plots.style import BLUE, GREY, INK, labelled, legend, own_color, prepared, say
+from anneal._plots.style import BLUE, GREY, labelled, legend, own_color, prepared, say
 
 _MOST_TRIALS = 60
-_MOST_LABELS = 8
 
 
 def plot_objective(
@@ -20,9 +18,9 @@ def plot_objective(
 ) -> Axes:
     """The best objective so far and the range of the accepted codes, by candidate and by time.
 
-    Notes give the best code's distance where it changes. For a study, the best trial stands out
-    from the others (at most 60 of them), each over its own candidates. With a `label`, only the
-    best objective is drawn, so that several runs can share the axes.
+    For a study, the best trial stands out from the others (at most 60 of them), each over its own
+    candidates. With a `label`, only the best objective is drawn, so that several runs can share the
+    axes.
     """
     axes = prepared(axes, ax, _x_label(archive), "objective (lower is better)")
     found = {trial: course for trial, course in courses(archive).items() if course.records}
@@ -54,8 +52,6 @@ def _draw_in_full(
     origin = next((each.origin for each in archive.trials if each.number == trial), None)
     name += f", from trial {origin}'s best code" * (origin is not None)
     _draw_records(axes, course, color=BLUE, lw=1.8, label=name)
-    if archive.families[0] == STOPPING:
-        _label_distances(axes, course)
     _label_seconds(axes, course)
 
 
@@ -79,6 +75,7 @@ def plot_acceptance(
     axes.stairs(shares, x, color=color, alpha=0.2, fill=True)
     axes.stairs(shares, x, color=color, baseline=None, lw=1.4, label=labelled(label, ""))
     axes.set(xscale="log", ylim=(0, 1.05 * axes.dataLim.ymax or 1))
+    axes.tick_params("x", which="minor", labelbottom=False)
     legend(axes)
     return axes
 
@@ -96,30 +93,8 @@ def _draw_accepted(axes: Axes, course: Course) -> None:
 
 
 def _draw_records(axes: Axes, course: Course, **style: Any) -> None:
-    numbers, values, _ = zip(*course.records.values(), strict=True)
+    numbers, values = zip(*course.records.values(), strict=True)
     axes.step([*numbers, course.count], [*values, values[-1]], where="post", **style)
-
-
-def _label_distances(axes: Axes, course: Course) -> None:
-    records = list(course.records.values())
-    before = [-1, *(distance for *_, distance in records)]
-    changes = [r for r, old in zip(records, before, strict=False) if old != r[2] >= 0]
-    room = np.inf
-    for number, value, distance in reversed(changes):
-        if number > room:
-            continue
-        room = number / course.count ** (1 / _MOST_LABELS)  # the axis is logarithmic
-        axes.plot(number, value, "o", color=BLUE, markersize=4)
-        axes.annotate(
-            f"d = {distance}",
-            (number, value),
-            (-4, -4) if number > 2 else (3, 4),
-            textcoords="offset points",
-            ha="right" if number > 2 else "left",
-            va="top" if number > 2 else "bottom",
-            fontsize="small",
-            color=INK,
-        )
 
 
 def _label_seconds(axes: Axes, course: Course) -> None:
