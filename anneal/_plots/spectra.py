@@ -1,6 +1,5 @@
-"""What a search found: sets by size, each bit's distance, and the floor that the sets predict."""
+"""What a search found: sets by size, each bit's stopping distance, and the predicted floor."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -20,7 +19,7 @@ from anneal._plots.style import (
     say,
     series_colors,
 )
-from objectives import BitDistances, InputError, InputWarning, SetList
+from objectives import BitDistances, InputError, SetList
 from objectives.internal import validate
 
 _LEAST_BAR = 0.5
@@ -109,9 +108,7 @@ def plot_error_floor(
         raise InputError("eps must lie above 0, and be at most 1")
     windows = [each.exhausted_to - min(each.counts) for each in named.values() if each.counts]
     if any(_is_narrowed(spectrum) for spectrum in named.values()):
-        warnings.warn(
-            "a narrowed list predicts only a part of the floor", InputWarning, stacklevel=2
-        )
+        raise InputError("a floor is predicted from all stopping sets, not from a narrowed list")
     if not windows:
         return say(axes, "no stopping set is known")
     for (name, spectrum), color in zip(named.items(), series_colors(len(named)), strict=True):
@@ -134,8 +131,11 @@ def plot_bit_distances(
     label: str | None = None,
     bits: Iterable[int] | None = None,
 ) -> Axes:
-    """For each bit, or each of `bits`, the size of the smallest set that holds it."""
-    axes, n = prepared(axes, ax, "bit", "the bit's own distance"), len(found.distances)
+    """For each bit, or each of `bits`, the size of the smallest stopping set that holds it.
+
+    For k-out sets, name the axis with `set_ylabel`.
+    """
+    axes, n = prepared(axes, ax, "bit", "stopping distance of the bit"), len(found.distances)
     x = np.arange(n) if bits is None else np.array(validate.bit_tuple(bits, n), int)
     distances = np.array(found.distances, float)[x]
     known = ~np.isnan(distances)
@@ -167,7 +167,8 @@ def plot_bit_distances(
 
 def _is_narrowed(spectrum: SetList) -> bool:
     asked = spectrum.question or {}
-    return bool(asked.get("min_size", 0) > 1 or asked.get("holding", "none") != "none")
+    holds_bits = asked.get("holding", "none") != "none"
+    return bool(holds_bits or asked.get("min_size", 0) > 1 or asked.get("most_open"))
 
 
 def _by_name(spectra: SetList | Mapping[str, SetList]) -> Mapping[str, SetList]:

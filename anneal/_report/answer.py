@@ -29,7 +29,8 @@ def on_erasures(archive: Archive, spectra: dict[str, SetList]) -> Iterator[str]:
     yield f"The best code has stopping distance {smallest(best)}."
     yield f"The start has {smallest(start)}. None of this tells the floor on AWGN or the BSC."
     if archive.settings.get("from_lacks_an_edge"):
-        yield "These sets are those of the lifted code, which has one edge more than the DVB code."
+        yield "These sets are those of the lifted code, which has one edge more than the DVB code,"
+        yield "and its parity bits in another order."
 
 
 def on_decoder(archive: Archive, found: dict[str, Decoding]) -> Iterator[str]:

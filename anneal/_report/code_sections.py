@@ -19,7 +19,6 @@ KEY = (
     " Circles are bits, orange if punctured. A square is a check: hollow with an even number of"
     " neighbours in the set, red with one, and dark with an odd number above one."
 )
-_MOST_BITS_AT_HALF_WIDTH = 100
 _MOST_DRAWINGS = 6
 _MOST_BLOCKS = 68
 _MOST_SETS_SORTED = 20_000
@@ -62,14 +61,11 @@ def spectra(found: Evidence) -> Iterator[Html]:
     figures = []
     for family, named in found.spectra.items():
         name = f"{set_name(family).capitalize()} sets by size"
-        reach = " and ".join(f"{max(s.exhausted_to, 0)} for the {n}" for n, s in named.items())
-        caption = f"{name}. The counts are exact up to size {reach}; ? was not searched."
-        if len({spectrum.exhausted_to for spectrum in named.values()}) == 1:
-            caption = (
-                f"{name}. The counts are exact up to size {max(named['best'].exhausted_to, 0)}."
-            )
+        reach = {code: max(spectrum.exhausted_to, 0) for code, spectrum in named.items()}
+        caption = f"{name}. The counts are exact up to size {min(reach.values())}."
+        caption += " A ? marks a size that was not searched." * (len(set(reach.values())) > 1)
         figures.append(figure(partial(plots.plot_spectrum, named), name, caption))
-    bits, name = found.bits, "Each bit's distance in the best code"
+    bits, name = found.bits, "Each bit's stopping distance in the best code"
     caption = f"{name}: the size of the smallest stopping set that holds it."
     code = found.codes["best"].code
     sent = np.delete(np.arange(code.n), code.punctured + code.shortened).tolist()
@@ -77,11 +73,7 @@ def spectra(found: Evidence) -> Iterator[Html]:
         caption += f" {unknown:,} bits are in none up to size {max(bits.exhausted_to, 0)}."
     caption += " Only transmitted bits are shown." * (len(sent) < code.n)
     draw = partial(plots.plot_bit_distances, bits, bits=sent)
-    if len(figures) % 2:
-        yield tag("div", *figures, figure(draw, name, caption), kind="two")
-    else:
-        yield tag("div", *figures, kind="two")
-        yield figure(draw, name, caption, (11.4, 2.4))
+    yield tag("div", *figures, figure(draw, name, caption), kind="two")
 
 
 def error_floor(found: Evidence) -> Iterator[Html]:
@@ -109,11 +101,9 @@ def matrix(code: Code) -> Iterator[Html]:
     caption += f" in circulant blocks of size {code.lift}." if code.lift > 1 else "."
     caption += " Punctured columns are orange." * bool(code.punctured)
     caption += " Shortened columns are grey." * bool(code.shortened)
-    width = 11.4 if code.n > _MOST_BITS_AT_HALF_WIDTH else 5.6
-    size = width, 0.7 + min((width - 0.8) * code.m / code.n, 7)
+    size = 11.4, 0.7 + min(10.6 * code.m / code.n, 5)
     yield tag("h2", "The best code's matrix")
-    drawn = figure(partial(plots.plot_matrix, code), "The parity-check matrix", caption, size)
-    yield drawn if code.n > _MOST_BITS_AT_HALF_WIDTH else tag("div", drawn, kind="two")
+    yield figure(partial(plots.plot_matrix, code), "The parity-check matrix", caption, size)
     if code.lift > 1 and code.n <= _MOST_BLOCKS * code.lift and code.m <= _MOST_BLOCKS * code.lift:
         pages = shift_pages(graph_of(code)).tolist()
         cells = [[",".join(str(s) for s in cell if s >= 0) or "·" for cell in row] for row in pages]

@@ -70,6 +70,12 @@ def test_error_floor(axes):
     assert [each.get_ydata()[0] for each in lines] == pytest.approx([130e-8, 130e-8])
 
 
+def test_only_the_whole_list_of_stopping_sets_predicts_a_floor(axes):
+    for part in (stopping_sets(GOLAY, 4, bits=[3]), trapping_sets(GOLAY, 1, 3)):
+        with pytest.raises(InputError, match="all stopping sets"):
+            plots.plot_error_floor(part, axes)
+
+
 def test_bit_distances_keep_the_unknown_apart(axes):
     plots.plot_bit_distances(BitDistances((4, None, 5), (1, 0, 1), 7, 0, "time"), axes)
     assert [each.get_xydata().tolist() for each in axes.lines] == [[[0, 4], [2, 5]], [[1, 8]]]
