@@ -1,9 +1,9 @@
-"""A link in words for the terminal and the report, and as the keys of a command's JSON."""
+"""A link and its FER in words, for the terminal and the report, and as the keys of JSON."""
 
 from dataclasses import fields
 from typing import Any
 
-from objectives import Decoder, Link
+from objectives import Decoder, FloorPoint, Link
 
 # Decoder's fields, as the flags and the JSON keys name them.
 DECODER_FLAGS = {
@@ -40,6 +40,13 @@ def channel_words(link: Link) -> list[str]:
     plain = {"modulation": "bpsk", "demapper": "exact", "interleaver": "none", "reads": None}
     settings = {name: getattr(link, name) for name in plain}
     return [_worded(name, x) for name, x in settings.items() if x not in (plain[name], None)]
+
+
+def fer_in_words(point: FloorPoint) -> str:
+    low, high = point.fer_interval
+    if point.fer:
+        return f"{point.fer:.1e} ({low:.1e} to {high:.1e})"
+    return f"below {high:.1e}" if high < 1 else "not estimated in the time"
 
 
 def _worded(name: str, value: object) -> str:

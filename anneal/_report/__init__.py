@@ -1,12 +1,11 @@
 """One self-contained HTML page on a run or a study, or on several."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from anneal._archive import Archive
-from anneal._archive.layout import STOPPING
 from anneal._campaign.results import read_results
 from objectives import InputError
 from objectives.internal import Clock, check_output, load_libraries, new_file, validate

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from anneal._archive import Archive, FloorCheck
 from anneal._archive.floor_check import in_words
 from anneal._doubts import doubts_in_words
-from anneal._link_words import channel_words
+from anneal._link_words import channel_words, fer_in_words
 from anneal._report.code_sections import smallest
 from anneal._report.decoding import Decoding
 from anneal._settings.record import own_decoder_in
@@ -39,13 +39,14 @@ def on_decoder(archive: Archive, found: dict[str, Decoding]) -> Iterator[str]:
     channel, unit = link.channel.title, link.channel.axis.point
     if details := channel_words(link):
         channel += f" ({', '.join(details)})"
-    decoder = own_decoder_in(archive.settings) or link.decoder_name
+    own_decoder = own_decoder_in(archive.settings)  # which the report's estimates do not use
+    decoder = own_decoder if own_decoder and archive.floor else link.decoder_name
     if check:
-        at = unit.format(check.at)
         yield f"On {channel} with {decoder}, counting {link.count} bits, {check.verdict}."
-        between = "between {:.1e} and {:.1e}".format
-        rates = f"{between(*check.best_interval)}, and the start's {between(*check.start_interval)}"
-        yield f"At {at} its frame error rate is estimated to lie {rates}, with 95% confidence."
+        if check.start_interval[1] < 1 and check.best_interval[1] < 1:
+            best, start = fer_in_words(check.point("best")), fer_in_words(check.point("start"))
+            yield f"At {unit.format(check.at)} its estimated FER is {best}, and the start's is"
+            yield f"{start}, with 95% confidence."
         yield from doubts_in_words(check.doubts, "--check" if archive.floor else "--time")
     else:
         yield f"On {channel} with {decoder}, no floor was estimated in time."
@@ -59,9 +60,9 @@ def on_decoder(archive: Archive, found: dict[str, Decoding]) -> Iterator[str]:
 
 
 def _of_report(found: dict[str, Decoding]) -> FloorCheck | None:
-    start, best = found["start"].floor.points, found["best"].floor.points
-    if not (start and best and start[0].at == best[0].at):
+    start, best = found["start"].point, found["best"].point
+    if not (start and best):
         return None
-    intervals = start[0].fer_interval, best[0].fer_interval
-    doubts, index = start[0].doubts + best[0].doubts, found["best"].candidate.index
-    return FloorCheck(start[0].fer, best[0].fer, *intervals, doubts, None, index, at=start[0].at)
+    intervals = start.fer_interval, best.fer_interval
+    doubts, index = start.doubts + best.doubts, found["best"].candidate.index
+    return FloorCheck(start.fer, best.fer, *intervals, doubts, None, index, at=start.at)

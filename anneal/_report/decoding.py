@@ -1,14 +1,17 @@
 """For objectives on (a, b) sets: what the start and the best code do under a decoder."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from scipy.sparse.csgraph import connected_components
 
 from anneal import plots
 from anneal._archive import Archive, Candidate
-from anneal._archive.floor_check import blamed_classes
+from anneal._archive.floor_check import NOTABLE_SHARE, blamed_classes
 from anneal._archive.records import class_level
 from anneal._curve import simulated_above
 from anneal._link_words import described
@@ -16,35 +19,42 @@ from anneal._plots.style import BLUE, ORANGE
 from anneal._report.code_sections import KEY, drawing
 from anneal._report.markup import Html, figure, table, tag
 from anneal._settings.record import link_of_record, own_decoder_in
-from objectives import ErrorFloor, Link, Simulation, error_floor
+from objectives import Code, ErrorFloor, Family, FloorPoint, Link, Simulation, error_floor
 from objectives.internal import Clock, Question, derived_seed, exhaust, limits, pass_on_interrupt
 
 _COLORS = {"start": ORANGE, "best": BLUE}
-_MOST_CLASSES, _MOST_BLAMED, _MOST_DRAWINGS = 12, 4, 3  # the last two for each code
+_MOST_CLASSES = 12
+_MOST_BLAMED = 4  # for each code
 _LEAST_SHARE = 0.005
 _STEP = 0.75  # dB between the floor's points
 
 
-@dataclass(frozen=True)
+Class = tuple[int, int]
+
+
+@dataclass
 class Decoding:
-    """Of one code. `reach` gives, for each b, the size up to which `classes` is whole. It is the
-    same for the start and the best code."""
+    """Of one code. `point` is the estimate at the run's point, if there is one.
+
+    `reach` gives, for each b, the size up to which `classes` is whole. It is the same for the start
+    and the best code. `examples` has a set of each class that is past the archive's lists.
+    """
 
     candidate: Candidate
     curve: Simulation
     floor: ErrorFloor
-    classes: dict[tuple[int, int], int] = field(default_factory=dict)
+    point: FloorPoint | None
+    classes: dict[Class, int]
     reach: dict[int, int] = field(default_factory=dict)
+    examples: dict[Class, list[int]] = field(default_factory=dict)
 
     @property
-    def shares(self) -> dict[tuple[int, int], float]:
-        return self.floor.points[0].shares if self.floor.points else {}
+    def shares(self) -> dict[Class, float]:
+        return self.point.shares if self.point else {}
 
-    @property
-    def pictured(self) -> list[tuple[int, tuple[int, ...], float]]:
-        """The worst orbits, each by its odd checks, one set's bits and its share."""
-        worst = self.floor.points[0].culprits[:_MOST_DRAWINGS] if self.floor.points else ()
-        return [culprit for culprit in worst if culprit[2] >= _LEAST_SHARE]
+    @cached_property
+    def listed(self) -> list[dict[str, Any]]:
+        return self.candidate.rows()
 
 
 def investigate_decoding(
@@ -65,13 +75,18 @@ def investigate_decoding(
         pass_on_interrupt(curve.points[-1].ended_by)
         points = points or _points(link, at, curve.points[-1].at)
         # The run's own check had more time.
-        known = (check.point(name),) if check and not own_decoder else ()
+        known = (check.point(name),) if check and check.point(name).fer and not own_decoder else ()
         fresh = points[len(known) :] or points
         floor = error_floor(candidate.code, at=fresh, time_limit=own.limit() or 1, **how)
         pass_on_interrupt(floor.stopped)
         floor = replace(floor, points=known + floor.points)
-        found[name] = Decoding(candidate, curve, floor)
-    return _with_classes(found, clock, options)
+        point = next((each for each in floor.points if each.at == points[0]), None)
+        found[name] = Decoding(candidate, curve, floor, point, candidate.classes())
+    families = [family for family in archive.families if family.by_class]
+    for number, family in enumerate(families):
+        own = Clock(clock.limit(2 / (len(families) - number + 1)))
+        _list_alike(found, family, own, options)
+    return found
 
 
 def _points(link: Link, at: float | None, last_simulated: float) -> list[float]:
@@ -85,45 +100,31 @@ def _points(link: Link, at: float | None, last_simulated: float) -> list[float]:
     return list(dict.fromkeys([at, quieter(at, -1), quieter(at, 1)]))
 
 
-def _blamed(found: dict[str, Decoding]) -> list[tuple[int, int]]:
-    """The classes with the greatest shares, and those of the pictured sets."""
-    points = [point for each in found.values() for point in each.floor.points[:1]]
-    pictured = [(len(bits), odd) for each in found.values() for odd, bits, _ in each.pictured]
-    return list(dict.fromkeys([*blamed_classes(points, _MOST_BLAMED), *pictured]))
+def _blamed(found: dict[str, Decoding]) -> list[Class]:
+    """The start's worst classes, and then the best code's, each by falling share."""
+    return blamed_classes((each.point for each in found.values() if each.point), _MOST_BLAMED)
 
 
-def _with_classes(
-    found: dict[str, Decoding], clock: Clock, options: dict[str, Any]
-) -> dict[str, Decoding]:
-    """Both codes are listed as far as either was, and one size further if that is blamed."""
-    candidates = {name: each.candidate for name, each in found.items()}
-    classes, reach = {name: each.classes() for name, each in candidates.items()}, {}
-    families = [family for family in candidates["best"]._lists if family.by_class]
-    for number, family in enumerate(families):
-        odd = family.least_open
-        sizes = {name: each.exhausted_to(family) for name, each in candidates.items()}
-        affordable = min(max(sizes.values()) + 1, limits.MAX_SET_SIZE)
-        blamed = (min(a, affordable) for a, b in _blamed(found) if b == odd)
-        wanted, own = (
-            max(*sizes.values(), *blamed),
-            Clock(clock.limit(2 / (len(families) - number + 1))),
-        )
-        for (name, candidate), share in zip(candidates.items(), (0.5, 1), strict=True):
-            if sizes[name] < wanted:
-                limited: Any = options | {"time_limit": own.limit(share)}
-                more = exhaust(Question(candidate.listed_code, family), wanted, limited)
-                pass_on_interrupt(more.stopped)
-                classes[name] |= more.counts
-                wanted = min(wanted, max(sizes[name], more.exhausted_to))
-        reach[odd] = wanted
-    return {
-        name: replace(
-            each,
-            classes={(a, b): count for (a, b), count in classes[name].items() if a <= reach[b]},
-            reach=reach,
-        )
-        for name, each in found.items()
-    }
+def _list_alike(found: dict[str, Decoding], family: Family, clock: Clock, options: Any) -> None:
+    """List both codes as far as either was listed, and one size further if that is blamed."""
+    odd, codes = family.least_open, found.values()
+    size = max(each.candidate.exhausted_to(family) for each in codes)
+    if size < limits.MAX_SET_SIZE and any(a > size and b == odd for a, b in _blamed(found)):
+        size += 1
+    for each, share in zip(codes, (0.5, 1), strict=True):
+        listed = each.candidate.exhausted_to(family)
+        if listed < size:
+            rest = Question(each.candidate.listed_code, family, listed + 1, (), limits.MAX_SETS)
+            more = exhaust(rest, size, options | {"time_limit": clock.limit(share)})
+            pass_on_interrupt(more.stopped)
+            each.classes |= more.counts
+            sizes = (more.rows[:, 1:] >= 0).sum(axis=1)
+            for a, b in more.counts:
+                each.examples[a, b] = more.rows[sizes == a][0, 1 : a + 1].tolist()
+            size = max(listed, more.exhausted_to)
+    for each in codes:
+        each.reach[odd] = size
+        each.classes = {(a, b): n for (a, b), n in each.classes.items() if b != odd or a <= size}
 
 
 def curves(found: dict[str, Decoding]) -> Iterator[Html]:
@@ -148,27 +149,26 @@ def _table(found: dict[str, Decoding]) -> Html:
         count = f"{each.classes.get((size, odd), 0):,}" if is_listed else "–"
         return count, f"{share:.0%}" if share >= _LEAST_SHARE else ""
 
-    def level(pair: tuple[int, int]) -> int:
-        return class_level(*pair)
-
     best, shown = found["best"], _blamed(found)
     # Counts that changed tell more than those of the frozen columns, which both codes share.
     changed = {pair for pair, _ in found["start"].classes.items() ^ best.classes.items()}
-    others = sorted((changed or best.classes.keys()) - {*shown}, key=level)
+    others = sorted(
+        (changed or best.classes.keys()) - {*shown}, key=lambda pair: class_level(*pair)
+    )
     shown += others[: max(_MOST_CLASSES - len(shown), 0)]
     rows = [
         [f"({a},{b})", *(cell for each in found.values() for cell in cells(each, a, b))]
-        for a, b in sorted(shown, key=level)
+        for a, b in shown
     ]
     header = ["class (a,b)", *(f"{name}: {what}" for name in found for what in ("sets", "share"))]
     unit = best.floor.link.channel.axis.point
-    at = "".join(f" at {unit.format(point.at)}" for point in best.floor.points[:1])
+    at = next((f" at {unit.format(each.point.at)}" for each in found.values() if each.point), "")
     kind = list(best.candidate._lists)[-1].kind
     sizes = ", ".join(f"{a} for b = {b}" for b, a in best.reach.items() if a > 0)
     note = (
         f"The counts are exact, and are of {kind} sets and codewords. Both codes were listed up to"
         f" the size {sizes or 0}; a dash marks a larger class. A share is the estimated part of the"
-        f" failures{at} that were caught in any set of the class."
+        f" failures{at} that were caught in any set of the class. The worst classes come first."
     )
     return tag("div", table(header, rows), tag("p", note, kind="aside"))
 
@@ -176,14 +176,36 @@ def _table(found: dict[str, Decoding]) -> Html:
 def culprits(found: dict[str, Decoding]) -> Iterator[Html]:
     yield tag("h2", "The sets to blame")
     meaning = (
-        "Of the listed sets, noise on these leads to the most failures, though the decoder may end"
-        " in a larger set. The worst comes first, and each stands for all its symmetric images."
+        "One set of each class that the table blames, in its order. Where the sets of a class were"
+        " rated, it is the most harmful one."
     )
     yield tag("p", meaning, KEY, kind="aside")
     for name, each in found.items():
-        drawings = [
-            drawing(each.candidate.code, bits, f"{name}: a ({len(bits)},{odd}) set")
-            for odd, bits, _ in each.pictured
-        ]
-        nothing = tag("p", f"No single set of the {name} code stands out.", kind="aside")
-        yield tag("div", *drawings, kind="three") if drawings else nothing
+        blamed = [pair for pair in _blamed(found) if each.shares.get(pair, 0) >= NOTABLE_SHARE]
+        if not blamed:
+            yield tag("p", f"No class is blamed for failures of the {name} code.", kind="aside")
+        yield tag("div", *(_culprit(name, each, *pair) for pair in blamed), kind="three")
+
+
+def _culprit(name: str, found: Decoding, size: int, odd: int) -> Html:
+    caption = f"{name}: a ({size},{odd}) set; the class has {found.shares[size, odd]:.0%}"
+    for code, bits in _sets_of_class(found, size, odd):
+        columns = code.H[:, list(bits)].astype(int)
+        if connected_components(columns.T @ columns)[0] == 1:
+            return drawing(code, bits, caption)
+    return tag("p", f"{caption}. No set of it is in the lists.", kind="aside")
+
+
+def _sets_of_class(found: Decoding, size: int, odd: int) -> Iterator[tuple[Code, Sequence[int]]]:
+    """The most harmful first, each with the code whose bits it names."""
+    candidate = found.candidate
+    for b, bits, _ in found.point.culprits if found.point else ():
+        if (len(bits), b) == (size, odd):
+            yield candidate.code, bits
+    # Only `code` has punctured bits, and only a DVB code has its bits in another order.
+    code = candidate.listed_code if candidate._lacks_an_edge else candidate.code
+    rows = [row for row in found.listed if (row["a"], row["b"]) == (size, odd)]
+    for row in sorted(rows, key=lambda row: -np.nan_to_num(row.get("chance", 0))):
+        yield code, row["members"]
+    if (size, odd) in found.examples:
+        yield code, found.examples[size, odd]

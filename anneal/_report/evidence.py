@@ -28,10 +28,8 @@ class Evidence:
 
 def investigate(
     archive: Archive, time_limit: float, threads: int | None, symmetry: bool
-) -> Evidence | None:
-    """None if the archive has no real code yet."""
-    if archive.start is None or archive.best is None:
-        return None
+) -> Evidence:
+    assert archive.start and archive.best
     codes, best = {"start": archive.start, "best": archive.best}, archive.best
     clock, searches_left = Clock(time_limit), 2 * len(archive.families) + 2
 
@@ -64,7 +62,7 @@ def investigate(
 
 
 def _bits_in(spectrum: SetList, n: int) -> BitDistances:
-    """Each bit's distance, as far as a whole list tells it. It is silent on punctured bits."""
+    """Each bit's stopping distance, as far as a whole list tells it. It is silent on punctured bits."""
     distances: list[int | None] = [None] * n
     multiplicities = [0] * n
     for members in spectrum.sets or ():

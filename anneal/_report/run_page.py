@@ -27,7 +27,6 @@ def run_body(
     codes = {"start": archive.start, "best": archive.best} if archive.start and archive.best else {}
     if codes and STOPPING in archive.families:
         found = investigate(archive, seconds, threads, symmetry)
-        assert found
         answers = list(on_erasures(archive, found.spectra[STOPPING]))
     elif codes:
         decoding = investigate_decoding(

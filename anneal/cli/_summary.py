@@ -14,12 +14,12 @@ from anneal._archive import Archive, Candidate, FloorCheck
 from anneal._archive.floor_check import blamed_classes
 from anneal._archive.records import class_level
 from anneal._doubts import doubts_in_words, sentence
-from anneal._link_words import described
+from anneal._link_words import described, fer_in_words
 from anneal._problem.encoding import encodes_by_substitution, shares_information_set
 from anneal._settings.record import link_of_record, own_decoder_in
 from anneal.cli._floor import point_text
 from anneal.cli._printing import note, print_facts, print_json, print_table, progress_bar
-from objectives import Code, Family, FloorPoint, Stopped
+from objectives import Code, Family, Stopped
 from objectives.internal import validate
 
 CLASSES_SHOWN, MOST_BLAMED = 4, 3
@@ -149,7 +149,9 @@ def _print_check(archive: Archive, check: FloorCheck) -> None:
     if fall := check.waterfall:
         label = f"simulated FER at {axis.point.format(fall['at'])}"
         rows[label] = [f"{fall[name]:.2g}" for name in codes]
-    rows[f"estimated FER at {axis.point.format(check.at)}"] = list(map(_fer_text, points.values()))
+    rows[f"estimated FER at {axis.point.format(check.at)}"] = list(
+        map(fer_in_words, points.values())
+    )
     for a, b in blamed_classes(points.values(), MOST_BLAMED):
         rows[f"  caught in ({a},{b}) sets"] = [
             f"{point.shares.get((a, b), 0):.0%}" for point in points.values()
@@ -159,13 +161,6 @@ def _print_check(archive: Archive, check: FloorCheck) -> None:
     width = max(map(len, rows))
     print_table(["", *codes], ([label.ljust(width), *cells] for label, cells in rows.items()))
     click.echo()
-
-
-def _fer_text(point: FloorPoint) -> str:
-    low, high = point.fer_interval
-    if point.fer:
-        return f"{point.fer:.1e} ({low:.1e} to {high:.1e})"
-    return f"below {high:.1e}" if high < 1 else "not estimated in the time"
 
 
 def describe(candidate: Candidate) -> str:

@@ -3,17 +3,17 @@ import logging
 import re
 import shutil
 import subprocess
-from dataclasses import replace
+from dataclasses import asdict, replace
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import pytest
 
-from anneal import Archive
+from anneal import Archive, FloorCheck
 from anneal._archive import Writer
 from anneal._plots.trials import importances
 from anneal._report import evidence, write_report
-from objectives import Code, SetList, bit_distances, stopping_sets
+from objectives import Code, SetList, bit_distances, stopping_sets, trapping_classes
 from objectives._family import STOPPING
 
 pytestmark = pytest.mark.slow
@@ -115,11 +115,35 @@ def test_a_run_for_a_decoder_opens_with_its_answer(objective, cli, tmp_path):
     assert page.text.split("r.h5")[2].lstrip().startswith(f"On {channel} with")
     assert "Decoder(" not in page.text
     assert "Error rates" in page.images
-    assert any("set of bits" in name for name in page.images) or "No single set of" in page.text
     assert all(words in page.text for words in ("(5,3)", "tanner155", "124-154", "Its shifts"))
     assert "sha256" not in page.text and "?" not in page.text
-    pictured = re.findall(r"a (\(\d+,\d+\)) set", page.text)
-    assert all(f"\n{pair}\n" in page.text for pair in pictured)
+
+
+def test_the_sets_that_are_drawn_are_those_that_the_table_blames(cli, tmp_path):
+    """The stored check blames a listed class, and one that is a size past the lists."""
+    flags = ("--objective", "floor", "--channel", "awgn", "--at", 7, "--sizes", "4,4,7,5")
+    path, code = tmp_path / "r.h5", Code.load("tanner155")
+    more = ("--kind", "leafless", "--max-odd", 3, "--no-widen", "--moves", 0, "--check", 0)
+    assert not cli("run", "--from", "tanner155", *flags, *more, "-o", path).status
+    dense = code.H.toarray().astype(int)
+    trap = trapping_classes(code, 8, 2, kind="leafless").sets[8, 2][-1]
+    apart = next(bit for bit in range(code.n) if not dense[:, bit] @ dense[:, trap].sum(axis=1))
+    blame = {
+        "shares": [[5, 3, 0.2], [8, 2, 0.6], [9, 5, 0.1], [7, 3, 0.001]],
+        "culprits": [[3, [0], 0.5], [5, [*trap, apart], 0.3]],
+    }
+    rates = 1e-9, 1e-9, (1e-10, 1e-8), (1e-10, 1e-8)
+    check = FloorCheck(*rates, (), None, 0, blame={"start": blame, "best": blame}, at=7.0)
+    with Writer.resume(path) as writer:
+        writer.update_settings({"floor_check": asdict(check)})
+    write_report(path, tmp_path / "r.html", time_limit=2)
+
+    page = Page((tmp_path / "r.html").read_text(encoding="utf-8"))
+    assert re.findall(r"(?m)^\((\d+,\d+)\)$", page.text)[:3] == ["8,2", "5,3", "9,5"]
+    assert re.findall(r"start: a \((\d+,\d+)\) set", page.text) == ["8,2", "5,3", "9,5"]
+    drawn = [list(map(int, re.findall(r"\d+", n))) for n in page.images if "set of bits" in n]
+    classes = [(len(bits), (dense[:, bits].sum(axis=1) % 2).sum()) for bits in drawn]
+    assert classes == [(8, 2), (5, 3)]  # the one (9,5) set that is known is in two pieces
 
 
 def test_bit_distances_read_off_a_list():
