@@ -1,5 +1,6 @@
 """The `anneal` command. Each public module here is one subcommand, loaded only when it is run."""
 
+import ast
 import importlib
 import os
 import pkgutil
@@ -8,13 +9,12 @@ import warnings
 from collections.abc import Sequence
 from contextlib import nullcontext
 from functools import cache
-from typing import NoReturn
+from pathlib import Path
+from typing import Any, NoReturn
 
 import click
 
-from anneal._annealer.signals import sigterm_interrupts
 from anneal.cli._printing import INTERRUPTED, note, stdout_for_json
-from objectives import InputError, InputWarning
 
 BAD_INPUT = 2
 
@@ -28,6 +28,30 @@ class _Commands(click.Group):
             return None
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """From the commands' source, since importing them takes ten times as long."""
+        rows = []
+        for name in self.list_commands(ctx):
+            module = ast.parse(Path(__file__).with_name(f"{name}.py").read_bytes())
+            functions = {f.name: f for f in module.body if isinstance(f, ast.FunctionDef)}
+            rows.append((name, str(ast.get_docstring(functions["command"])).splitlines()[0]))
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from anneal._annealer.signals import sigterm_interrupts
+        from objectives import InputError, InputWarning
+
+        printing = stdout_for_json() if "--json" in ctx.args else nullcontext()
+        note_once = cache(note)
+        with sigterm_interrupts(), warnings.catch_warnings(), printing:
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: note_once(str(message))
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                raise click.ClickException(str(error)) from None
 
 
 @click.group(
@@ -45,14 +69,8 @@ def group() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run one command. Whatever the user can mend ends as one line on stderr."""
-    words = sys.argv[1:] if arguments is None else arguments
-    printing = stdout_for_json() if "--json" in words else nullcontext()
-    note_once = cache(note)
     try:
-        with sigterm_interrupts(), warnings.catch_warnings(), printing:
-            warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: note_once(str(message))
-            status = group.main(arguments, "anneal", standalone_mode=False)
+        status = group.main(arguments, "anneal", standalone_mode=False)
         sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as request:
         click.echo(request.format_message())
@@ -64,8 +82,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         status = 1
     except click.ClickException as error:
         status = _refuse(error.format_message())
-    except InputError as error:
-        status = _refuse(str(error))
     except OSError as error:
         status = _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except MemoryError:
