@@ -62,7 +62,7 @@ def investigate(
 
 
 def _bits_in(spectrum: SetList, n: int) -> BitDistances:
-    """Each bit's stopping distance, as far as a whole list tells it. It is silent on punctured bits."""
+    """Each transmitted bit's stopping distance, as far as a whole list tells it."""
     distances: list[int | None] = [None] * n
     multiplicities = [0] * n
     for members in spectrum.sets or ():
