@@ -120,18 +120,16 @@ def index_in(root: hdf5.Group, attribute: str) -> int | None:
 
 
 def _write_check(group: hdf5.Group, check: Mapping[str, Any]) -> None:
-    """The figures of the final check that are known, each with a row for the one scenario."""
-    required = check.get("required") or {}
-    figures = {name: check.get(name) for name in ("gain", "gain_interval", "loss", "at")}
+    """The figures of the final check, each with a row for the one scenario. NaN is not known."""
+    figures = {name: check.get(name) for name in ("gain", "loss", "at")}
+    figures["gain_interval"] = check.get("gain_interval") or (None, None)
     for code in ("start", "best"):
+        point, *interval = (check.get("required") or {}).get(code, (None, None, None))
+        figures[f"{code}_required"], figures[f"{code}_required_interval"] = point, interval
         figures[f"{code}_fer"] = check[code]
         figures[f"{code}_fer_interval"] = check[f"{code}_interval"]
-        if code in required:
-            figures[f"{code}_required"], *interval = required[code]
-            figures[f"{code}_required_interval"] = interval
     for name, value in figures.items():
-        if value is not None:
-            hdf5.put(group, name, np.array([value], float))
+        hdf5.put(group, name, np.array([value], float))
 
 
 def _is_sound(family: Family) -> bool:

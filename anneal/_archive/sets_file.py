@@ -11,6 +11,8 @@ from anneal._archive.candidate import Candidate
 from anneal._archive.layout import Columns, list_name
 from objectives.internal import graph_of, new_file
 
+MOST_BLOCKS = 2**20  # in a table of shifts, which is dense
+
 
 def write_sets(
     path: str | os.PathLike[str],
@@ -37,9 +39,10 @@ def whole_form(candidate: Candidate) -> tuple[Columns, dict[str, dict[str, int]]
         "punctured": np.array(graph.punctured),
         "shortened": np.array(graph.shortened),
     }
-    if candidate._graph.lift > 1:
+    lift = candidate._graph.lift
+    if lift > 1 and (graph.m // lift) * (graph.n // lift) <= MOST_BLOCKS:
         indices["shifts"] = candidate.listed_code.shifts
-    chances: Columns = {}
+    chances: Columns = {} if candidate.at is None else {"chances/at": np.array([candidate.at])}
     attributes = {".": {"candidate": candidate.index, "n": graph.n, "m": graph.m}}
     attributes["."]["lift"] = graph.lift
     for family, found in candidate._lists.items():

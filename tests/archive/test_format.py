@@ -9,11 +9,12 @@ import pytest
 
 from anneal import Archive, Settings, run
 from anneal._annealer import state
-from anneal._archive import hdf5
+from anneal._archive import Writer, hdf5, sets_file
 from anneal._archive.replay import edited
 from objectives import Code, Decoder, Family, InputError
 
 FORMAT_1 = Path(__file__).with_name("format1.h5")
+MANUAL = Path(__file__).parents[2] / "docs/archive.md"
 
 
 def test_a_study_in_format_version_1_still_reads(cli):
@@ -100,19 +101,41 @@ def test_a_run_whose_state_has_another_version_goes_on_from_its_best_code(cli, t
         assert (archive[10].origin, archive[10].code) == (best, archive[best].code)
 
 
-def test_plain_h5py_has_the_shifts_the_chances_the_gain_and_a_table(tmp_path):
-    pandas = pytest.importorskip("pandas")
+def test_the_manuals_example_finds_the_shifts_the_chances_the_gain_and_a_table(
+    tmp_path, monkeypatch, small_effort
+):
+    pytest.importorskip("pandas")
+    monkeypatch.chdir(tmp_path)
     link = {"channel": "awgn", "decoder": Decoder("min-sum", iterations=10), "fer": 1e-3}
     start = {"regular": (3, 6), "length": 48, "lift": 8, "start": "plain", "seed": 2}
-    result = run(Settings(**start, **link, sizes=(4,) * 5, moves=9, check=2), tmp_path / "a.h5")
+    result = run(Settings(**start, **link, sizes=(4,) * 5, moves=9, check=2), "run.h5")
     with Archive(result.path) as archive:
         rows = [row for row in archive.best.rows() if row["b"] == 4 and row["a"] == 4]
-    with h5py.File(result.path) as file:
-        assert Code.from_shifts(file["best/shifts"][:], file["best"].attrs["lift"]) == result.code
-        sets, chances = file["best/leafless_4/4"][:], file["best/chances/leafless_4/4"][:]
-        assert list(map(tuple, sets)) == [row["members"] for row in rows] != []
-        assert chances.tolist() == [row["chance"] for row in rows]
-        assert file["check/gain"][0] == result.floor.gain
-        assert tuple(file["check/gain_interval"][0]) == result.floor.gain_interval
-        table = pandas.DataFrame({k: v[:] for k, v in file["candidates"].items() if v.ndim == 1})
-    assert table["accepted"].dtype == bool and len(table) == result.candidates
+        at = archive.best.at
+    found = {}
+    exec(MANUAL.read_text(encoding="utf-8").split("```py\n")[1].split("```")[0], found)
+    assert Code.from_shifts(found["shifts"], found["lift"]) == result.code
+    assert list(map(tuple, found["sets"]["4"])) == [row["members"] for row in rows] != []
+    assert found["chances"]["4"].tolist() == [row["chance"] for row in rows]
+    assert found["at"] == at
+    gain = np.array([result.floor.gain, *(result.floor.gain_interval or (None, None))], float)
+    np.testing.assert_array_equal([found["gain"], found["low"], found["high"]], gain)
+    history = found["history"]
+    assert history["accepted"].dtype == bool and len(history) == result.candidates
+
+
+def test_a_figure_that_the_check_did_not_find_is_nan(tmp_path):
+    check = {"start": None, "start_interval": [0, 1], "best": 1e-6, "best_interval": [1e-7, 1e-5]}
+    with Writer.create(tmp_path / "a.h5", settings={}, families=[Family.k_out(0)]) as writer:
+        writer.choose(None, check | {"required": {"best": [3.6, 3.5, 3.9]}})
+    with h5py.File(tmp_path / "a.h5") as file:
+        assert file["check/best_required_interval"][:].tolist() == [[3.5, 3.9]]
+        assert np.isnan(file["check/gain_interval"]).tolist() == [[True, True]]
+        assert np.isnan([file[f"check/{x}"] for x in ("gain", "start_fer", "start_required")]).all()
+
+
+def test_a_huge_table_of_shifts_is_left_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(sets_file, "MOST_BLOCKS", 6 * 12 - 1)
+    run(Settings(regular=(3, 6), length=24, lift=2, moves=1, seed=1), tmp_path / "a.h5")
+    with h5py.File(tmp_path / "a.h5") as file:
+        assert "shifts" not in file["best"] and len(file["best/rows"]) == 72
