@@ -38,6 +38,8 @@ QUEUED_BATCHES = 8
 # After Ctrl-C, a merge that needs longer than this is left for --resume.
 HURRIED_MERGE_SECONDS = 0.6
 
+State = Callable[[], bytes]
+
 
 class Writer:
     """Make one with `create` or `resume`, and use it as a context manager."""
@@ -134,7 +136,7 @@ class Writer:
             if trial == place.trial and number <= place.number
         )
 
-    def append(self, batch: Batch, state: Callable[[], bytes] = bytes) -> None:
+    def append(self, batch: Batch, state: State = bytes) -> None:
         """The batch, and the `state` that goes on from its end, reach the disk together."""
         expected = self.counts[batch.trial]
         if batch.first != expected or not len(batch) or not (expected or batch.is_start):
@@ -148,7 +150,7 @@ class Writer:
         self._batches.append((self.candidates, batch.trial, batch.first))
         self.counts[batch.trial] += len(batch)
 
-    def save(self, state: Callable[[], bytes]) -> None:
+    def save(self, state: State) -> None:
         """Keep what the run needs in order to go on. Another thread calls `state`, and later."""
         self._submit(partial(setattr, self._encoder, "state", state))
 
@@ -165,10 +167,14 @@ class Writer:
 
         self._submit(record)
 
-    def describe(self, trial: int, study: Mapping[str, Any]) -> None:
-        """Record where a trial of a study stands."""
+    def describe(self, trial: int, study: Mapping[str, Any], state: State = bytes) -> None:
+        """Where a trial of a study stands, and the `state` to match, reach the disk together."""
         facts = _plain(study)
-        self._submit(lambda: setattr(self._encoder.trial(trial), "study", facts))
+
+        def record() -> None:
+            self._encoder.trial(trial).study, self._encoder.state = facts, state
+
+        self._submit(record)
 
     def flush(self) -> None:
         """Return once all that was given so far is on disk, where an `Archive` sees it."""

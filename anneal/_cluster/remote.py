@@ -7,7 +7,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, InvalidStateError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
@@ -21,6 +21,7 @@ from anneal._cluster.workers import (
     Task,
     WorkerLost,
     Workers,
+    WorkersFailed,
     relay,
     serve,
 )
@@ -53,12 +54,8 @@ class Cluster(Executor):
     def submit(self, fn: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
         shared: list[Shared] = []
         parcel = _Parcel(packed(partial(fn, *args, **kwargs), shared), product_version())
-        try:
+        with self.explaining():
             remote = self.client.submit(parcel, *map(self._on_cluster, shared), key=_new_key())
-        except InputError:
-            raise
-        except Exception as error:
-            raise self.explained(error) from error
         future: Future[T] = Future()
         self._pending[future] = remote
         future.add_done_callback(self._forget)
@@ -72,10 +69,20 @@ class Cluster(Executor):
         for handler in self._handlers:
             handler.removeFilter(_is_logged)
 
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Dask raises all kinds of exception when its scheduler is gone."""
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise self.explained(error) from error
+
     def explained(self, error: BaseException) -> InputError:
         if self.client.status != "running" or isinstance(error, OSError):
-            return InputError(f"{self.address}: the connection to the scheduler is lost")
-        return InputError(
+            return WorkersFailed(f"{self.address}: the connection to the scheduler is lost")
+        return WorkersFailed(
             f"{self.address}: the cluster could not run a task; its scheduler and workers need"
             f" ldpc-anneal {product_version()} ({type(error).__name__}: {error})"
         )
@@ -146,13 +153,15 @@ class DaskWorkers(Workers):
     def _run(self, task: Task, send: Send) -> Finished:
         from distributed import Queue
 
-        channel: Any = Queue(_new_key(), self._cluster.client)  # type: ignore[no-untyped-call]
+        with self._cluster.explaining():
+            channel: Any = Queue(_new_key(), self._cluster.client)  # type: ignore[no-untyped-call]
         future = self._cluster.submit(_work, packed(task), channel.name)
         try:
             return relay(self._received(channel, future), send)
         finally:
             future.cancel()
-            channel.close()
+            with suppress(OSError):
+                channel.close()
 
     def _received(self, channel: Any, future: Future[None]) -> Iterator[bytes]:
         """Dask runs a lost task again from its beginning, which a second `_BEGUN` gives away."""
@@ -195,7 +204,7 @@ class _Parcel:
     def __call__(self, *held: Held) -> tuple[Any, BaseException | None]:
         if product_version() != self._version:
             versions = f"ldpc-anneal {product_version()}, not {self._version}"
-            return None, InputError(f"a worker has {versions}")
+            return None, WorkersFailed(f"a worker has {versions}")
         try:
             return unpacked(self._call, held)(), None
         except Exception as error:

@@ -32,6 +32,10 @@ class WorkerLost(Exception):
     """What the task had sent is good, but it must be submitted again."""
 
 
+class WorkersFailed(InputError):
+    """No trial is at fault, so none fails: the study ends, and can be resumed."""
+
+
 class Workers:
     """A task's last message is `Finished`, or else the exception that ended it."""
 
@@ -62,6 +66,8 @@ class Workers:
             tag, message = self._messages.get(timeout=seconds)
         except queue.Empty:
             return -1, None
+        if isinstance(message, WorkersFailed):
+            raise message
         if isinstance(message, WorkerLost):
             self._losses[tag] += 1
             if self._losses[tag] >= MOST_LOSSES:
@@ -107,7 +113,7 @@ def serve(task: bytes, put: Callable[[bytes], None], cancelled: Callable[[], boo
         last = Finished(pickle.loads(task)(lambda message: put(packed(message)), cancelled))
     except ImportError as error:
         advice = "install it there, or import it at the top of your own file"
-        last = InputError(f"on a worker: {error}; {advice}")
+        last = WorkersFailed(f"on a worker: {error}; {advice}")
     except Exception as error:
         last = error
     put(packed(last))

@@ -84,7 +84,8 @@ class StudySearch(Search):
             self._publish(trial)
 
     def fail(self, trial: int, error: InputError) -> None:
-        if self._leader is None:
+        """Trial 0 has the user's own settings, so without a code its failure is the study's."""
+        if trial == 0 and self._leader is None:
             raise error
         warnings.warn(f"trial {trial} failed: {error}", InputWarning, stacklevel=1)
         self._end_trial(trial, "failed", None)
@@ -182,7 +183,6 @@ class StudySearch(Search):
         spent = self.state.schedules[trial].chain.seconds
         self._active[trial] = _Active(problem, spent + self._share(trial, unstarted, budget))
         self._paused.append(trial)
-        self._writer.save(self.state.frozen())
         self._publish(trial)
 
     def _share(self, trial: int, unstarted: int, budget: Budget) -> float:
@@ -272,8 +272,7 @@ class StudySearch(Search):
             if number == leader or not self.records[number].finished
         }
         self._publish(trial)
-        self._writer.save(self.state.frozen())
         self.proposer.tell(trial)
 
     def _publish(self, trial: int) -> None:
-        self._writer.describe(trial, asdict(self.records[trial]))
+        self._writer.describe(trial, asdict(self.records[trial]), self.state.frozen())

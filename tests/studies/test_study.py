@@ -4,17 +4,21 @@ import signal
 from dataclasses import replace
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import optuna
 import pytest
 
 from anneal import Archive, Settings, run, study
+from anneal._annealer.state import VERSION
+from anneal._archive import writer
+from anneal._cluster.workers import Workers, WorkersFailed
 from anneal._problem.defaults import with_defaults
 from anneal._study import search
 from anneal._study.plan import RANGES, StudyPlan
 from anneal._study.space import Space, with_usual_ranges
 from anneal._study.trial import is_weak
-from objectives import Code, Decoder, error_floor
+from objectives import Code, Decoder, InputError, InputWarning, error_floor
 
 SMALL = Settings(regular=(3, 6), length=24, lift=1, moves=40, seed=3, wander=0.1)
 FLAGS = ("--regular", "3,6", "--length", 24, "--moves", 20, "--seed", 1)
@@ -252,3 +256,51 @@ def test_lifts_that_keep_the_degrees_are_tried_unasked(given, lifts):
     settings = with_defaults(Settings(**given))
     drawn = Space(settings, with_usual_ranges(StudyPlan(), settings, given)).distributions()
     assert (list(drawn["lift"].choices) if "lift" in drawn else None) == lifts
+
+
+def test_a_trial_that_fails_before_any_has_a_value_does_not_end_the_study(tmp_path, monkeypatch):
+    problem_of = search.StudySearch._problem_of
+
+    def refusing(self, trial):
+        if trial == 1:
+            raise InputError("no such graph")
+        return problem_of(self, trial)
+
+    monkeypatch.setattr(search.StudySearch, "_problem_of", refusing)
+    monkeypatch.setattr(Workers, "slots", 2)
+    with pytest.warns(InputWarning, match="trial 1 failed: no such graph"):
+        study(replace(SMALL, moves=4), tmp_path / "s.h5", trials=3, plan={"go_on": 0})
+    with Archive(tmp_path / "s.h5") as archive:
+        assert [trial.state for trial in archive.trials] == ["complete", "failed", "complete"]
+
+
+def test_no_trial_is_lost_when_the_workers_fail(finished, tmp_path, monkeypatch):
+    work, path = Workers._run, tmp_path / "s.h5"
+
+    def failing(self, task, send):
+        if task.args[0].trial == 1:
+            raise WorkersFailed("the connection to the scheduler is lost")
+        return work(self, task, send)
+
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="scheduler is lost"):
+        patch.setattr(Workers, "_run", failing)
+        study(SMALL, path, trials=2, plan={"go_on": 0, "temperature": [0.1, 50]})
+    study(None, path, resume=True)
+    with Archive(path) as resumed, Archive(finished.path) as whole:
+        assert resumed.history().objective.tolist() == whole.history(stop=82).objective.tolist()
+
+
+def test_wherever_a_kill_falls_the_trials_and_the_state_agree(tmp_path, monkeypatch):
+    agreements, write = [], writer.write_part
+
+    def checking(file, encoder):
+        if encoder.state():
+            saved = msgspec.msgpack.decode(encoder.state().removeprefix(VERSION))["schedules"]
+            trials = encoder.head.trials.items()
+            agreements.append(set(saved) == {n for n, x in trials if x.study["state"] == "running"})
+        write(file, encoder)
+
+    monkeypatch.setattr(writer, "PART_BYTES", 0)
+    monkeypatch.setattr(writer, "write_part", checking)
+    study(replace(SMALL, moves=0), tmp_path / "s.h5", trials=1)
+    assert len(agreements) > 4 and all(agreements)
