@@ -13,8 +13,8 @@ import numpy as np
 from anneal._curve import as_for, simulated_above
 from anneal._plots.error_rates import plot_error_rates
 from anneal.cli._options import ending_in
-from objectives import Code, ErrorBounds, ErrorFloor, InputError, Simulation, error_bounds, simulate
-from objectives.internal import check_output, new_file
+from objectives import Code, ErrorBounds, ErrorFloor, Simulation, error_bounds, simulate
+from objectives.internal import new_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,15 +31,6 @@ plot_option = click.option(
     callback=ending_in(*PICTURES),
     help=f"Draw simulated points with the bounds or the floor: {', '.join(PICTURES)}.",
 )
-
-
-def check_plot(path: Path | None, force: bool) -> None:
-    """Call it before the work, so that none is lost to a bad name."""
-    if path is None:
-        return
-    if path.suffix.lower() not in PICTURES:
-        raise InputError(f"{path}: a plot's name must end in one of {', '.join(PICTURES)}")
-    check_output(path, force)
 
 
 def write_plot(

@@ -25,12 +25,12 @@ from anneal.cli._floor import (
     staged_bar,
 )
 from anneal.cli._help import HelpfulCommand
-from anneal.cli._options import force_option, json_option, threads_option
+from anneal.cli._options import ending_in, force_option, json_option, threads_option
 from anneal.cli._plot import PICTURES, write_figure
 from anneal.cli._printing import INTERRUPTED, note, print_json, print_table
 from anneal.cli._scheduler import scheduler_option
-from objectives import Code, Distance, InputError, Link, error_floor
-from objectives.internal import check_output, limits, new_file, pass_on_interrupt
+from objectives import Code, Distance, Link, error_floor
+from objectives.internal import limits, new_file, pass_on_interrupt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,6 +66,7 @@ LEGEND = (
     "--output",
     type=click.Path(path_type=Path),
     metavar="FILE",
+    callback=ending_in(*PICTURES, ".html"),
     help=f"Write a plot ({', '.join(PICTURES)}), or one page (.html).",
 )
 @threads_option
@@ -87,10 +88,6 @@ def command(
     """
     flags = {name: settings.pop(name) for name in FLAGS}
     at, goal = settings["at"] or [], goal_text(settings["fer"], settings["ber"])
-    if output:
-        if output.suffix.lower() not in (*PICTURES, ".html"):
-            raise InputError(f"{output}: the name must end in one of {', '.join(PICTURES)}, .html")
-        check_output(output, force)
     codes = [Code.load(name, **flags) for name in names]
     link = settings["channel"] = link.for_codes(*codes)
     least: dict[str, Any] = {"samples": 1, "executor": None, "time_limit": seconds}

@@ -21,7 +21,7 @@ from anneal.cli._floor import (
 )
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import force_option, json_option, threads_option
-from anneal.cli._plot import check_plot, plot_option, write_plot
+from anneal.cli._plot import plot_option, write_plot
 from anneal.cli._printing import exit_status, note, print_json, print_table
 from anneal.cli._scheduler import scheduler_option
 from objectives import Code, ErrorFloor, FloorPoint, Link, error_floor
@@ -58,7 +58,6 @@ def command(
 
     Give an error rate to reach as --fer or --ber, or points as --at. It also names the causes.
     """
-    check_plot(plot, force)
     with staged_bar(settings["time_limit"], settings["samples"]) as show:
         result = error_floor(code, link, progress=show, force=force, **settings)
     if as_json:

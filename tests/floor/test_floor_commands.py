@@ -115,5 +115,17 @@ def test_bad_flags(cli, command, flags, advice):
     assert cli(*command, *flags.split()).refused(advice)
 
 
+def test_compare_counts_its_codes_alike(cli):
+    """The last two columns of the second code are dependent, so its information is not first."""
+    Code([[1, 1, 1], [0, 1, 1]]).save("other.alist")
+    flags = (*LINK[:-1], 500, "--at", 3, "--time", 0.2, "--json")
+    assert cli("compare", "3.alist", "other.alist", *flags).json["count"] == "all"
+    assert cli("floor", "3.alist", *flags).json["count"] == "information"
+
+
+def test_the_failing_frames_never_replace_the_code(cli):
+    assert cli("floor", "3.alist", *AWGN, "--failures", "3.alist", "--force").refused("input")
+
+
 def test_compare_refuses_a_name_before_the_work(cli):
     assert cli("compare", "3.alist", "5.alist", *AWGN, "-o", "a.doc").refused(".html")
