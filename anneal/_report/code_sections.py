@@ -101,7 +101,7 @@ def matrix(code: Code) -> Iterator[Html]:
     caption += f" in circulant blocks of size {code.lift}." if code.lift > 1 else "."
     caption += " Punctured columns are orange." * bool(code.punctured)
     caption += " Shortened columns are grey." * bool(code.shortened)
-    size = 11.4, 0.7 + min(10.6 * code.m / code.n, 5)
+    size = 11.4, 0.7 + min(10.6 * code.m / code.n, 3.5)
     yield tag("h2", "The best code's matrix")
     yield figure(partial(plots.plot_matrix, code), "The parity-check matrix", caption, size)
     if code.lift > 1 and code.n <= _MOST_BLOCKS * code.lift and code.m <= _MOST_BLOCKS * code.lift:

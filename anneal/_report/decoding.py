@@ -182,18 +182,25 @@ def culprits(found: dict[str, Decoding]) -> Iterator[Html]:
     yield tag("p", meaning, KEY, kind="aside")
     for name, each in found.items():
         blamed = [pair for pair in _blamed(found) if each.shares.get(pair, 0) >= NOTABLE_SHARE]
-        if not blamed:
+        sets = {pair: _connected_set(each, *pair) for pair in blamed}
+        drawings = [
+            drawing(*place, f"{name}: a ({a},{b}) set, whose class has {each.shares[a, b]:.0%}")
+            for (a, b), place in sets.items()
+            if place
+        ]
+        yield tag("div", *drawings, kind="three")
+        if unknown := ", ".join(f"({a},{b})" for (a, b), place in sets.items() if not place):
+            yield tag("p", f"The {name} code's lists hold no set of {unknown}.", kind="aside")
+        elif not blamed:
             yield tag("p", f"No class is blamed for failures of the {name} code.", kind="aside")
-        yield tag("div", *(_culprit(name, each, *pair) for pair in blamed), kind="three")
 
 
-def _culprit(name: str, found: Decoding, size: int, odd: int) -> Html:
-    caption = f"{name}: a ({size},{odd}) set; the class has {found.shares[size, odd]:.0%}"
+def _connected_set(found: Decoding, size: int, odd: int) -> tuple[Code, Sequence[int]] | None:
     for code, bits in _sets_of_class(found, size, odd):
         columns = code.H[:, list(bits)].astype(int)
         if connected_components(columns.T @ columns)[0] == 1:
-            return drawing(code, bits, caption)
-    return tag("p", f"{caption}. No set of it is in the lists.", kind="aside")
+            return code, bits
+    return None
 
 
 def _sets_of_class(found: Decoding, size: int, odd: int) -> Iterator[tuple[Code, Sequence[int]]]:

@@ -140,10 +140,11 @@ def test_the_sets_that_are_drawn_are_those_that_the_table_blames(cli, tmp_path):
 
     page = Page((tmp_path / "r.html").read_text(encoding="utf-8"))
     assert re.findall(r"(?m)^\((\d+,\d+)\)$", page.text)[:3] == ["8,2", "5,3", "9,5"]
-    assert re.findall(r"start: a \((\d+,\d+)\) set", page.text) == ["8,2", "5,3", "9,5"]
+    assert re.findall(r"start: a \((\d+,\d+)\) set", page.text) == ["8,2", "5,3"]
     drawn = [list(map(int, re.findall(r"\d+", n))) for n in page.images if "set of bits" in n]
     classes = [(len(bits), (dense[:, bits].sum(axis=1) % 2).sum()) for bits in drawn]
-    assert classes == [(8, 2), (5, 3)]  # the one (9,5) set that is known is in two pieces
+    assert classes == [(8, 2), (5, 3)]
+    assert "lists hold no set of (9,5)" in page.text  # the one that is known is in two pieces
 
 
 def test_bit_distances_read_off_a_list():
