@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -69,6 +70,9 @@ def group() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run one command. Whatever the user can mend ends as one line on stderr."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a file's name need not be UTF-8
     try:
         status = group.main(arguments, "anneal", standalone_mode=False)
         sys.stdout.flush()

@@ -21,13 +21,8 @@ def exit_status(stopped: str | None) -> int:
     return INTERRUPTED if stopped == "interrupt" else 0
 
 
-def encodable(text: str) -> str:
-    """A byte of a file name that is not UTF-8 becomes a question mark."""
-    return text.encode(errors="replace").decode()
-
-
 def note(text: str) -> None:
-    tqdm.write(encodable(f"note: {text}"), file=sys.stderr)
+    tqdm.write(f"note: {text}", file=sys.stderr)
 
 
 @contextmanager
@@ -57,7 +52,7 @@ def print_facts(facts: Mapping[str, object]) -> None:
     """One name and value on each line."""
     width = max(map(len, facts))
     for name, value in facts.items():
-        click.echo(encodable(f"{name:{width}}  {value}"))
+        click.echo(f"{name:{width}}  {value}")
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -65,7 +60,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         cells = (cell.rjust(width) for cell, width in zip(line, widths, strict=True))
-        click.echo(encodable("  ".join(cells)))
+        click.echo("  ".join(cells))
 
 
 def progress_bar(**settings: Any) -> "tqdm[NoReturn]":

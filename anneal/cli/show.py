@@ -14,7 +14,7 @@ from anneal.cli._candidate import archives_argument, candidate_option, chosen_ca
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._lists import print_sets
 from anneal.cli._options import ending_in, force_option, json_option
-from anneal.cli._printing import encodable, print_facts, print_json, print_table
+from anneal.cli._printing import print_facts, print_json, print_table
 from anneal.cli._summary import describe_list, floor_facts, print_summary
 from objectives import InputError
 
@@ -97,7 +97,7 @@ def _show_campaign(paths: tuple[str, ...], output: str | None, force: bool, as_j
         print_json({"archives": archives, "runs": rows, "groups": groups})
         return
     for index, same in enumerate(campaign):
-        click.echo("\n" * bool(index) + encodable(tables.heading(same)))
+        click.echo("\n" * bool(index) + tables.heading(same))
         for cells in filter(None, (tables.run_table(same), tables.group_table(same))):
             click.echo()
             print_table(*tables.as_table(cells))
