@@ -17,6 +17,7 @@ from anneal._campaign.groups import (
     values_compare,
 )
 from anneal._campaign.results import Estimate, RunResult
+from anneal._plots.course import are_trials_measured
 from anneal._plots.scale import value_name, value_text
 from anneal._settings.parts import USUAL_LOSS
 from anneal._settings.wording import flattened, typed
@@ -114,7 +115,7 @@ def trial_row(archive: Archive, trial: Trial) -> Cells:
     best = None if trial.best is None else archive[trial.best]
     if best and best.objective < math.inf:
         row |= {"best": str(best.index), "lift": str(best.code.lift)}
-        if not archive.settings.get("channel"):
+        if not are_trials_measured(archive):
             row["its sets"] = brief(best)
         elif trial.values:
             row["estimated FER"] = value_text(archive.settings, trial.values[0])

@@ -91,6 +91,15 @@ def improvements(archive: Archive) -> list[tuple[float, float]]:
     return found
 
 
+def are_trials_measured(archive: Archive) -> bool:
+    """Whether each trial's `values` hold log10 of its estimated FER. In a study for a decoder's
+    floor they do, unless an earlier release began it."""
+    if not archive.settings.get("channel"):
+        return False
+    records = (entry.study for entry in archive._head.trials.values() if entry.study)
+    return all(record.get("comparable") for record in records)
+
+
 def _slices(archive: Archive) -> Iterator[History]:
     for start in range(0, len(archive), _SLICE):
         yield archive.history(start=start, stop=start + _SLICE)

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from anneal._archive import Archive, Trial
-from anneal._plots.course import courses
+from anneal._plots.course import are_trials_measured, courses
 from anneal._plots.scale import drawn_values, label_levels, label_values
 from anneal._plots.style import (
     BLUE,
@@ -43,7 +43,7 @@ _MARKS = {
 def scored(archive: Archive) -> Scored:
     if not archive.trials:
         raise InputError(f"{archive.path}: has no trials, since it is not from a study")
-    if archive.settings.get("channel"):  # whose trials compare only by their measured FER
+    if are_trials_measured(archive):
         best = {trial.number: trial.values[0] for trial in archive.trials if trial.values}
     else:
         best = {number: course.best for number, course in courses(archive).items()}
@@ -185,7 +185,7 @@ def importances(archive: Archive) -> dict[str, float]:
 
 def _label(axes: Axes, archive: Archive) -> None:
     label_values(axes.yaxis, archive.settings, drawn_values(axes))
-    if archive.settings.get("channel"):
+    if are_trials_measured(archive):
         axes.set_ylabel("estimated FER of the trial's result")
 
 

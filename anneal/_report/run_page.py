@@ -87,7 +87,7 @@ def _course(archive: Archive) -> Iterator[Html]:
 
 def _trials(archive: Archive) -> Iterator[Html]:
     yield tag("h2", "Trials, and what mattered")
-    progress = figure(partial(plots.plot_trials, archive), "Trials", "Each trial's best objective.")
+    progress = figure(partial(plots.plot_trials, archive), "Trials", "What each trial reached.")
     importance = figure(
         partial(plots.plot_importance, archive),
         "Importance of the parameters",

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from archive.toy import Toy
 from matplotlib.figure import Figure
 
 from anneal import Archive, plots
-from objectives import BitDistances, Code, InputError, SetList, stopping_sets, trapping_sets
+from anneal._archive import Writer
+from objectives import BitDistances, Code, Family, InputError, SetList, stopping_sets, trapping_sets
 
 GOLAY = Code.load("golay")
 
@@ -113,3 +115,15 @@ def test_study(study, run, axes):
             plots.plot_parameter(archive, "cold", axes)
     with Archive(run) as archive, pytest.raises(InputError, match="not from a study"):
         plots.plot_trials(archive, axes)
+
+
+@pytest.mark.parametrize("comparable", [True, False])
+def test_only_a_measured_trial_is_given_an_estimated_fer(comparable, cli, axes, tmp_path):
+    path, settings = tmp_path / "study.h5", {"objective": "floor", "channel": "awgn"}
+    with Writer.create(path, settings=settings, families=[Family.k_out(0)]) as writer:
+        writer.append(Toy(0).batch(3))
+        facts = {"state": "complete", "parameters": {}, "seed": 0, "origin": None}
+        writer.describe(0, facts | {"values": [-6.0], "comparable": comparable})
+    with Archive(path) as archive:
+        assert ("estimated FER" in plots.plot_trials(archive, axes).get_ylabel()) == comparable
+    assert ("1.0e-06" in cli("show", path, "--trials").out) == comparable
