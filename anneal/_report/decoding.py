@@ -192,7 +192,7 @@ def culprits(found: dict[str, Decoding]) -> Iterator[Html]:
         if unknown := ", ".join(f"({a},{b})" for (a, b), place in sets.items() if not place):
             yield tag("p", f"The {name} code's lists hold no set of {unknown}.", kind="aside")
         elif not blamed:
-            yield tag("p", f"No class is blamed for failures of the {name} code.", kind="aside")
+            yield tag("p", f"For the {name} code, no class was blamed in the time.", kind="aside")
 
 
 def _connected_set(found: Decoding, size: int, odd: int) -> tuple[Code, Sequence[int]] | None:
