@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from objectives._errors import InputError
 from objectives._limits import MAX_FILE_BYTES
@@ -21,12 +22,13 @@ LOOKALIKES = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f", "")
     | dict.fromkeys("\u2018\u2019\u201c\u201d", '"')
     | {chr(0xFEE0 + ord(mark)): mark for mark in "0123456789,;-."}  # full width
-    | dict(zip("\x85\x91\x92\x93\x94\x96\x97", '…""""--', strict=True))  # Windows-1252 as Latin-1
 )
 
-# Latin-1 reads any bytes, so a comment in another code page does no harm. Windows-1252 is left out,
-# since UTF-8 with few letters is often mistaken for it.
-_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "latin_1"]
+# UTF-16 and UTF-32 have a zero byte in each digit, and no other text has any. A table has too few
+# letters to be judged as prose: with an empty sample, the first encoding that fits is taken.
+# Latin-1 fits any bytes, so a comment in another code page does no harm.
+_WIDE: dict[str, Any] = {"cp_isolation": ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]}
+_NARROW: dict[str, Any] = {"cp_isolation": ["utf_8", "cp1252", "latin_1"], "chunk_size": 0}
 _COLOUR = r"\x1b\[[0-9;]*m"  # as in text that was saved from a terminal
 
 
@@ -75,11 +77,10 @@ def _within_limit(stream: io.BufferedIOBase, what: str) -> bytes:
 def as_text(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    content = re.sub(_COLOUR.encode(), b"", content)  # which would make ASCII look like noise
-    # The usual threshold is for prose, and would take a table of numbers for noise.
-    guess = from_bytes(content, threshold=100, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
-    text = str(guess.best() or "")
-    if "\0" in text:
+    candidates = _WIDE if 0 in content else _NARROW
+    guess = from_bytes(content, threshold=100, preemptive_behaviour=False, **candidates).best()
+    text = str(guess)
+    if guess is None or "\0" in text:
         raise InputError("is not a text file, nor a binary format that is read here")
     text = re.sub(_COLOUR, "", text).replace("\x1a", "").replace("\ufeff", "")
     return text.replace("\r\n", "\n").replace("\r", "\n")

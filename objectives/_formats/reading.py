@@ -89,7 +89,7 @@ def read(path: str | os.PathLike[str], request: Request) -> Graph:
         return archive.read(path)
     if request.modulo and request.scaled_from:
         raise InputError("shifts are either reduced (--modulo) or scaled (--scaled-from), not both")
-    graph = _read_content(read_bytes(path), request)
+    graph = _read_file(path, request)
     if (request.has_conventions or request.modulo) and graph.lift == 1 != request.lift:
         raise InputError(
             "--empty, --first-shift, --modulo and --scaled-from are for a table of shifts"
@@ -111,11 +111,12 @@ def read_protograph(path: str | os.PathLike[str]) -> NDArray[Any]:
     )
     if not os.path.isfile(path):  # noqa: PTH113
         raise InputError("no such file")
-    graph = _read_content(read_bytes(path), request)
+    graph = _read_file(path, request)
     return request.counts[0] if request.counts else graph.matrix.toarray()
 
 
-def _read_content(content: bytes, request: Request) -> Graph:
+def _read_file(path: str | os.PathLike[str], request: Request) -> Graph:
+    content = read_bytes(path)
     kind = next((name for magic, name in _MAGIC.items() if content.startswith(magic)), None)
     if kind is None and matlab.recognises(content, request):
         kind = "mat"
@@ -126,7 +127,9 @@ def _read_content(content: bytes, request: Request) -> Graph:
         if not content:
             raise InputError("is empty")
         if request.format not in _BINARY:
-            return _read_text(as_text(content), request)
+            text = as_text(content)
+            del content  # which may be 512 MB
+            return _read_text(text, request)
         if request.format != "mat":
             raise InputError(f"does not begin like a .{request.format} file")
         kind = "mat"

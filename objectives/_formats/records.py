@@ -123,7 +123,7 @@ def variables(text: str) -> Iterator[tuple[Literal, int]]:
 
 def listings(values: Iterable[tuple[Literal, int]], text: str) -> list[Listing]:
     """The matrices among the scalars and vectors of a text."""
-    layouts = set(re.findall(r"(?<![a-z])cs[rc](?![a-z])", text.lower()))
+    layouts = set(re.findall(r"cs[rc](?<![a-z]...)(?![a-z])", text.lower()))
     layout = layouts.pop() if len(layouts) == 1 else ""
     found: list[Listing] = []
     for value, dimensions in values:

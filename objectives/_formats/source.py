@@ -1,6 +1,7 @@
 """Finding the arrays in the source of a program, which is never run."""
 
 import re
+from collections import Counter
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -28,7 +29,6 @@ _SLASHES = re.compile(r"(?im)(?:^[ \t]*+data[ \t]++(\w++)[\s&]*+|\((?=/))/([^/]*
 _BRACKET = re.compile(rf"{_STRING}|[\[\]{{}}()]")
 _OPENER = {"]": "[", "}": "{", ")": "("}
 _CELL = re.compile(r"\w[\w.+&]*")
-_WORD = re.compile(r"(?<![\w.+&])\.?[^\W\d][\w.+&]*")
 _VALUE_WORDS = {"true", "false", *EMPTY_WORDS}
 _NAME = re.compile(
     r"""(?:"([^"\n]+)"|'([^'\n]+)'|(?<![\w.])([A-Za-z_][\w.]*+(?:[{(][\d:, ]+[})])?))"""
@@ -130,11 +130,12 @@ def _measure(text: str, group: _Group, end: int, known: Container[str]) -> None:
     starts = [group.start + 1, *(child.end for child in children)]
     ends = [*(child.start for child in children), end - 1]
     group.own = "\0".join(text[a:b] for a, b in zip(starts, ends, strict=True))
-    names = [word for word in _WORD.findall(group.own) if word.lower() not in _VALUE_WORDS]
-    words = sum(name not in known for name in names)
-    group.own_numbers = len(_CELL.findall(group.own)) - words
+    cells = Counter(_CELL.findall(group.own))
+    names = [cell for cell in cells if not cell[0].isdigit() and cell.lower() not in _VALUE_WORDS]
+    words = sum(cells[name] for name in names if name not in known)
+    group.own_numbers = cells.total() - words
     # A constant fills a cell, but is no sign of an array, since code is full of them too.
-    numbers = group.own_numbers - (len(names) - words)
+    numbers = cells.total() - sum(cells[name] for name in names)
     group.surplus = numbers - words + sum(child.surplus for child in children)
     group.depth += max((child.depth for child in children), default=0)
     called = group.start > 0 and text[group.start] == "(" and text[group.start - 1].isalnum()
@@ -184,7 +185,7 @@ def _content(text: str, group: _Group) -> str:
     for cell in cells:
         parts += [text[place : cell.start], as_cell(cell.own), "\n" * cell.own.count("\n")]
         place = cell.end
-    return "".join([*parts, text[place : group.end]])
+    return "".join([*parts, text[place : group.end]]).replace("(", "[").replace(")", "]")
 
 
 def _changes(text: str, name: str, group: _Group) -> str:

@@ -2,6 +2,7 @@
 
 import copy
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ from numpy.typing import NDArray
 from objectives._errors import InputError
 from objectives._formats.tidying import BLANK, SEVERAL, Remark, Tidier
 from objectives._limits import MAX_EDGES, MAX_NODES
-from objectives._native.scan import NOT_PLAIN, Rows, scan
+from objectives._native.scan import NOT_PLAIN, scan
 
 _SPACER = re.compile(r'[0-9]"? *+(?:[,;][ "]*+[,;]|\t *+\t)[ ,;\t"]*+-?[0-9]')
 # An alist that is written here with n ≤ m marks its order by white space, which other tools skip.
 COLUMNS_FIRST = "\t\t"
 _TITLED = re.compile(r"[^:=]*[:=]([0-9 \t,;-]*)")
+_PIECE = re.compile(r"(?s:.{0,262144}).*\n?")
 _DIGITS = re.compile(r"(?m)^[ \t]*([01]{2,})[ \t,;]*$")
 
 
@@ -26,9 +28,7 @@ class Table:
         tidier = Tidier()
         if re.match(rf"[0-9]+ [0-9]+{COLUMNS_FIRST}(?:\n|\Z)", text):
             tidier.facts["columns first"] = ""
-        if _is_packed(text):
-            text = _DIGITS.sub(lambda row: " ".join(row[1]), text)
-        rows = _scan(text, line, tidier)
+        values, widths, lines, gaps = zip(*_scan(text, line, tidier), strict=True)
         if tidier.inside:
             for remark in tidier.remarks:  # whose bracket was not counted
                 if remark.numbers and remark.text.rstrip(" ;,").endswith(("]", "}")):
@@ -36,14 +36,15 @@ class Table:
             last = line + text.rstrip().count("\n")
             raise InputError(f"line {last}: the file is cut short inside a bracket or a row")
         # No format spends more than three positive numbers on a one.
-        if np.count_nonzero(rows.values > 0) > 3 * MAX_EDGES + 16:
+        if sum(np.count_nonzero(piece > 0) for piece in values) > 3 * MAX_EDGES + 16:
             raise InputError(f"the number of ones is past the limit of {MAX_EDGES:,}")
-        self.values, self.starts = rows.values, np.insert(rows.ends, 0, 0)
-        self.lines, self.widths = rows.lines + line, np.diff(self.starts)
+        self.values, self.lines, self._gaps = map(np.concatenate, (values, lines, gaps))
+        self.starts = np.concatenate([[0], *widths]).cumsum()
+        self.widths = np.diff(self.starts)
         # Whether empty cells stand between two numbers anywhere.
-        self.has_spacer = bool(rows.gaps.any() and _SPACER.search(text))
+        self.has_spacer = bool(self._gaps.any() and _SPACER.search(text))
         self.remarks, self.facts, self.several = tidier.remarks, tidier.facts, tidier.several
-        self.blank, self._headings, self._gaps = tidier.blank, tidier.headings, rows.gaps
+        self.blank, self._headings = tidier.blank, tidier.headings
         self._first_named = tidier.first_named
         self._above = 0  # the line of the row before the first, in a part of a table
 
@@ -166,19 +167,23 @@ class Table:
 
 def _is_packed(text: str) -> bool:
     """Whether the rows are bits with nothing between them, after at most one line of header."""
-    start = text[: text.find("\n", 2**16)] if "\n" in text[2**16 :] else text
-    numeric = re.findall(r"(?m)^[0-9 \t,;-]+$", start)
+    numeric = re.findall(r"(?m)^[0-9 \t,;-]+$", text)
     rows = [bool(_DIGITS.fullmatch(line)) for line in numeric if line.strip(" \t,;-")]
     return any(rows) and all(rows[1:])
 
 
-def _scan(text: str, first_line: int, tidier: Tidier) -> Rows:
-    rows = scan(text)
-    odd = set(rows.lines[rows.gaps == NOT_PLAIN].tolist())
-    if not odd:
-        return rows
-    lines = text.split("\n")
-    for index, line in enumerate(lines):
-        if index in odd or tidier.inside:
-            lines[index] = tidier.tidy(line, first_line + index)
-    return scan("\n".join(lines))
+def _scan(text: str, line: int, tidier: Tidier) -> Iterator[tuple[NDArray[Any], ...]]:
+    """Values, widths, lines and gaps, piece by piece. Bits are kept as bytes, to save memory."""
+    is_packed = _is_packed(next(_PIECE.finditer(text))[0])
+    for found in _PIECE.finditer(text):
+        piece = _DIGITS.sub(lambda row: " ".join(row[1]), found[0]) if is_packed else found[0]
+        rows, lines = scan(piece), piece.split("\n")
+        odd = set(rows.lines[rows.gaps == NOT_PLAIN].tolist())
+        if odd or tidier.inside:
+            for index, written in enumerate(lines):
+                if index in odd or tidier.inside:
+                    lines[index] = tidier.tidy(written, line + index)
+            rows = scan("\n".join(lines))
+        values = rows.values.astype(np.int32 if (rows.values >> 1).any() else np.int8)
+        yield values, np.diff(rows.ends, prepend=0), rows.lines + line, rows.gaps.copy()
+        line += len(lines) - 1

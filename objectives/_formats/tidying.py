@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import chain
 
 from objectives._errors import InputError
 from objectives._input import LOOKALIKES
@@ -95,16 +96,17 @@ class Tidier:
         if not any(character.isalnum() or character in "[]{}" for character in text):
             return ""  # a ruler
         pieces = [_cells(piece) for piece in self._split_rows(text.removesuffix("..."))]
-        cells = [cell for piece in pieces for cell in piece]
+        cells = list(chain.from_iterable(pieces))
         try:
-            rows = [[self._plain(cell) for cell in piece] for piece in pieces]
-            self._note_blanks(cells, number)
+            plain = {cell: self._plain(cell) for cell in dict.fromkeys(cells)}
+            self._note_blanks([cell for cell in plain if cell], number)
         except InputError as fault:
             self._set_aside(number, line, cells, str(fault))
             return ""
         if opening and opening[0] and not self._depth:
             self._remark(Remark(number, line, fault="a second matrix begins; keep one in a file"))
         self._depth = max(0, self._depth + sum(map(text.count, "[{")) - sum(map(text.count, "]}")))
+        rows = [[plain[cell] for cell in piece] for piece in pieces]
         return self._join(rows, continued or self._depth > 1)
 
     def _is_fact(self, line: str, number: int) -> bool:
@@ -160,7 +162,7 @@ class Tidier:
             fault = (
                 "a cell is empty" if blanks[0] == EMPTY_CELL else f"{blanks[0]!r} is not a number"
             )
-            if len(blanks) == sum(map(bool, cells)) and not self.inside:
+            if blanks == cells and not self.inside:
                 raise InputError(fault)
             self.blank = self.blank or Remark(number, "", fault=fault)
 
@@ -204,5 +206,5 @@ def _decimal_points(text: str) -> str:
 
 def _cells(row: str) -> list[str]:
     if "," in row or ";" in row:
-        row = re.sub(r"(?<![ \t])[ \t]+(?=[,;])|(?<=[,;])[ \t]+", "", row)
-    return _CELLS.split(row.strip())
+        row = ",".join(map(str.strip, row.replace(";", ",").split(",")))
+    return _CELLS.split(row.strip()) if " " in row or "\t" in row else row.split(",")

@@ -73,6 +73,7 @@ SHIFTS = {
     "systemverilog": "parameter int B[3][7] = " + braces(P).replace("{", "'{") + ";",
     "python": f"import numpy as np\nbase = np.array(\n  {P.tolist()}, dtype=int\n)\nprint(base)",
     "python, tuples": f"base = {tuple(map(tuple, P.tolist()))}",
+    "python, wrapped tuples": str(tuple(map(tuple, P.tolist()))).replace("4, ", "4,\n"),
     "latex": "$P = \\begin{pmatrix}" + text(P, " & ", "\\\\") + "\\end{pmatrix}$",
     "latex, array": "\\left[\\begin{array}{c|*{6}{c}} % 1 2\n\\hline\n"
     + text(P, "&\n", "\\\\[2pt] \\hline\n", "\\infty").replace("6", "\\mathbf{6}")

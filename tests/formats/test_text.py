@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from objectives import Code, InputError, InputWarning
+from objectives._input import read_text
 
 BASE = [[0, 1, -1, 3, 2, -1, 4], [2, -1, 0, 4, -1, 1, 3], [-1, 3, 1, 0, 4, 2, -1]]
 H = np.block([[np.roll(np.eye(5, dtype=int), s, 1) * (s >= 0) for s in row] for row in BASE])
@@ -343,3 +344,20 @@ def test_a_lift_of_1_does_not_make_lists_shifts(tmp_path):
 def test_a_list_of_one_among_decimal_commas(tmp_path):
     (path := tmp_path / "lists.csv").write_text("1,00;2,00\n2,00;\n1,00;3,00\n1,00;\n")
     assert Code.load(path, format="columns") == Code([[1, 0, 1, 1], [1, 1, 0, 0], [0, 0, 1, 0]])
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("title", ["", "é\n", "Š…\n", "# Größe\n", "% €™œ\n", "# 3×2\n"])
+def test_a_tiny_file_in_any_encoding(tmp_path, encoding, title):
+    for rows in ("1 1 0\n0 1 1", "1\xa01\xa00\n0\xa01\xa01", "2 1 3\n0 –", "“1”,“0”"):
+        for content in (title + rows, f"{title}{rows}\n"):
+            (path := tmp_path / "tiny").write_bytes(content.encode(encoding))
+            assert read_text(path) == content
+
+
+def test_a_long_table_keeps_its_values_and_its_lines(load):
+    table = np.zeros((300, 1000), int)
+    table[:, ::2], table[-1, 1] = 1, 200
+    assert load(text(table), format="qc", lift=1).edges == table.size
+    with pytest.raises(InputError, match="line 300: the shift 200 is too large"):
+        load(text(table), lift=2, scaled_from=4, empty=0)
