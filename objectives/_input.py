@@ -8,7 +8,6 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from objectives._errors import InputError
 from objectives._limits import MAX_FILE_BYTES
@@ -27,8 +26,8 @@ LOOKALIKES = str.maketrans(
 # UTF-16 and UTF-32 have a zero byte in each digit, and no other text has any. A table has too few
 # letters to be judged as prose: with an empty sample, the first encoding that fits is taken.
 # Latin-1 fits any bytes, so a comment in another code page does no harm.
-_WIDE: dict[str, Any] = {"cp_isolation": ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]}
-_NARROW: dict[str, Any] = {"cp_isolation": ["utf_8", "cp1252", "latin_1"], "chunk_size": 0}
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"], 2048
+_NARROW = ["utf_8", "cp1252", "latin_1"], 0
 _COLOUR = r"\x1b\[[0-9;]*m"  # as in text that was saved from a terminal
 
 
@@ -77,8 +76,15 @@ def _within_limit(stream: io.BufferedIOBase, what: str) -> bytes:
 def as_text(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    candidates = _WIDE if 0 in content else _NARROW
-    guess = from_bytes(content, threshold=100, preemptive_behaviour=False, **candidates).best()
+    encodings, sample = _WIDE if 0 in content else _NARROW
+    guess = from_bytes(
+        content,
+        steps=1,
+        chunk_size=sample,
+        threshold=100,
+        cp_isolation=encodings,
+        preemptive_behaviour=False,
+    ).best()
     text = str(guess)
     if guess is None or "\0" in text:
         raise InputError("is not a text file, nor a binary format that is read here")

@@ -1,6 +1,5 @@
 """DVB's address tables: a line for each group of information bits, with its first bit's checks."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -23,19 +22,15 @@ def recognises(table: Table, request: Request) -> bool:
     return request.group is not None or _stated(table) is not None
 
 
-def _stated(table: Table) -> tuple[int, int, int] | None:
-    """The columns, the rows and the group."""
-    n, m, group = (table.facts.get(key, "") for key in ("columns", "rows", "group"))
-    if all(re.fullmatch("[1-9][0-9]{0,8}", number) for number in (n, m, group)):
-        return int(n), int(m), int(group)
-    return None
+def _stated(table: Table) -> tuple[int, ...] | None:
+    sizes = table.stated("columns", "rows", "group")
+    return sizes if min(sizes, default=0) else None
 
 
 def has_counts(table: Table) -> bool:
     """Whether each line begins with the number of its addresses, and is then padded, as in C."""
-    places = np.arange(len(table.values)) - np.repeat(table.starts[:-1], table.widths)
-    counts = table.values[table.starts[:-1]]
-    padding = table.values[places > np.repeat(counts, table.widths)]
+    counts = table.column(0)
+    padding = table.values[table.places > counts[table.owners]]
     fit = (counts > 1).all() and (counts < table.widths).all()
     return bool(len(table) > 2 and fit and (padding <= 0).all())
 
@@ -55,19 +50,15 @@ def read(table: Table, request: Request) -> Graph:
             f"{len(table)} groups of {group} bits leave {m} of the {n} columns for parity, which is"
             f" no positive multiple of {group}; check --columns and --group"
         )
-    counted, lists = has_counts(table) and not stated_m, []
-    for index in range(len(table)):
-        row = table.row(index)
-        row = row[1 : 1 + row[0]] if counted else [address for address in row if address != -1]
-        if not row or min(row) < 0 or max(row) >= m:
-            wrong = next((address for address in row if not 0 <= address < m), -1)
-            raise table.error(index, f"the address {table.shown(wrong)} is not from 0 to {m - 1}")
-        if len(set(row)) < len(row):
-            raise table.error(index, "an address is listed twice")
-        lists.append(row)
+    keep = table.values != -1
+    if has_counts(table) and not stated_m:
+        keep = (table.places > 0) & (table.places <= table.column(0)[table.owners])
+    groups, addresses = table.owners[keep], table.members(np.flatnonzero(keep), 0, m)
+    if len(empty := np.setdiff1d(table.owners, groups)):
+        raise table.error(empty[0], "there is no address")
     if not (stated_m or request.as_written):
-        _check_is_whole(np.concatenate(lists), m, group)
-    return from_addresses(lists, group, n)
+        _check_is_whole(addresses, m, group)
+    return from_addresses(np.split(addresses, np.flatnonzero(np.diff(groups)) + 1), group, n)
 
 
 def _check_is_whole(addresses: Array, m: int, group: int) -> None:

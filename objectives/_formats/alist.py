@@ -7,18 +7,19 @@ import numpy as np
 from scipy import sparse
 
 from objectives._errors import InputError
-from objectives._formats.building import Array, Request, first_repeat, from_ones
+from objectives._formats.building import Array, Request, from_ones
 from objectives._formats.table import COLUMNS_FIRST, Table
 from objectives._graph import Graph
 from objectives._limits import MAX_NODES, check_dimensions
 
 Half = tuple[Array, Array]  # for each entry, whose list it is in, and whom it names
+Names = tuple[str, str]  # "column" and "row", in the order of the file's lists
 
 
 def recognises(table: Table, request: Request) -> bool:
-    if table.is_even() and table.values.max() <= 1:
+    if table.is_even() and table.largest <= 1:
         return False
-    if table.is_even(1) and table.width(1) > 2 and table.values[table.starts[1] :].max() <= 1:
+    if table.part(1).is_even() and table.width(1) > 2 and table.part(1).largest <= 1:
         return False  # bits under a header
     if table.is_even() and table.width(0) == 2 and len(table) > 3:
         # Nothing but pairs is a list of edges, unless it is exactly as long as an alist would be.
@@ -27,7 +28,7 @@ def recognises(table: Table, request: Request) -> bool:
         return whole or (_lacks_degrees(table) and len(table) == 2 + a)
     if _field_size(table) or _degrees_start(table):
         return True
-    if table.width(0) != 2 or table.width(1) not in (0, 2) or table.values.max() <= 1:
+    if table.width(0) != 2 or table.width(1) not in (0, 2) or table.largest <= 1:
         return False
     # Two numbers twice might also begin lists of rows. A line of degrees has repeats.
     if len(table) <= 3 or max(table.row(0)) > MAX_NODES or _lacks_degrees(table):
@@ -79,12 +80,15 @@ def read(table: Table, request: Request) -> Graph:
     if min(n, m) < 1:
         raise table.error(0, f"an alist needs positive sizes, not {a} and {b}")
     check_dimensions(n, m)
-    reader = _Halves(table, request, (a, b), ("row", "column") if turned else ("column", "row"))
-    start = _degrees_start(table)
-    if not start and _lacks_degrees(table) and (table.width(2), table.width(3)) != (a, b):
-        owners, members = reader.without_degrees()
+    names = ("row", "column") if turned else ("column", "row")
+    if (
+        _lacks_degrees(table)
+        and not _degrees_start(table)
+        and (table.width(2), table.width(3)) != (a, b)
+    ):
+        owners, members = _without_degrees(table, names)
     else:
-        owners, members = reader.with_degrees(start or 4)
+        owners, members = _with_degrees(table, names, request.notes)
     if not order and turned:
         request.notes.append(
             f"taken as transposed, with {m} rows first and then {n} columns;"
@@ -98,127 +102,90 @@ def read(table: Table, request: Request) -> Graph:
     return from_ones(owners, members, m, n) if turned else from_ones(members, owners, m, n)
 
 
-class _Halves:
-    """Side 0 is whichever the file lists first. Messages count from 1, as the file does."""
+def _without_degrees(table: Table, names: Names) -> Half:
+    (a, b), lists = table.values[:2].tolist(), table.part(2)
+    table.refuse_words()
+    if len(lists) < a:
+        raise table.cut_short(len(lists), a, f"{names[0]} lists")
+    if len(lists) > a:
+        raise lists.error(a, f"there are more than {a} {names[0]} lists")
+    listed = np.flatnonzero(lists.values)
+    members = lists.members(listed, 1, b)
+    if (largest := np.bincount(members, minlength=b).max()) != table.row(1)[1]:
+        raise table.error(1, f"the largest {names[1]} degree is {largest}, not {table.row(1)[1]}")
+    return lists.owners[listed], members
 
-    def __init__(
-        self, table: Table, request: Request, sizes: tuple[int, int], names: tuple[str, str]
-    ) -> None:
-        self.table, self.request, self.sizes, self.names = table, request, sizes, names
-        self.base = 1
 
-    def with_degrees(self, start: int) -> Half:
-        table, end = self.table, start + sum(self.sizes)
-        degrees = self._degrees(start)
-        ones = int(degrees[0].sum())
-        check_dimensions(0, 0, ones)
-        rest = table.values[end:]
-        if np.count_nonzero(rest >= 0) in (ones, 2 * ones) and 0 in rest:
-            self.base = int(rest.max() >= max(self.sizes))
-        places = end + np.flatnonzero(rest >= self.base)
-        self._check_lines(places, degrees)
-        if len(places) != ones and len(places) < 2 * ones:
-            raise table.cut_short(len(places), 2 * ones, "entries, or a list is missing")
-        owners, members = self._half(0, degrees[0], places[:ones])
-        if len(places) > ones:
-            second = places[ones : 2 * ones]
-            self._compare((members, owners), self._half(1, degrees[1], second), second)
-            if len(places) > 2 * ones:
-                line = table.lines[table.row_of(places[2 * ones])]
-                self.request.notes.append(f"the alist ends before line {line}; the rest is ignored")
-        elif ones:
-            if (np.bincount(members, minlength=self.sizes[1]) != degrees[1]).any():
-                raise table.cut_short(ones, 2 * ones, "entries, or its degrees are wrong")
-            self.request.notes.append(f"the alist has no {self.names[1]} lists; is it cut short?")
-        return owners, members
-
-    def without_degrees(self) -> Half:
-        table, (a, b) = self.table, self.sizes
-        table.refuse_words()
-        if len(table) < 2 + a:
-            raise table.cut_short(len(table) - 2, a, f"{self.names[0]} lists")
-        if len(table) > 2 + a:
-            raise table.error(2 + a, f"there are more than {a} {self.names[0]} lists")
-        listed = table.values[table.starts[2] :] != 0
-        degrees = np.add.reduceat(listed, table.starts[2:-1] - table.starts[2], dtype=np.int64)
-        owners, members = self._half(0, degrees, table.starts[2] + np.flatnonzero(listed))
-        if (largest := np.bincount(members, minlength=b).max()) != table.row(1)[1]:
-            cause = f"the largest {self.names[1]} degree is {largest}, not {table.row(1)[1]}"
-            raise table.error(1, cause)
-        return owners, members
-
-    def _degrees(self, start: int) -> list[Array]:
-        table, degrees = self.table, []
-        for side, size in enumerate(self.sizes):
-            stated = table.values[start : start + size].astype(np.int64)
-            name, row = self.names[side], table.row_of(start)
-            if len(stated) < size:
-                raise table.cut_short(len(stated), size, f"{name} degrees")
-            on_one_line = table.starts[row] == start and not _degrees_start(table)
-            if on_one_line and start + size not in table.starts:
-                raise table.error(row, f"{table.width(row)} {name} degrees for {size} {name}s")
-            if len(wrong := np.flatnonzero((stated < 0) | (stated > self.sizes[1 - side]))):
-                cause = f"{name} {wrong[0] + 1} cannot have degree {stated[wrong[0]]}"
-                raise table.error(table.row_of(start + wrong[0]), cause)
-            degrees.append(stated)
-            start += size
-        if (sums := [int(side.sum()) for side in degrees])[0] != sums[1]:
-            cause = f"the {self.names[0]} degrees add up to {sums[0]}, the others to {sums[1]}"
-            raise table.error(table.row_of(start - 1), f"the alist is inconsistent: {cause}")
-        return degrees
-
-    def _check_lines(self, places: Array, degrees: list[Array]) -> None:
-        """If the count of entries is off and lists have a line each, name the first wrong one."""
-        stated = np.concatenate(degrees)
-        if len(places) == stated.sum():
-            return
-        following = np.searchsorted(self.table.starts, places, "right")
-        rows, found = np.unique(following, return_counts=True)
-        lists = np.flatnonzero(stated)[: len(found)]
-        if len(lists) > 1 and (found[: len(lists)] == 2 * stated[lists]).all():
-            cause = "the lists hold pairs, as in a non-binary alist; only binary codes are read"
-            raise self.table.error(rows[0] - 1, cause)
-        wrong = np.flatnonzero(found[: len(lists)] != stated[lists])
-        if len(wrong) and len(found) == np.count_nonzero(stated) - 1:
-            lost = np.flatnonzero(stated)[wrong[0]]
-            if np.array_equal(found[wrong[0] :], (later := stated[lost + 1 :])[later > 0]):
-                side = int(lost >= self.sizes[0])
-                size, name = self.sizes[side], self.names[side]
-                raise InputError(
-                    f"a list is missing: the alist has {size - 1} for its {size} {name}s"
-                )
-        if 0 < len(wrong) < len(lists) / 2 and wrong[0] < len(found) - 1:
-            at, index = wrong[0], lists[wrong[0]]
-            side = int(index >= self.sizes[0])
-            raise self.table.error(
-                rows[at] - 1,
-                f"the alist is inconsistent: {self.names[side]} {index - side * self.sizes[0] + 1}"
-                f" has degree {stated[index]}, but its list has {found[at]} entries",
+def _with_degrees(table: Table, names: Names, notes: list[str]) -> Half:
+    """The degrees tell where each list ends, so the lines may be wrapped in any way."""
+    (a, b), start = table.values[:2].tolist(), _degrees_start(table) or 4
+    degrees = _degrees(table, start, a, b, names[0]), _degrees(table, start + a, b, a, names[1])
+    ones, others = (int(side.sum()) for side in degrees)
+    if ones != others:
+        cause = f"the {names[0]} degrees add up to {ones}, the others to {others}"
+        raise table.error(table.row_of(start + a), f"the alist is inconsistent: {cause}")
+    check_dimensions(0, 0, ones)
+    rest, base = table.values[start + a + b :], 1
+    if np.count_nonzero(rest >= 0) in (ones, 2 * ones) and 0 in rest:
+        base = int(rest.max() >= max(a, b))
+    listed = start + a + b + np.flatnonzero(rest >= base)
+    if len(listed) != 2 * ones:
+        _check_lines(table, listed, degrees, names)
+    if len(listed) != ones and len(listed) < 2 * ones:
+        raise table.cut_short(len(listed), 2 * ones, "entries, or a list is missing")
+    owners, later_owners = (np.repeat(np.arange(len(side)), side) for side in degrees)
+    first, later, surplus = np.split(listed, [ones, 2 * ones])
+    members = table.members(first, base, b, owners)
+    if len(later):
+        keys = table.members(later, base, a, later_owners) * b + later_owners
+        if len(lacking := np.flatnonzero(~np.isin(keys, owners * b + members))):
+            member, owner = np.add(divmod(keys[lacking[0]], b), base)
+            raise table.error(
+                table.row_of(later[lacking[0]]),
+                f"{names[1]} {owner} lists {names[0]} {member}, whose own list lacks it:"
+                " the alist's two halves are inconsistent",
             )
+    elif (np.bincount(members, minlength=b) != degrees[1]).any():
+        raise table.cut_short(ones, 2 * ones, "entries, or its degrees are wrong")
+    elif ones:
+        notes.append(f"the alist has no {names[1]} lists; is it cut short?")
+    if len(surplus):
+        line = table.lines[table.row_of(surplus[0])]
+        notes.append(f"the alist ends before line {line}; the rest is ignored")
+    return owners, members
 
-    def _half(self, side: int, degrees: Array, places: Array) -> Half:
-        owners = np.repeat(np.arange(len(degrees)), degrees)
-        members = self.table.values[places].astype(np.int64) - self.base
-        other, size = self.names[1 - side], self.sizes[1 - side]
-        if len(outside := np.flatnonzero((members < 0) | (members >= size))):
-            at, cause = int(outside[0]), f", but there are {size} {other}s"
-        elif (repeat := first_repeat(owners, members)) is not None:
-            at, cause = repeat, " twice"
-        else:
-            return owners, members
-        raise self._error(side, owners[at], members[at], places[at], cause)
 
-    def _compare(self, first: Half, second: Half, places: Array) -> None:
-        keys, others = (owners * self.sizes[0] + members for owners, members in (second, first))
-        if (np.sort(keys) != np.sort(others)).any():
-            at = np.flatnonzero(~np.isin(keys, others))[0]
-            cause = ", whose own list lacks it: the alist's two halves are inconsistent"
-            raise self._error(1, second[0][at], second[1][at], places[at], cause)
+def _degrees(table: Table, start: int, size: int, most: int, name: str) -> Array:
+    degrees, row = table.values[start : start + size].astype(np.int64), table.row_of(start)
+    if len(degrees) < size:
+        raise table.cut_short(len(degrees), size, f"{name} degrees")
+    if start in table.starts and start + size not in table.starts and not _degrees_start(table):
+        raise table.error(row, f"{table.width(row)} {name} degrees for {size} {name}s")
+    if len(wrong := np.flatnonzero((degrees < 0) | (degrees > most))):
+        cause = f"{name} {wrong[0] + 1} cannot have degree {degrees[wrong[0]]}"
+        raise table.error(table.row_of(start + wrong[0]), cause)
+    return degrees
 
-    def _error(self, side: int, owner: int, member: int, place: int, cause: str) -> InputError:
-        entry = f"{self.names[1 - side]} {self.table.shown(member + self.base)}"
-        row = self.table.row_of(place)
-        return self.table.error(row, f"{self.names[side]} {owner + self.base} lists {entry}{cause}")
+
+def _check_lines(table: Table, listed: Array, degrees: Sequence[Array], names: Names) -> None:
+    """The count of entries is off. If the lists have a line each, name the first wrong one."""
+    rows, found = np.unique(table.owners[listed], return_counts=True)
+    lists = np.flatnonzero(np.concatenate(degrees))  # an empty one needs no line
+    stated, count = np.concatenate(degrees)[lists], min(len(found), len(lists))
+    if count > 1 and (found[:count] == 2 * stated[:count]).all():
+        cause = "the lists hold pairs, as in a non-binary alist; only binary codes are read"
+        raise table.error(rows[0], cause)
+    if not len(wrong := np.flatnonzero(found[:count] != stated[:count])):
+        return
+    at = wrong[0]
+    side = int(lists[at] >= len(degrees[0]))
+    name, size = names[side], len(degrees[side])
+    if np.array_equal(found, np.delete(stated, at)):
+        raise InputError(f"a list is missing: the alist has {size - 1} for its {size} {name}s")
+    if len(wrong) < count / 2 and at < len(found) - 1:
+        number = lists[at] + 1 - (len(degrees[0]) if side else 0)
+        cause = f"{name} {number} has degree {stated[at]}, but its list has {found[at]} entries"
+        raise table.error(rows[at], f"the alist is inconsistent: {cause}")
 
 
 def position_lines(information: Sequence[int]) -> Iterator[str]:

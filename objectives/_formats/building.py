@@ -46,7 +46,7 @@ class Request:
         return (self.empty, self.first_shift, self.scaled_from) != (None, None, None)
 
 
-def from_ones(rows: NDArray[Any], columns: NDArray[Any], m: int, n: int, lift: int = 1) -> Graph:
+def from_ones(rows: Array, columns: Array, m: int, n: int, lift: int = 1) -> Graph:
     check_dimensions(n, m, len(rows))
     ones = np.ones(len(rows), np.int32)
     return Graph.of(sparse.coo_array((ones, (rows, columns)), shape=(m, n)), lift)
@@ -73,9 +73,7 @@ def check_places(rows: Array, columns: Array, m: int, n: int, blame: Blame) -> N
         raise blame(wrong[0], f"the entry is outside {m} rows and {n} columns")
 
 
-def from_shifts(
-    rows: NDArray[Any], columns: NDArray[Any], shifts: NDArray[Any], m: int, n: int, lift: int
-) -> Graph:
+def from_shifts(rows: Array, columns: Array, shifts: Array, m: int, n: int, lift: int) -> Graph:
     """Lift an m × n base matrix: row i of a block has its one in column (i + shift) mod lift."""
     check_dimensions(n * lift, m * lift, len(shifts) * lift)
     rows, columns, shifts = (array.astype(np.int64) for array in (rows, columns, shifts))
@@ -89,7 +87,7 @@ def from_shifts(
     )
 
 
-def from_addresses(addresses: Sequence[Sequence[int]], group: int, n: int) -> Graph:
+def from_addresses(addresses: Sequence[Array], group: int, n: int) -> Graph:
     """DVB's rule: bit w of a group joins the checks (address + w·m/group) mod m, for each address
     in the group's row. The last m bits are a staircase.
     """
@@ -108,7 +106,7 @@ def from_addresses(addresses: Sequence[Sequence[int]], group: int, n: int) -> Gr
     return replace(graph, information=k)
 
 
-def first_repeat(rows: NDArray[Any], columns: NDArray[Any]) -> int | None:
+def first_repeat(rows: Array, columns: Array) -> int | None:
     """The place of the first pair that has come before. Both are below 2^31."""
     keys = rows.astype(np.int64) << 31 | columns
     order = np.argsort(keys, kind="stable")

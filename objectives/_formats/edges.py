@@ -30,32 +30,29 @@ def is_sure(table: Table, request: Request) -> bool:
 
 
 def recognises(table: Table, request: Request) -> bool:
-    if len(table) < 3 or table.values.min() < 0 or table.values.max() <= 1:
+    if len(table) < 3 or table.values.min() < 0 or table.largest <= 1:
         return False
-    if table.width(0) not in (2, 3) or (widths := table.widths[1:]).max() > 3:
+    body = table.part(1)
+    if table.width(0) not in (2, 3) or body.widths.max() > 3:
         return False
-    if np.count_nonzero(widths == 2) >= 0.9 * len(widths):
+    if np.count_nonzero(body.widths == 2) >= 0.9 * len(body):
         # After `n m`, exactly m pairs are rather the lists of rows or of columns.
-        return not (_has_header(table) and table.width(0) == 2 and len(widths) in table.row(0))
-    ones = np.count_nonzero(table.values[table.starts[2:] - 1] == 1)
-    return bool((widths == 3).all() and 2 * ones > len(widths))
+        return not (_has_header(table) and table.width(0) == 2 and len(body) in table.row(0))
+    return bool((body.widths == 3).all() and 2 * np.count_nonzero(body.column(2) == 1) > len(body))
 
 
 def read(table: Table, request: Request) -> Graph:
+    table.refuse_words()
     if _states_shape(table):
         return _read_keyed(table, request)
-    table.refuse_words()
-    first = int(_has_header(table))
-    header = table.row(0) if first else []
-    last = 1 + header[2] if len(header) == 3 else len(table)
-    check_dimensions(0, 0, last - first)
-    entries = _entries(table, first, last, table.width(first))
+    header, body = (table.row(0), table.part(1)) if _has_header(table) else ([], table)
+    entries = _entries(body, header[2] if len(header) == 3 else len(body))
     base = int(entries[:, :2].min() > 0)
     sizes = (entries[:, :2].max(axis=0).astype(np.int64) + 1 - base).tolist()
     if header:
         fits = header[0] >= sizes[0] and header[1] >= sizes[1]
         sizes = header[:2] if fits else header[1::-1]
-    matrix = _graph(table, first, entries, base, sizes[0], sizes[1]).matrix
+    matrix = _graph(body, entries, base, sizes[0], sizes[1]).matrix
     if request.format is None and min(matrix.sum(axis=0).min(), matrix.sum(axis=1).min()) == 0:
         raise InputError(
             "as a list of edges it leaves a row or a column empty, so it may be cut short or of"
@@ -84,39 +81,33 @@ def _has_header(table: Table) -> bool:
 
 
 def _read_keyed(table: Table, request: Request) -> Graph:
-    def numbers(key: str) -> list[int]:
-        line = Table(table.facts.get(key, ""))
-        if line.remarks or line.values.min(initial=0) < 0:
-            raise InputError(f"the line `{key}:` holds something else than counts or bits")
-        return [int(value) for value in line.values]
-
-    def number(key: str) -> int:
-        if len(found := numbers(key)) != 1:
-            raise InputError(f"the line `{key}:` needs one number")
-        return found[0]
-
+    punctured, shortened = table.fact("puncture"), table.fact("shorten")
+    if punctured is None or shortened is None:
+        raise InputError("the line `puncture:` or `shorten:` holds something else than bits")
     base = int("nc" not in table.facts)
-    m, n = (number("rows"), number("columns")) if base else (number("mc"), number("nc"))
-    last = number("nnz") if "nnz" in table.facts else len(table)
-    check_dimensions(n, m, last)
-    table.refuse_words()
-    if table.width(last) > 3:
-        request.notes.append(f"the edges end before line {table.lines[last]}; the rest is ignored")
-    graph = _graph(table, 0, _entries(table, 0, last, table.width(0), True), base, m, n)
-    return replace(graph, punctured=tuple(numbers("puncture")), shortened=tuple(numbers("shorten")))
+    keys = ["rows", "columns"] if base else ["mc", "nc"]
+    if not (sizes := table.stated(*keys, *table.facts.keys() & {"nnz"})):
+        raise InputError(f"the lines `{keys[0]}:`, `{keys[1]}:` and `nnz:` need one number each")
+    m, n, count = (*sizes, len(table))[:3]
+    if table.width(count) > 3:
+        request.notes.append(f"the edges end before line {table.lines[count]}; the rest is ignored")
+        table = table.part(0, count)
+    graph = _graph(table, _entries(table, count), base, m, n)
+    return replace(graph, punctured=punctured, shortened=shortened)
 
 
-def _entries(table: Table, first: int, last: int, width: int, tail: bool = False) -> Array:
-    entries = table.grid(first, last, 3 if width == 3 else 2)
-    if last < len(table) and not (tail and table.width(last) > 3):
-        raise table.error(last, f"there are more than the {last - first} entries stated")
+def _entries(table: Table, count: int) -> Array:
+    check_dimensions(0, 0, count)
+    entries = table.grid(count, 3 if table.width(0) == 3 else 2)
+    if count < len(table):
+        raise table.error(count, f"there are more than the {count} entries stated")
     return entries
 
 
-def _graph(table: Table, first: int, entries: Array, base: int, m: int, n: int) -> Graph:
+def _graph(table: Table, entries: Array, base: int, m: int, n: int) -> Graph:
     rows, columns = entries[:, 0] - base, entries[:, 1] - base
     values = entries[:, 2] if entries.shape[1] == 3 else np.ones_like(rows)
-    return from_entries(rows, columns, values, m, n, lambda i, cause: table.error(first + i, cause))
+    return from_entries(rows, columns, values, m, n, table.error)
 
 
 def is_matrix_market(table: Table, request: Request) -> bool:
@@ -131,10 +122,10 @@ def read_matrix_market(table: Table, request: Request) -> Graph:
     if "complex" in banner:
         raise InputError("a complex matrix is non-binary")
     table.refuse_words()
-    m, n, *count = table.grid(0, 1, 2 if "array" in banner else 3)[0].tolist()
+    m, n, *count = table.grid(1, 2 if "array" in banner else 3)[0].tolist()
     check_dimensions(n, m, *count)
     if count:
-        entries = _entries(table, 1, 1 + max(count[0], 0), table.width(1))
+        entries = _entries(table.part(1), max(count[0], 0))
     elif len(entries := table.values[2:, None]) < m * n // 2:  # before scipy makes room for them
         raise table.cut_short(len(entries), m * n, "entries")
     if min(m, n) < 1 or (m != n and "general" not in banner):

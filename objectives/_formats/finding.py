@@ -106,7 +106,7 @@ def among_rows(table: Table, request: Request) -> Table:
     headed = [grids.header_rows(part) for part in parts]
     sizes = [(len(part) - top, part.width(top)) for part, top in zip(parts, headed, strict=True)]
     heights, widths = zip(*sizes, strict=True)
-    stackable = len(set(widths)) == 1 and not any(headed) and not table.words_between(0)
+    stackable = len(set(widths)) == 1 and not any(headed) and not table.words_between()
     # Blank lines also set off the layers of one matrix, but seldom those of a table of shifts.
     alike = len(set(heights)) == 1 and (table.values.max() > 1 or table.values.min() < 0)
     apart = alike or sum(heights) >= widths[0] or all(part.heading() for part in parts)
@@ -135,6 +135,8 @@ def _parts(table: Table) -> list[Table]:
         height, width = len(part) - top, part.width(top)
         whole = not top or sorted(part.row(0)[:2]) == sorted([height, width])
         wrapped = re.match(r"Columns? [0-9]", part.heading())  # as MATLAB shows a wide matrix
-        if wrapped or not (whole and part.is_even(top) and 2 <= height <= width and width > 2):
+        if wrapped or not (
+            whole and part.part(top).is_even() and 2 <= height <= width and width > 2
+        ):
             return []
     return parts

@@ -39,12 +39,12 @@ def header_rows(table: Table) -> int:
         return int(max(header) > 1 and spare in (0, len(header) - 2))
     # Lists of indices can be as wide as there are rows, but not as wide as there are columns.
     lists = width < max(header[:2]) and len(table) - 1 == width and len(header) == 2
-    return int(not lists or table.values[table.starts[1] :].max() <= 1)
+    return int(not lists or table.part(1).largest <= 1)
 
 
 def _has_lift_first(table: Table) -> bool:
     """`lift rows columns`. Only an empty block before a shift sets it apart from Hu's row lists."""
-    header, body = table.row(0), table.values[table.starts[1] :]
+    header, body = table.row(0), table.part(1).values
     if (
         len(header) != 3
         or min(header) < 1
@@ -63,45 +63,39 @@ def counts_up(numbers: Array | Sequence[int]) -> bool:
 def _has_labels(table: Table) -> bool:
     """Whether the rows are numbered, under numbered columns, as pandas and R write them."""
     numbered = table.width(1) == table.width(0) + 1 and counts_up(table.row(0))
-    return numbered and (len(table) == 2 or counts_up(table.values[table.starts[1:-1]]))
+    return numbered and (len(table) == 2 or counts_up(table.column(0)[1:]))
 
 
 def read(table: Table, request: Request) -> Graph:
-    stated = table.stated_shape()
-    first, lift = 0 if stated else header_rows(table), None
-    table.refuse_words(first)
+    stated, lift, body = table.stated_shape(), None, table.part(1)
+    (body if header_rows(table) and not stated else table).refuse_words()
     if stated:
-        grid = table.grid(0, *stated)
+        body, grid = table, table.grid(*stated)
     elif _has_labels(table):
-        first, grid = 1, table.grid(1, len(table), table.width(1))[:, 1:]
-    elif first or _has_lift_first(table):
-        a, b, *third = table.row(0) if first else table.row(0)[::-1]
-        first = 1
-        n, m = (a, b) if table.width(1) == a else (b, a)
+        grid = body.grid(len(body), body.width(0))[:, 1:]
+    elif header_rows(table) or _has_lift_first(table):
+        a, b, *third = table.row(0) if header_rows(table) else table.row(0)[::-1]
+        n, m = (a, b) if body.width(0) == a else (b, a)
         lift = third[0] if third else None
         check_dimensions(n * (lift or 1), m * (lift or 1))
-        grid = table.grid(1, 1 + m, n)
+        grid = body.grid(m, n)
     else:
-        grid = table.grid(0, len(table), table.usual_width())
-        if request.format != "qc":
-            first, grid = _without_labels(grid)
-    sent = _puncture_line(table, first + len(grid), grid.shape[1])
-
-    def blame(row: int, cause: str) -> InputError:
-        return table.error(first + row, cause)
-
+        grid = table.grid(len(table), table.usual_width())
+        grid = grid if request.format == "qc" else _without_labels(grid)
+        body = table.part(len(table) - len(grid))
+    sent = _puncture_line(body.part(len(grid)), grid.shape[1], table.width(0) == 3)
     blank = table.blank.fault if table.blank else "a cell is empty"
-    parsed = interpret(grid, request, blame, lift, table.several, blank)
+    parsed = interpret(grid, request, body.error, lift, table.several, blank)
     if table.has_spacer:
         request.notes.append("a column of empty cells is left out, so those after it move up")
     size = parsed.n // len(sent)
     return replace(parsed, punctured=tuple(np.flatnonzero(np.repeat(sent, size) == 0).tolist()))
 
 
-def _without_labels(grid: Array) -> tuple[int, Array]:
+def _without_labels(grid: Array) -> Array:
     """Drop a row of column numbers and a column of row numbers from a table of bits."""
     if grid.min() >= 0 and grid.max() <= 1:
-        return 0, grid
+        return grid
     for top, left in ((1, 0), (0, 1), (1, 1)):
         body = grid[top:, left:]
         if top and not (counts_up(grid[0, left:]) and body.shape[1] > 2):
@@ -109,26 +103,24 @@ def _without_labels(grid: Array) -> tuple[int, Array]:
         if left and not (counts_up(grid[top:, 0]) and len(body) > 2):
             continue
         if body.size and body.min() >= 0 and body.max() <= 1:
-            return top, body
+            return body
         if body.size and body.min() < 0:
             what = "row" if top else "column"
             raise InputError(
                 f"the first {what} counts up like labels; remove it, or give --format qc if it"
                 " holds shifts"
             )
-    return 0, grid
+    return grid
 
 
-def _puncture_line(table: Table, row: int, n: int) -> Array:
+def _puncture_line(rest: Table, n: int, is_allowed: bool) -> Array:
     """AFF3CT's last line: 1 for each block column that is sent, 0 for each that is punctured."""
-    if row == len(table):
+    if not len(rest):
         return np.ones(n, bool)
-    pattern = table.row(row)
-    if table.width(0) == 3 and len(pattern) == n and {1} <= set(pattern) <= {0, 1}:
-        if row + 1 == len(table):
-            return np.array(pattern)
-        row += 1
-    raise table.error(row, "there are more rows than the header states")
+    is_pattern = is_allowed and rest.width(0) == n and {1} <= set(rest.row(0)) <= {0, 1}
+    if not is_pattern or len(rest) > 1:
+        raise rest.error(int(is_pattern), "there are more rows than the header states")
+    return rest.values
 
 
 def shift_pages(code: Graph) -> Array:

@@ -63,13 +63,11 @@ def recognises(table: Table, request: Request) -> bool:
 def read(table: Table, request: Request) -> Graph:
     """In text, a row's number may be written only with its first block."""
     table.refuse_words()
-    first = _first_row(table)
-    rows = [table.row(index) for index in range(first, min(len(table), max(_SHAPES) + 9))]
-    for index, numbers in enumerate(rows, first):
-        if len(numbers) not in (9, 10):
-            raise table.error(index, _EXPECTED)
-    grid = np.array([[BLANK, *numbers][-10:] for numbers in rows]).reshape(-1, 10)
-    return from_table(grid, request, lambda row, cause: table.error(first + row, cause))
+    body = table.part(_first_row(table))
+    if len(wrong := np.flatnonzero((body.widths < 9) | (body.widths > 10))):
+        raise body.error(wrong[0], _EXPECTED)
+    grid = np.insert(body.values.astype(np.int64), body.starts[:-1][body.widths == 9], BLANK)
+    return from_table(grid.reshape(-1, 10), request, body.error)
 
 
 def is_table(grid: Array) -> bool:
@@ -86,8 +84,7 @@ def from_table(grid: Array, request: Request, blame: Blame) -> Graph:
         raise InputError("a 5G shift table serves many lifts; give one with --lift")
     chosen = lifting_set(request.lift)
     if len(grid) not in _SHAPES:
-        count = len(grid) if len(grid) < max(_SHAPES) else "more"
-        raise blame(len(grid), f"a 5G table has 316 or 197 blocks, not {count}; is it cut short?")
+        raise blame(len(grid), f"a 5G table has 316 or 197 blocks, not {len(grid)}; cut short?")
     if grid.shape[1] != 10 or grid[:, 1:].min() < 0:
         raise blame(int(np.argmax((grid[:, 1:] < 0).any(axis=1))), _EXPECTED)
     (m, n), grid = _SHAPES[len(grid)], grid.astype(np.int64)

@@ -3,12 +3,11 @@
 import copy
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from objectives._errors import InputError
+from objectives._formats.building import Array, first_repeat
 from objectives._formats.tidying import BLANK, SEVERAL, Remark, Tidier
 from objectives._limits import MAX_EDGES, MAX_NODES
 from objectives._native.scan import NOT_PLAIN, scan
@@ -51,14 +50,27 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def part(self, first: int, last: int) -> "Table":
+    @property
+    def largest(self) -> int:
+        return int(self.values.max(initial=-1))
+
+    @property
+    def owners(self) -> Array:
+        """The row of each value."""
+        return np.repeat(np.arange(len(self)), self.widths)
+
+    @property
+    def places(self) -> Array:
+        """The place of each value in its row."""
+        return np.arange(len(self.values)) - np.repeat(self.starts[:-1], self.widths)
+
+    def part(self, first: int, last: int | None = None) -> "Table":
         """Rows first to last - 1, as if the file held no others."""
-        part = copy.copy(self)
-        part.values = self.values[self.starts[first] : self.starts[last]]
-        part.starts = self.starts[first : last + 1] - self.starts[first]
+        part, starts = copy.copy(self), self.starts[first : None if last is None else last + 1]
+        part.values, part.starts = self.values[starts[0] : starts[-1]], starts - starts[0]
         part.lines, part.widths = self.lines[first:last], self.widths[first:last]
         part._gaps, part._above = self._gaps[first:last], int(self.lines[first - 1]) if first else 0
-        part.blank = self.blank if part.values.min() <= BLANK else None
+        part.blank = self.blank if self.blank and BLANK in part.values else None
         return part
 
     def join_header(self) -> None:
@@ -91,11 +103,19 @@ class Table:
                 return remark if len(re.findall("[0-9]+", title[1])) == self.width(0) > 2 else None
         return None
 
+    def fact(self, key: str) -> tuple[int, ...] | None:
+        """The counts or bits after a key, as in `# rows: 3`. None if anything else stands there."""
+        line = Table(self.facts.get(key, ""))
+        return None if line.remarks or (line.values < 0).any() else tuple(line.values.tolist())
+
+    def stated(self, *keys: str) -> tuple[int, ...]:
+        """The number after each key. Empty unless each has one."""
+        facts = [self.fact(key) or () for key in keys if key in self.facts]
+        return sum(facts, ()) if list(map(len, facts)) == [1] * len(keys) else ()
+
     def stated_shape(self) -> tuple[int, ...]:
         """As Octave's text format gives it; otherwise empty."""
-        sizes = [self.facts.get(key, "") for key in ("rows", "columns")]
-        stated = "type" in self.facts and all(re.fullmatch("[0-9]{1,9}", size) for size in sizes)
-        return tuple(map(int, sizes)) if stated else ()
+        return self.stated("rows", "columns") if "type" in self.facts else ()
 
     def row(self, index: int) -> list[int]:
         """A row's numbers, as far as any matrix could use them. Empty past the last row."""
@@ -104,6 +124,10 @@ class Table:
         numbers = self.values[self.starts[index] : self.starts[index + 1]]
         return [int(number) for number in numbers[: MAX_NODES + 1]]
 
+    def column(self, place: int) -> Array:
+        """The number at this place in each row, which all rows must have."""
+        return self.values.take(self.starts[:-1] + place)
+
     def width(self, index: int) -> int:
         return int(self.widths[index]) if index < len(self) else 0
 
@@ -111,29 +135,45 @@ class Table:
         widths, counts = np.unique(self.widths[:1000], return_counts=True)
         return self.width(0) if counts.max() == 1 else int(widths[counts.argmax()])
 
-    def is_even(self, first: int = 0) -> bool:
-        """Whether there are rows from `first` on, and all of one width."""
-        return first < len(self) and bool((self.widths[first:] == self.widths[first]).all())
+    def is_even(self) -> bool:
+        """Whether there are rows, and all of one width."""
+        return len(self) > 0 and not np.ptp(self.widths)
 
-    def grid(self, first: int, last: int, width: int) -> NDArray[Any]:
-        """Rows first to last - 1, which must be there, and have `width` numbers in full cells."""
-        if len(wrong := np.flatnonzero(self.widths[first:last] != width)):
-            row = first + int(wrong[0])
-            raise self.error(row, f"{self.width(row)} numbers where {width} are expected")
-        if last > len(self):
-            raise self.cut_short(len(self) - first, last - first, "rows")
-        gaps = self._gaps[first:last]
+    def grid(self, height: int, width: int) -> Array:
+        """The first rows, which must be there, and have `width` numbers in full cells."""
+        if len(wrong := np.flatnonzero(self.widths[:height] != width)):
+            raise self.error(wrong[0], f"{self.width(wrong[0])} numbers where {width} are expected")
+        if height > len(self):
+            raise self.cut_short(len(self), height, "rows")
+        gaps = self._gaps[:height]
         if (gaps != gaps[:1]).any():
-            row = first + int(np.flatnonzero(gaps)[0])
+            row = np.flatnonzero(gaps)[0]
             raise self.error(row, "a cell is empty; write 0 for no bit, or -1 for no shift")
-        return self.values[self.starts[first] : self.starts[last]].reshape(last - first, width)
+        return self.values[: self.starts[height]].reshape(height, width)
 
     def row_of(self, place: int) -> int:
         """The row that holds values[place]."""
         return int(np.searchsorted(self.starts, place, side="right")) - 1
 
+    def members(self, listed: Array, base: int, size: int, owners: Array | None = None) -> Array:
+        """values[listed] as indices from 0. Each is listed once by its owner, or else its row."""
+        members = self.values[listed].astype(np.int64) - base
+        owners = self.owners[listed] if owners is None else owners
+        if len(outside := np.flatnonzero((members < 0) | (members >= size))):
+            place, fault = listed[outside[0]], f"is not from {base} to {size - 1 + base}"
+        elif (repeat := first_repeat(owners, members)) is not None:
+            place, fault = listed[repeat], "is listed twice"
+        else:
+            return members
+        value = int(self.values[place])
+        shifts = (
+            self.several[SEVERAL - value] if 0 <= SEVERAL - value < len(self.several) else [value]
+        )
+        raise self.error(self.row_of(place), f"{'&'.join(map(str, shifts))} {fault}")
+
     def error(self, row: int, cause: str) -> InputError:
-        return InputError(f"line {self.lines[min(row, len(self) - 1)]}: {cause}")
+        line = self.lines[min(row, len(self) - 1)] if len(self) else self._above
+        return InputError(f"line {line}: {cause}")
 
     def cut_short(self, found: int, stated: int, what: str) -> InputError:
         return self.error(len(self), f"the file is cut short after {found:,} of {stated:,} {what}")
@@ -148,21 +188,15 @@ class Table:
                 return remark.error()
         return None
 
-    def words_between(self, first: int) -> InputError | None:
-        """The first line of words that stands between two rows, from row `first` on."""
-        between = (r for r in self.remarks if first < len(self) and self.lines[first] < r.line)
+    def words_between(self) -> InputError | None:
+        """The first line of words that stands between two rows."""
+        between = (r for r in self.remarks if len(self) and self.lines[0] < r.line)
         return next((r.error() for r in between if r.line <= self.lines[-1]), None)
 
-    def refuse_words(self, header_rows: int = 0) -> None:
+    def refuse_words(self) -> None:
         """Where a format cannot check itself, words may stand only before and after the rows."""
-        if error := self.damage() or self.words_between(header_rows):
+        if error := self.damage() or self.words_between():
             raise error
-
-    def shown(self, value: int) -> str:
-        """A value as the file has it."""
-        if 0 <= SEVERAL - value < len(self.several):
-            return "&".join(map(str, self.several[SEVERAL - value]))
-        return str(value)
 
 
 def _is_packed(text: str) -> bool:
@@ -172,7 +206,7 @@ def _is_packed(text: str) -> bool:
     return any(rows) and all(rows[1:])
 
 
-def _scan(text: str, line: int, tidier: Tidier) -> Iterator[tuple[NDArray[Any], ...]]:
+def _scan(text: str, line: int, tidier: Tidier) -> Iterator[tuple[Array, ...]]:
     """Values, widths, lines and gaps, piece by piece. Bits are kept as bytes, to save memory."""
     is_packed = _is_packed(next(_PIECE.finditer(text))[0])
     for found in _PIECE.finditer(text):

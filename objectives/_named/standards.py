@@ -81,4 +81,4 @@ def ar4ja(information: str, rate: str) -> Graph:
 
 def dvb(standard: str, length: str, rate: str) -> Graph:
     rows = rows_of(tables(standard)[f"{length},{rate}"])
-    return from_addresses([[int(word) for word in row] for row in rows], 360, int(length))
+    return from_addresses([np.array(row, int) for row in rows], 360, int(length))

@@ -277,7 +277,7 @@ ALIST = "4 2\n2 3\n1 2 1 1\n3 2\n1\n1 2\n1\n2\n1 2 3\n2 4\n"
         (text(P), {"lift": 3, "scaled_from": 6}, "line 1: the shift 6 is too large"),
         ("1 2 4 9\n2 3 7\n1 3 4\n", {}, "--format rows.*--format columns"),
         ("0 5\n1 7\n", {"format": "dvb", "group": 4, "columns": 17}, "no positive multiple"),
-        ("0 5\n1 8\n", {"group": 4, "columns": 16}, "line 2: the address 8 is not from 0 to 7"),
+        ("0 5\n1 8\n", {"group": 4, "columns": 16}, "line 2: 8 is not from 0 to 7"),
         (json.dumps({"A": H.tolist(), "B": H.tolist()})[:-9], {}, "cut short"),
         ("H = [1 0 1\n0 1 1x];\nG = [1 1 1\n1 0 1];", {}, "line 2: '1x' is not a number"),
         ('{"A": [["n/a", 1], [1, 0]], "B": [[1, 1], [0, 1]]}', {"matrix": 1}, "'n/a' is not"),
