@@ -77,8 +77,9 @@ class _Solver:
         left = np.setdiff1d(np.arange(graph.m), checks)
         self._gap, self.rows = np.setdiff1d(unknown, solved), graph.n + len(left)
 
+        H = sparse.csr_array((H.data, H.indices, H.indptr), (graph.m, self.rows))
         own = sparse.csr_array(
-            (np.ones(count, np.uint8), (np.arange(count), solved)), (count, self._n)
+            (np.ones(count, np.uint8), (np.arange(count), solved)), (count, self.rows)
         )
         self._peeling = _Steps(solved, H[checks, :] - own)
         targets = np.concatenate([solved, np.arange(self._n, self.rows)])
@@ -119,13 +120,9 @@ class _Solver:
         starts, members = np.cumsum([0, *map(len, checks)]), np.concatenate(checks)
         ones = np.ones(len(members), np.uint8)
         dense = sparse.csr_array((ones, members, starts), (len(checks), self.rows))
-        parts = self._widened(self._trial), dense, self._widened(self._peeling)
+        parts = self._trial.sources, dense, self._peeling.sources
         targets = np.concatenate([self._trial.targets, self._gap, self._peeling.targets])
         return _Steps(targets, sparse.vstack(parts, "csr"))
-
-    def _widened(self, steps: _Steps) -> "sparse.csr_array[Any]":
-        old = steps.sources
-        return sparse.csr_array((old.data, old.indices, old.indptr), (old.shape[0], self.rows))
 
     def _from_units(self, bits: Integers, wanted: slice) -> list[int]:
         """For each wanted row a number, whose bit i is the row's value if only bits[i] is set."""
