@@ -23,10 +23,10 @@ LOOKALIKES = str.maketrans(
     | {chr(0xFEE0 + ord(mark)): mark for mark in "0123456789,;-."}  # full width
 )
 
-# UTF-16 and UTF-32 have a zero byte in each digit, and no other text has any. A table has too few
-# letters to be judged as prose: with an empty sample, the first encoding that fits is taken.
-# Latin-1 fits any bytes, so a comment in another code page does no harm.
-_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"], 2048
+# The encodings to try, and the bytes to judge them by. UTF-16 and UTF-32 have a zero byte in each
+# digit. Other text has none, and a table has too few letters to be judged, so the first encoding
+# that fits is taken. Latin-1 fits any bytes, so a comment in another code page does no harm.
+_WIDE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"], 2048
 _NARROW = ["utf_8", "cp1252", "latin_1"], 0
 _COLOUR = r"\x1b\[[0-9;]*m"  # as in text that was saved from a terminal
 

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from objectives._errors import InputError
+from objectives._formats.arrays import hdf5_values
 from objectives._formats.building import from_ones
 from objectives._graph import Graph
-from objectives._limits import MAX_FILE_BYTES, check_dimensions
+from objectives._limits import check_dimensions
 from objectives._output import check_input
 
 _ADVICE = "`anneal export` takes a code out of a run"
@@ -44,20 +45,7 @@ def _best(root: Any) -> Graph:
     n, m, lift = (int(root["best"].attrs[name]) for name in ("n", "m", "lift"))
     check_dimensions(n, m)
     names = "rows", "columns", "punctured", "shortened"
-    rows, columns, punctured, shortened = (_array(root, f"best/{name}") for name in names)
+    rows, columns, punctured, shortened = (hdf5_values(root, f"best/{name}") for name in names)
     roles: Any = {"punctured": tuple(punctured.tolist()), "shortened": tuple(shortened.tolist())}
     graph = replace(from_ones(rows, columns, m, n, lift), **roles)
-    return graph.with_facts(json.loads(_array(root, "settings")[0]))
-
-
-def _array(root: Any, path: str) -> Any:
-    """Nothing that points into another file is followed."""
-    import h5py
-
-    steps = (path[: place + 1].rstrip("/") for place, c in enumerate(f"{path}/") if c == "/")
-    if not all(isinstance(root.get(step, getlink=True), h5py.HardLink) for step in steps):
-        raise ValueError(f"{path} is missing")
-    dataset = root[path]
-    if dataset.is_virtual or dataset.external or dataset.nbytes > MAX_FILE_BYTES // 4:
-        raise ValueError(f"{path} is not a plain dataset within the limits")
-    return dataset[()]
+    return graph.with_facts(json.loads(hdf5_values(root, "settings")[0]))

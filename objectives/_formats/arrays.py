@@ -13,9 +13,10 @@ import numpy as np
 from objectives._errors import InputError
 from objectives._formats import fields, meaning
 from objectives._formats.building import Request
-from objectives._formats.choosing import Found, Shape, choose, refuse_choice
+from objectives._formats.choosing import Found, Shape, choose
 from objectives._formats.tidying import BLANK
 from objectives._graph import Graph
+from objectives._input import check_size
 from objectives._limits import MAX_EDGES, MAX_NODES, check_dimensions
 
 _MASKS = ("punctured", "shortened")
@@ -36,12 +37,27 @@ def library(kind: str) -> Iterator[None]:
         raise InputError(f"the {kind} file is cut short or damaged ({reason})") from None
 
 
+def hdf5_values(group: Any, path: str) -> Any:
+    """A dataset's values, within the limit. Nothing that points into another file is followed."""
+    import h5py
+
+    node = group
+    for name in path.split("/"):
+        if not isinstance(node.get(name, getlink=True), h5py.HardLink):
+            raise ValueError(f"{path} is missing")
+        node = node[name]
+    if node.is_virtual or node.external:
+        raise ValueError(f"{path} stands in another file")
+    for shape in (node.shape, node.chunks or ()):
+        check_size(math.prod(shape) * node.dtype.itemsize, "the unpacked array")
+    return node[()]
+
+
 def take(
     shapes: Mapping[str, Shape], load: Callable[[str], Any], request: Request, matlab: bool = False
 ) -> Graph:
     """The matrix among a file's numeric arrays, with what `extras` stored beside it."""
     if listing := _listing(shapes, load):
-        refuse_choice(request)
         return fields.read(listing, request)
     beside = {"lift", "transmission", *_MASKS}
     if {"H", "lift"} <= shapes.keys() and request.matrix is None:

@@ -2,6 +2,9 @@
 
 import re
 
+import numpy as np
+
+from objectives._formats.building import Array
 from objectives._formats.table import Table
 from objectives._formats.tidying import EMPTY_CELL, uncommented
 from objectives._input import LOOKALIKES
@@ -40,17 +43,20 @@ def by_cells(text: str) -> Table | None:
     rows = {i: row for i, row in enumerate(split) if _is_numeric(row)}
     if len(rows) < 2:
         return None
-    first = min(rows)
+    first, below = min(rows), _trimmed(list(rows.values())[1:])
     sizes = [cell for cell in rows[first] if cell != EMPTY_CELL]
-    header = {first: sizes} if _is_header(sizes, list(rows.values())[1:]) else {}
-    body = _trimmed([row for i, row in rows.items() if i not in header])
-    if body is None or not _needs_cells(body):
+    if 2 <= len(sizes) < min(4, below.shape[1]) and set(map(str, below.shape)) <= set(sizes):
+        lines[first] = " ".join(sizes)
+        del rows[first]
+    body = _trimmed(list(rows.values()))
+    if body.shape[1] < max(len(body), 2):
         return None
-    if body[0][0] == EMPTY_CELL and _is_labels(body[0][1:]):
-        del body[0][0]
-    for index, row in zip(rows, [*header.values(), *body], strict=True):
+    labels = [[str(base + i) for i in range(body.shape[1] - 1)] for base in (0, 1)]
+    if body[0, 0] == EMPTY_CELL and body[0, 1:].tolist() in labels:
+        body[0, 0] = ""
+    for index, row in zip(rows, body, strict=True):
         lines[index] = " ".join(row)
-    return Table("\n".join(lines))
+    return Table("\n".join(lines)) if _needs_cells(body) else None
 
 
 def _split(line: str) -> list[str]:
@@ -66,31 +72,18 @@ def _is_numeric(row: list[str]) -> bool:
     return numbers > 0 and not any(re.search(r"[0-9]_-?[0-9]|[0-9],", cell) for cell in row)
 
 
-def _trimmed(rows: list[list[str]]) -> list[list[str]] | None:
-    """Without the empty columns at either side. None if the rows differ in length."""
+def _trimmed(rows: list[list[str]]) -> Array:
+    """Without the empty columns at either side. Empty if the rows differ in length."""
     if len(set(map(len, rows))) > 1:
-        return None
-    used = [i for i, column in enumerate(zip(*rows, strict=True)) if set(column) != {EMPTY_CELL}]
-    return [row[used[0] : used[-1] + 1] for row in rows]
+        return np.empty((0, 0))
+    cells = np.array(rows, object)
+    used = np.flatnonzero((cells != EMPTY_CELL).any(axis=0))
+    return cells[:, used[0] : used[-1] + 1]
 
 
-def _is_header(sizes: list[str], rows: list[list[str]]) -> bool:
-    if len(sizes) not in (2, 3) or (body := _trimmed(rows)) is None:
-        return False
-    return len(sizes) < len(body[0]) and {str(len(body)), str(len(body[0]))} <= set(sizes)
-
-
-def _is_labels(cells: list[str]) -> bool:
-    return any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
-
-
-def _needs_cells(body: list[list[str]]) -> bool:
+def _needs_cells(body: Array) -> bool:
     """Blanks at the ends of rows may pad lists, and a column of blanks may be a spacer."""
-    if len(body[0]) < max(len(body), 2):
-        return False
-    if any(re.fullmatch(r"[0-9]+(&[0-9]+)+", cell) for row in body for cell in row):
-        return len(body[0]) > 2 or all("&" in cell for row in body for cell in row)
-    columns = [column for column in zip(*body, strict=True) if set(column) != {EMPTY_CELL}]
-    rows = [" ".join(row) for row in zip(*columns, strict=True)]
-    rows[0] = rows[0].removeprefix(EMPTY_CELL) if _is_labels(body[0][1:]) else rows[0]
-    return any(re.search(f"{EMPTY_CELL} [^{EMPTY_CELL}]", row) for row in rows)
+    if any(re.fullmatch(r"[0-9]+(&[0-9]+)+", cell) for cell in body.flat):
+        return body.shape[1] > 2 or all("&" in cell for cell in body.flat)
+    blank = body[:, (body != EMPTY_CELL).any(axis=0)] == EMPTY_CELL
+    return bool((blank[:, :-1] & ~blank[:, 1:]).any())

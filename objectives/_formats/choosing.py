@@ -82,8 +82,3 @@ def _likely(names: list[str]) -> str | None:
         if len(likely) == 1:
             return likely[0]
     return None
-
-
-def refuse_choice(request: Request) -> None:
-    if request.matrix not in (None, "1"):
-        raise InputError("holds one matrix, so --matrix has nothing to choose")

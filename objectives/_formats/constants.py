@@ -8,7 +8,7 @@ from objectives._formats.meaning import FILLERS
 _NUMBER = r"-?(?:0[xX][0-9a-fA-F]{1,16}|[0-9]{1,18})"
 _VALUE = rf"[ \t(]*+({_NUMBER})[uUlL]*+[ \t)]*+(?=[;,}}]|/[/*]|$)"
 _MACRO = re.compile(rf"(?m)^[ \t]*+[#`][ \t]*+define[ \t]++(\w++)[ \t]{_VALUE}")
-_ASSIGNMENT = re.compile(rf"(?m)(?<![\w.])([A-Za-z_]\w*+)[ \t]*+:?=(?!=)(?:{_VALUE})?")
+_ASSIGNMENT = re.compile(rf"(?m)([A-Za-z_](?<![\w.].)\w*+)[ \t]*+:?=(?!=)(?:{_VALUE})?")
 # A word or a suffixed number that is a whole cell, and no part of a formula.
 _CELL = re.compile(
     r"(?<![\w.+*/-])`?([A-Za-z_]\w*+|0[xX]\w++|[0-9]++[uUlL]++)(?![.(\[-]|\s*+[+*]|\s++-\s)"

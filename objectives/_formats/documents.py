@@ -18,7 +18,7 @@ class _Word(str):
     line: int
 
 
-def of_json(text: str) -> list[tuple[Literal, int]]:
+def of_json(text: str) -> list[Literal]:
     """Its `_arrays`, and none if the text is not JSON."""
     try:
         return list(_arrays(json.loads(text, object_pairs_hook=tuple)))
@@ -26,7 +26,7 @@ def of_json(text: str) -> list[tuple[Literal, int]]:
         return []
 
 
-def of_yaml(text: str) -> list[tuple[Literal, int]]:
+def of_yaml(text: str) -> list[Literal]:
     """The same, from the parser's events, which keep the lines. An alias is never expanded."""
     if not _YAML_START.match(text):
         return []
@@ -52,8 +52,8 @@ def of_yaml(text: str) -> list[tuple[Literal, int]]:
     return [array for document in stack[0] for array in _arrays(document)]
 
 
-def _arrays(value: Any, name: str = "", place: int = 1) -> Iterator[tuple[Literal, int]]:
-    """Each table, vector and scalar under its path, with 2, 1 or 0 for its dimensions.
+def _arrays(value: Any, name: str = "", place: int = 1) -> Iterator[Literal]:
+    """Each table, vector and scalar under its path.
 
     A mapping is a tuple of pairs, since a key may recur. JSON has no lines, so there an item's
     place in its list stands for its line.
@@ -62,11 +62,11 @@ def _arrays(value: Any, name: str = "", place: int = 1) -> Iterator[tuple[Litera
         for key, item in value:
             yield from _arrays(item, f"{name}.{key}" if name else str(key), place)
     elif not isinstance(value, list):
-        yield Literal(name, getattr(value, "line", place), str(value)), 0
+        yield Literal(name, getattr(value, "line", place), str(value), 0)
     elif _is_flat(value):
-        yield Literal(name, _line(value, place), _by_lines([[item] for item in value], " ")), 1
+        yield Literal(name, _line(value, place), _by_lines([[item] for item in value], " "), 1)
     elif _is_table(value):
-        yield Literal(name, _line(value, 1), _by_lines(value, "\n")), 2
+        yield Literal(name, _line(value, 1), _by_lines(value, "\n"))
     else:
         for index, item in enumerate(value):
             yield from _arrays(item, f"{name}[{index}]" if len(value) > 1 else name, index + 1)

@@ -5,10 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from objectives._errors import InputError
 from objectives._formats import constants, documents, grids, latex, records, source
 from objectives._formats.building import Request
-from objectives._formats.choosing import Found, Shape, choose, refuse_choice
+from objectives._formats.choosing import Found, choose
 from objectives._formats.records import Listing
 from objectives._formats.source import MAX_TABLES, Literal
 from objectives._formats.table import Table
@@ -17,67 +16,46 @@ from objectives._input import LOOKALIKES
 _OCTAVE = re.compile(r"(?m)^# name: (.*)\n# type: ")
 # A bracket, a tuple, a `data` statement or an item of YAML. A plain table has none of them.
 _LIST_OPENS = re.compile(r"[\[{]|\(\s*+[(/0-9]|(?im:^[^\S\n]*+(?:data|-)\s)")
-_Content = Listing | tuple[Literal, Table]
 
 
-def in_json(text: str, request: Request) -> Table | Listing | None:
+def in_json(text: str, request: Request) -> Literal | Listing | None:
     """Its "lines" count items, so an array that is asked for by its line is left to `in_text`."""
     if "@" in (request.matrix or ""):
         return None
-    return _chosen(_in_document(documents.of_json(text), text), request)
+    return _chosen(*_in_document(documents.of_json(text), text), request)
 
 
-def in_text(text: str, request: Request) -> Table | Listing | None:
+def in_text(text: str, request: Request) -> Literal | Listing | None:
     """The chosen array of a script, YAML, LaTeX or Octave's text format, if it is one of these."""
-    found = _tables(_octave(text) or latex.literals(text))
-    if not found and _LIST_OPENS.search(text):
-        text = re.sub(r"[^\S\t\n\v ]", " ", text.translate(LOOKALIKES))
-        text = re.sub(r"(?m)^```.*", "", text)  # as round code that was copied from Markdown
-        found = _in_document(documents.of_yaml(text), text) or _in_source(text)
-    return _chosen(sorted(found, key=lambda it: it.lines.start), request)
+    if tables := _octave(text) or latex.literals(text):
+        return _chosen([], tables, request)
+    if not _LIST_OPENS.search(text):
+        return None
+    text = re.sub(r"[^\S\t\n\v ]", " ", text.translate(LOOKALIKES))
+    text = re.sub(r"(?m)^```.*", "", text)  # as round code that was copied from Markdown
+    listings, tables = _in_document(documents.of_yaml(text), text)
+    if not listings and not tables:
+        bare = source.bare(text)
+        tables = source.literals(bare, constants.defined(text, bare))
+        listings = records.listings(records.variables(bare), bare)[:MAX_TABLES]
+        tables = [it for it in tables if not any(listing.holds(it) for listing in listings)]
+    return _chosen(listings, tables, request)
 
 
-def _in_document(arrays: list[tuple[Literal, int]], text: str) -> list[Found[_Content]]:
-    listings = records.listings((array for array in arrays if array[1] < 2), text)
-    return _listed(listings) + _tables([it for it, dimensions in arrays if dimensions == 2])
+def _in_document(arrays: list[Literal], text: str) -> tuple[list[Listing], list[Literal]]:
+    listings = records.listings((it for it in arrays if it.dimensions < 2), text)
+    return listings, [it for it in arrays if it.dimensions == 2]
 
 
-def _in_source(text: str) -> list[Found[_Content]]:
-    bare = source.bare(text)
-    literals = source.literals(bare, constants.defined(text, bare))
-    listings = records.listings(records.variables(bare), bare)[:MAX_TABLES]
-    apart = [it for it in literals if not any(listing.holds(it) for listing in listings)]
-    return _listed(listings) + _tables(apart)
-
-
-def _listed(listings: list[Listing]) -> list[Found[_Content]]:
+def _chosen(
+    listings: list[Listing], tables: list[Literal], request: Request
+) -> Literal | Listing | None:
     """Beside a table, rows and columns by name are rather places in it than another matrix."""
-    return [Found(it.name, it.shape(), it, it.lines, is_spare=True) for it in listings]
-
-
-def _tables(literals: list[Literal]) -> list[Found[_Content]]:
-    found: list[Found[_Content]] = []
-    for it in literals if len(literals) <= MAX_TABLES else ():
-        table, lines = Table(it.text, it.line), range(it.line, it.line + it.text.count("\n") + 1)
-        found.append(Found(it.name, _shape(table), (it, table), lines))
-    return found
-
-
-def _chosen(found: list[Found[_Content]], request: Request) -> Table | Listing | None:
+    arrays: list[Literal | Listing] = [*listings, *(tables if len(tables) <= MAX_TABLES else [])]
+    found = [Found(it.name, it.shape(), it, it.lines, isinstance(it, Listing)) for it in arrays]
     if not any(min(it.shape) for it in found):
         return None
-    chosen = choose(found, request).content
-    if isinstance(chosen, Listing):
-        return chosen
-    literal, table = chosen
-    if literal.changed_by and not request.as_written:
-        raise InputError(
-            f"the array on line {literal.line} is then changed by `{literal.changed_by}`, but no"
-            " code is run here; save the result, or give --as-written to take the array unchanged"
-        )
-    if literal.note:
-        request.notes.append(literal.note)
-    return table
+    return choose(sorted(found, key=lambda it: it.lines.start), request).content
 
 
 def _octave(text: str) -> list[Literal]:
@@ -89,19 +67,11 @@ def _octave(text: str) -> list[Literal]:
     return found
 
 
-def _shape(table: Table) -> Shape:
-    """A damaged line may hold many rows. Its table is not to be passed over as a mere vector."""
-    damaged = [remark.cells for remark in table.remarks if remark.numbers]
-    height = max(len(table) + len(damaged), 2) if damaged else len(table)
-    return table.stated_shape() or (height, max([int(table.widths.max(initial=0)), *damaged]))
-
-
 def among_rows(table: Table, request: Request) -> Table:
     """The chosen one, if blank lines or headings part the rows into tables. `all` stacks them."""
     if request.matrix == "all":
-        return table
-    if not (parts := _parts(table)):
-        refuse_choice(request)
+        request.chosen.append("all")
+    if request.chosen or not (parts := _parts(table)):
         return table
     headed = [grids.header_rows(part) for part in parts]
     sizes = [(len(part) - top, part.width(top)) for part, top in zip(parts, headed, strict=True)]

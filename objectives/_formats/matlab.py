@@ -10,11 +10,12 @@ from scipy import sparse
 
 from objectives._errors import InputError
 from objectives._formats import arrays, grids, matlab_guard
+from objectives._formats.arrays import hdf5_values
 from objectives._formats.building import Request
 from objectives._formats.choosing import Shape
 from objectives._formats.shifts import shift_table
 from objectives._graph import Graph
-from objectives._input import CHUNK, check_size
+from objectives._input import CHUNK
 from objectives._limits import MAX_EDGES, MAX_FILE_BYTES, check_dimensions
 
 _INTEGERS = {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
@@ -23,7 +24,7 @@ _NUMERIC = {"double", "single", "logical", "sparse", *_INTEGERS}
 
 
 def recognises(content: bytes, request: Request) -> bool:
-    if content[124:128] in (b"\0\1IM", b"\1\0MI", *_HDF5_VERSIONS):
+    if request.format == "mat" or content[124:128] in (b"\0\1IM", b"\1\0MI", *_HDF5_VERSIONS):
         return True
     # Version 4 has no magic number, but begins with a small 32-bit one.
     return request.extension == ".mat" and (b"\0\0" in content[:4] or content[:7] == b"MATLAB ")
@@ -74,7 +75,7 @@ def _read_hdf5(content: bytes, request: Request) -> Graph:
     import h5py
 
     shapes: dict[str, Shape] = {}
-    nodes: dict[str, Any] = {}
+    paths: dict[str, str] = {}
 
     def visit(path: str, node: Any) -> None:
         kind = np.asarray(node.attrs.get("MATLAB_class", "")).astype(str).item()
@@ -82,34 +83,21 @@ def _read_hdf5(content: bytes, request: Request) -> Graph:
             return
         name = path.replace("/", ".")
         if "MATLAB_sparse" in node.attrs:
-            shapes[name] = int(node.attrs["MATLAB_sparse"]), part(node, "jc").size - 1
+            shapes[name] = int(node.attrs["MATLAB_sparse"]), hdf5_values(node, "jc").size - 1
         elif isinstance(node, h5py.Dataset):
             shapes[name] = node.shape[::-1]
-        nodes[name] = node
-
-    def part(group: Any, key: str) -> Any:
-        if not isinstance(group.get(key, getlink=True), h5py.HardLink):
-            raise InputError(f"the sparse matrix {group.name[1:]} has no `{key}` of its own")
-        return group[key]
-
-    def values(dataset: Any) -> Any:
-        if dataset.is_virtual or dataset.external:
-            raise InputError("an array's values stand in another file")
-        for shape in (dataset.shape, dataset.chunks or ()):
-            check_size(math.prod(shape) * dataset.dtype.itemsize, "the unpacked array")
-        return dataset[()]
+        paths[name] = path
 
     def load(name: str) -> Any:
-        node = nodes[name]
+        node = file[paths[name]]
         if isinstance(node, h5py.Dataset):
-            return values(node).T
+            return hdf5_values(file, paths[name]).T
         m, n = shapes[name]
         if "ir" not in node:
             return sparse.csc_array((m, n), dtype=np.uint8)
-        data, rows, starts = (part(node, key) for key in ("data", "ir", "jc"))
+        data, rows, starts = (hdf5_values(node, key).ravel() for key in ("data", "ir", "jc"))
         check_dimensions(0, 0, max(data.size, rows.size))
-        rows, starts = (values(array).ravel().astype(np.int64) for array in (rows, starts))
-        return sparse.csc_array((values(data).ravel(), rows, starts), shape=(m, n))
+        return sparse.csc_array((data, rows.astype(int), starts.astype(int)), (m, n))
 
     with h5py.File(io.BytesIO(content), "r") as file:
         file.visititems(visit)

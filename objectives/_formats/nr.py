@@ -84,7 +84,7 @@ def from_table(grid: Array, request: Request, blame: Blame) -> Graph:
         raise InputError("a 5G shift table serves many lifts; give one with --lift")
     chosen = lifting_set(request.lift)
     if len(grid) not in _SHAPES:
-        raise blame(len(grid), f"a 5G table has 316 or 197 blocks, not {len(grid)}; cut short?")
+        raise blame(len(grid), f"a 5G table has 316 or 197 blocks, not {len(grid)}")
     if grid.shape[1] != 10 or grid[:, 1:].min() < 0:
         raise blame(int(np.argmax((grid[:, 1:] < 0).any(axis=1))), _EXPECTED)
     (m, n), grid = _SHAPES[len(grid)], grid.astype(np.int64)

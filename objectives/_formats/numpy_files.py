@@ -12,7 +12,7 @@ from scipy import sparse
 from objectives._errors import InputError
 from objectives._formats import arrays
 from objectives._formats.building import Request
-from objectives._formats.choosing import Shape, refuse_choice
+from objectives._formats.choosing import Shape
 from objectives._graph import Graph
 from objectives._input import check_size
 from objectives._limits import check_dimensions
@@ -40,10 +40,7 @@ def _load(stream: IO[bytes]) -> Any:
 def read_npy(content: bytes, request: Request) -> Graph:
     with arrays.library(".npy"):
         array = _load(io.BytesIO(content))
-        if array.ndim == 3:
-            return arrays.take({"array": array.shape}, lambda _: array, request)
-        refuse_choice(request)
-        return arrays.interpret(array, request)
+        return arrays.take({"array": array.shape}, lambda _: array, request)
 
 
 def read_npz(content: bytes, request: Request) -> Graph:
@@ -67,7 +64,6 @@ def read_npz(content: bytes, request: Request) -> Graph:
             raise InputError(_PICKLED)
         if not is_sparse:
             return arrays.take(shapes, load, request)
-        refuse_choice(request)
         check_dimensions(0, 0, max(math.prod(shape) for shape, _ in headers.values()))
         if len(shape := load("shape").tolist()) == 2:
             check_dimensions(shape[1], shape[0])

@@ -4,13 +4,11 @@ import numpy as np
 
 from objectives._errors import InputError
 from objectives._formats.building import Request, from_entries
-from objectives._formats.choosing import refuse_choice
 from objectives._graph import Graph
 from objectives._limits import check_dimensions
 
 
 def read(content: bytes, request: Request) -> Graph:
-    refuse_choice(request)
     words = np.frombuffer(content, "<i4", len(content) // 4)
     if len(words) < 4 or words[-1] or len(content) % 4:
         raise InputError("the .pchk file is cut short")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,18 +28,11 @@ from objectives._formats import (
     rows,
 )
 from objectives._formats.building import Request
-from objectives._formats.choosing import refuse_choice
 from objectives._formats.records import Listing
+from objectives._formats.source import Literal
 from objectives._formats.table import Table
 from objectives._graph import Graph
 from objectives._input import as_text, read_bytes
-
-
-class _Text(NamedTuple):
-    names: tuple[str, ...]
-    recognises: Callable[[Table, Request], bool]
-    read: Callable[[Table, Request], Graph]
-
 
 _BINARY = {
     "npy": numpy_files.read_npy,
@@ -48,17 +41,17 @@ _BINARY = {
     "mat": matlab.read,
 }
 _MAGIC = {b"\x93NUMPY": "npy", b"PK\3\4": "npz", b"PK\5\6": "npz", b"\x80P\0\0": "pchk"}
-# The first that recognises a file reads it, so the surest signs come first.
+# The names for --format, what recognises a table, and what reads it. The surest signs come first.
 _TEXT = (
-    _Text(("dvb",), addresses.recognises, addresses.read),
-    _Text(("mtx",), edges.is_matrix_market, edges.read_matrix_market),
-    _Text(("edges",), edges.is_sure, edges.read),
-    _Text(("5g",), nr.recognises, nr.read),
-    _Text(("alist", "alist-columns-first", "alist-rows-first"), alist.recognises, alist.read),
-    _Text(("rows", "numbered-rows", "columns"), rows.is_sure, rows.read),
-    _Text(("qc", "dense"), grids.recognises, grids.read),
-    _Text(("edges",), edges.recognises, edges.read),
-    _Text(("rows",), rows.recognises, rows.read),
+    (("dvb",), addresses.recognises, addresses.read),
+    (("mtx",), edges.is_matrix_market, edges.read_matrix_market),
+    (("edges",), edges.is_sure, edges.read),
+    (("5g",), nr.recognises, nr.read),
+    (("alist", "alist-columns-first", "alist-rows-first"), alist.recognises, alist.read),
+    (("rows", "numbered-rows", "columns"), rows.is_sure, rows.read),
+    (("qc", "dense"), grids.recognises, grids.read),
+    (("edges",), edges.recognises, edges.read),
+    (("rows",), rows.recognises, rows.read),
 )
 _BY_EXTENSION = {".alist": alist.read, ".qc": grids.read}
 # Arrays are sought in a text up to this size. A longer one is read as one table.
@@ -74,7 +67,7 @@ _OTHER_CONTENT = {
     **{bytes([0x80, v]): "is a pickle, which is never loaded" for v in range(2, 6)},
 }
 
-FORMATS = tuple(sorted({name for f in _TEXT for name in f.names} | _BINARY.keys()))
+FORMATS = tuple(sorted({name for names, _, _ in _TEXT for name in names} | _BINARY.keys()))
 
 
 def extension(path: str | os.PathLike[str]) -> str:
@@ -90,6 +83,8 @@ def read(path: str | os.PathLike[str], request: Request) -> Graph:
     if request.modulo and request.scaled_from:
         raise InputError("shifts are either reduced (--modulo) or scaled (--scaled-from), not both")
     graph = _read_file(path, request)
+    if request.matrix not in (None, "1") and not request.chosen:
+        raise InputError("holds one matrix, so --matrix has nothing to choose")
     if (request.has_conventions or request.modulo) and graph.lift == 1 != request.lift:
         raise InputError(
             "--empty, --first-shift, --modulo and --scaled-from are for a table of shifts"
@@ -120,24 +115,23 @@ def _read_file(path: str | os.PathLike[str], request: Request) -> Graph:
     kind = next((name for magic, name in _MAGIC.items() if content.startswith(magic)), None)
     if kind is None and matlab.recognises(content, request):
         kind = "mat"
-    if kind is None:
-        for magic, cause in _OTHER_CONTENT.items():
-            if content[:128].lstrip().startswith(magic):
-                raise InputError(cause)
-        if not content:
-            raise InputError("is empty")
-        if request.format not in _BINARY:
-            text = as_text(content)
-            del content  # which may be 512 MB
-            return _read_text(text, request)
-        if request.format != "mat":
-            raise InputError(f"does not begin like a .{request.format} file")
-        kind = "mat"
-    if request.format == kind:
-        request = replace(request, format=None)
-    if request.format not in (None, "dense", "qc", "5g"):  # which say what an array holds
-        raise InputError(f"is a .{kind} file, not of the format {request.format}")
-    return _BINARY[kind](content, request)
+    if kind:
+        # The other three formats say what an array holds.
+        if request.format not in (None, kind, "dense", "qc", "5g"):
+            raise InputError(f"is a .{kind} file, not of the format {request.format}")
+        return _BINARY[kind](
+            content, replace(request, format=None) if request.format == kind else request
+        )
+    for magic, cause in _OTHER_CONTENT.items():
+        if content[:128].lstrip().startswith(magic):
+            raise InputError(cause)
+    if not content:
+        raise InputError("is empty")
+    if request.format in _BINARY:
+        raise InputError(f"does not begin like a .{request.format} file")
+    text = as_text(content)
+    del content  # which may be 512 MB
+    return _read_text(text, request)
 
 
 def _read_text(text: str, request: Request) -> Graph:
@@ -156,16 +150,24 @@ def _read_text(text: str, request: Request) -> Graph:
         try:
             return _read_table(table, request)
         except InputError:
+            request.chosen.clear()
             if (by_cells := _shifts_by_cells(text, table, request)) is None:
                 raise
         return _read_table(by_cells, request)
     return _read_table(_shifts_by_cells(text, table, request) or table, request)
 
 
-def _read_found(found: Table | Listing, request: Request) -> Graph:
+def _read_found(found: Literal | Listing, request: Request) -> Graph:
     if isinstance(found, Listing):
         return fields.read(found.fields(), request)
-    return _read_table(found, request, is_chosen=True)
+    if found.changed_by and not request.as_written:
+        raise InputError(
+            f"the array on line {found.line} is then changed by `{found.changed_by}`, but no"
+            " code is run here; save the result, or give --as-written to take the array unchanged"
+        )
+    if found.note:
+        request.notes.append(found.note)
+    return _read_table(found.table, request)
 
 
 def _shifts_by_cells(text: str, plain: Table, request: Request) -> Table | None:
@@ -175,17 +177,15 @@ def _shifts_by_cells(text: str, plain: Table, request: Request) -> Table | None:
     return table if table and (request.format or table.several or table.values.max() > 1) else None
 
 
-def _read_table(table: Table, request: Request, is_chosen: bool = False) -> Graph:
+def _read_table(table: Table, request: Request) -> Graph:
     try:
         if not len(table):
             raise InputError("holds no rows of numbers")
         table.join_header()
         reader = _text_reader(table, request)
-        if not is_chosen and reader in (None, grids.read):
+        if not request.chosen and reader in (None, grids.read):
             whole, table = table, finding.among_rows(table, request)
             reader = reader if table is whole else _text_reader(table, request)
-        elif not is_chosen:
-            refuse_choice(request)
         if table.blank and reader not in (None, grids.read, nr.read):
             raise table.blank.error()
         graph = (reader or _last_resort(table, request))(table, request)
@@ -199,9 +199,9 @@ def _read_table(table: Table, request: Request, is_chosen: bool = False) -> Grap
 
 
 def _text_reader(table: Table, request: Request) -> Callable[[Table, Request], Graph] | None:
-    for known in _TEXT:
-        if request.format in known.names if request.format else known.recognises(table, request):
-            return known.read
+    for names, recognises, reader in _TEXT:
+        if request.format in names if request.format else recognises(table, request):
+            return reader
     return None
 
 

@@ -14,7 +14,7 @@ from objectives._formats.fields import PER_ENTRY, NamedNumbers, are_enough, role
 from objectives._formats.source import Literal
 from objectives._formats.table import Table
 
-_SIGN = re.compile(r"(?i)col|indptr|row_?(?:ptr|pointer|start|offset)|jc")
+_SIGN = re.compile(r"col|indptr|row_?(?:ptr|pointer|start|offset)|jc")
 _VARIABLE = re.compile(
     r"""(?<![\w.-])\.?(?P<name>\w[\w.-]*+)["']?[ \t]*+(?:\[\w*\][ \t]*+)?(?::=|[:=](?!=))
     (?:
@@ -40,14 +40,15 @@ class Listing:
     once: dict[str, Literal] = field(default_factory=dict)
     records: list[dict[str, Literal]] = field(default_factory=list)
 
-    def ends_before(self, role: str, value: Literal, is_list: bool) -> bool:
+    def ends_before(self, role: str, value: Literal) -> bool:
         """The next matrix begins where a size, a list of indices or a list of records recurs."""
         if self.records and role in self.records[0]:
-            return _owner(value) != _owner(self.records[0][role]) or (is_list and role != "shift")
+            is_list = value.dimensions > 0 and role != "shift"
+            return is_list or _owner(value) != _owner(self.records[0][role])
         return role in self.once
 
     def add(self, role: str, value: Literal) -> None:
-        self.lines = range(self.lines.start, value.line + value.text.count("\n") + 1)
+        self.lines = range(self.lines.start, value.lines.stop)
         if role not in PER_ENTRY:
             self.once[role] = value
             self.name = min(self.name, value.name.rpartition(".")[0], key=len)
@@ -104,10 +105,10 @@ class Listing:
         return NamedNumbers(numbers, np.array(lines))
 
 
-def variables(text: str) -> Iterator[tuple[Literal, int]]:
-    """As `documents.arrays`, of a script without comments. A name with no value heads a list."""
+def variables(text: str) -> Iterator[Literal]:
+    """As `documents.of_yaml`, of a script without comments. A name with no value heads a list."""
     headings, owner, line, place = list[str](), "", 1, 0
-    for found in _VARIABLE.finditer(text) if _SIGN.search(text) else ():
+    for found in _VARIABLE.finditer(text) if _SIGN.search(text.lower()) else ():
         kind = found.lastgroup or ""
         line, place = line + text.count("\n", place, found.start(kind)), found.start(kind)
         if not found[kind]:
@@ -115,26 +116,24 @@ def variables(text: str) -> Iterator[tuple[Literal, int]]:
             continue
         if headings:
             owner, headings = ".".join(headings), []
-        yield (
-            Literal(f"{owner}.{found['name']}".lstrip("."), line, found[kind]),
-            int(kind == "list"),
-        )
+        name = f"{owner}.{found['name']}".lstrip(".")
+        yield Literal(name, line, found[kind], dimensions=int(kind == "list"))
 
 
-def listings(values: Iterable[tuple[Literal, int]], text: str) -> list[Listing]:
+def listings(values: Iterable[Literal], text: str) -> list[Listing]:
     """The matrices among the scalars and vectors of a text."""
     layouts = set(re.findall(r"cs[rc](?<![a-z]...)(?![a-z])", text.lower()))
     layout = layouts.pop() if len(layouts) == 1 else ""
     found: list[Listing] = []
-    for value, dimensions in values:
-        count = len(re.findall(r"[0-9][\w.+]*", value.text)) if dimensions else 1
+    for value in values:
+        count = len(re.findall(r"[0-9][\w.+]*", value.text)) if value.dimensions else 1
         role = _role(value.name.rpartition(".")[2], count)
         # A word is a value only in a record, where it is then refused.
         is_word = not re.match(r"""[\s"']*-?[0-9]""", value.text)
         if role is None or (is_word and not (role in PER_ENTRY and found and found[-1].records)):
             continue
-        if not found or found[-1].ends_before(role, value, dimensions > 0):
-            name = value.name.rpartition(".")[0] if dimensions else _owner(value)
+        if not found or found[-1].ends_before(role, value):
+            name = value.name.rpartition(".")[0] if value.dimensions else _owner(value)
             found.append(Listing(name, range(value.line, value.line), layout))
         found[-1].add(role, value)
     return [listing for listing in found if listing.is_matrix()]

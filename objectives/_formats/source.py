@@ -4,29 +4,30 @@ import re
 from collections import Counter
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
 
 from objectives._errors import InputError
 from objectives._formats import constants
 from objectives._formats.cells import as_cell
+from objectives._formats.table import Table
 from objectives._formats.tidying import EMPTY_WORDS
 
 MAX_TABLES = 2000
 MAX_DEPTH = 64
 # A list of at most so many numbers, three brackets deep, is a block's shifts and not a page's row.
 MOST_SHIFTS = 3
-_STRING = r""""[^"\n]{0,999}"|(?<![\w\])}.'])'(?!\{)[^'\n]{0,999}'"""
+_STRING = r""""[^"\n]{0,999}"|'(?<![\w\])}.']')(?!\{)[^'\n]{0,999}'"""
 _COMMENT = re.compile(
     rf"({_STRING})|/\*(?s:.*?)(?:\*/|\Z)|(?m:^[ \t]*+%\{{[ \t]*$)(?s:.*?)(?:%\}}|\Z)"
     r"|(?:%|//|#(?![A-Z]+[/!?])).*"
 )
 # A line that says that it goes on, as in Fortran or in a macro of C. Each is still a row.
-_CONTINUED = re.compile(r"(?m)(?<=[,/(\[{])[ \t]*+[&\\][ \t]*+(?:!.*)?$")
+_CONTINUED = re.compile(r"(?m)[,/(\[{][ \t]*+[&\\][ \t]*+(?:!.*)?$")
 _CONTINUATION_MARKS = re.compile(r"(?m)(?<!\S)!.*|[&\\](?=[ \t]*+(?:!|$))|^[ \t]*+&")
 # Slashes as brackets: `data name /.../`, and `(/.../)`.
 _SLASHES = re.compile(r"(?im)(?:^[ \t]*+data[ \t]++(\w++)[\s&]*+|\((?=/))/([^/]*+)/(?(1)|\))")
-_BRACKET = re.compile(rf"{_STRING}|[\[\]{{}}()]")
+_BRACKET = re.compile(rf"{_STRING}|\[|\]|\{{|\}}|\(|\)")
 _OPENER = {"]": "[", "}": "{", ")": "("}
 _CELL = re.compile(r"\w[\w.+&]*")
 _VALUE_WORDS = {"true", "false", *EMPTY_WORDS}
@@ -38,14 +39,31 @@ _ROW_OF_NUMBERS = re.compile(r"(?m)^[ \t]*+-?[0-9][-0-9 \t,;.]*$")
 _OPERATOR = re.compile(r"[ \t)]*+(\.?'|\.T\b|\.transpose|[-+*/^][ \t]*\w+)")
 
 
-class Literal(NamedTuple):
+@dataclass(frozen=True)
+class Literal:
     """An array's text, as a file of its own. `changed_by` is code that alters it afterwards."""
 
     name: str
     line: int
     text: str
+    dimensions: int = 2
     note: str = ""
     changed_by: str = ""
+
+    @cached_property
+    def table(self) -> Table:
+        return Table(self.text, self.line)
+
+    @property
+    def lines(self) -> range:
+        return range(self.line, self.line + self.text.count("\n") + 1)
+
+    def shape(self) -> tuple[int, ...]:
+        """A damaged line may hold many rows. Its table is not to be passed over as a vector."""
+        table = self.table
+        damaged = [remark.cells for remark in table.remarks if remark.numbers]
+        height = max(len(table) + len(damaged), 2) if damaged else len(table)
+        return table.stated_shape() or (height, max([int(table.widths.max(initial=0)), *damaged]))
 
 
 @dataclass(slots=True)
@@ -76,7 +94,7 @@ def bare(text: str) -> str:
         skipped = "\n" * text.count("\n", array.start(), array.start(2))
         return f"{array[1]}=[{skipped}{array[2]}]" if array[1] else f"[{array[2]}]"
 
-    return _SLASHES.sub(bracketed, text)
+    return _SLASHES.sub(bracketed, text) if "/" in text else text
 
 
 def literals(text: str, known: dict[str, int]) -> list[Literal]:
@@ -93,7 +111,7 @@ def literals(text: str, known: dict[str, int]) -> list[Literal]:
         line, place = line + text.count("\n", place, group.start), group.start
         content, replacements = constants.replaced(_content(text, group), known)
         note = "; ".join(filter(None, [replacements, _use(text, name, group)]))
-        found.append(Literal(name, line, content, note, _changes(text, name, group)))
+        found.append(Literal(name, line, content, 2, note, _changes(text, name, group)))
     return found
 
 

@@ -62,7 +62,8 @@ class Table:
     @property
     def places(self) -> Array:
         """The place of each value in its row."""
-        return np.arange(len(self.values)) - np.repeat(self.starts[:-1], self.widths)
+        places: Array = np.arange(len(self.values)) - self.starts[self.owners]
+        return places
 
     def part(self, first: int, last: int | None = None) -> "Table":
         """Rows first to last - 1, as if the file held no others."""
@@ -126,7 +127,8 @@ class Table:
 
     def column(self, place: int) -> Array:
         """The number at this place in each row, which all rows must have."""
-        return self.values.take(self.starts[:-1] + place)
+        numbers: Array = self.values[self.starts[:-1] + place]
+        return numbers
 
     def width(self, index: int) -> int:
         return int(self.widths[index]) if index < len(self) else 0
@@ -157,7 +159,7 @@ class Table:
 
     def members(self, listed: Array, base: int, size: int, owners: Array | None = None) -> Array:
         """values[listed] as indices from 0. Each is listed once by its owner, or else its row."""
-        members = self.values[listed].astype(np.int64) - base
+        members: Array = self.values[listed].astype(np.int64) - base
         owners = self.owners[listed] if owners is None else owners
         if len(outside := np.flatnonzero((members < 0) | (members >= size))):
             place, fault = listed[outside[0]], f"is not from {base} to {size - 1 + base}"

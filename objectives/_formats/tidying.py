@@ -21,6 +21,7 @@ _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?
 _SHIFTS = re.compile(r"[0-9]{1,9}(?:[&+][0-9]{1,9})+")
 _WORDS = {"true": "1", "false": "0", "-": "-1", "": ""}
 _LOOKALIKES = LOOKALIKES | str.maketrans("|'", ' "')
+_BRACKETS = str.maketrans("[{()}]", "   \v\v\v")
 _COMMENT = re.compile(r'"?(?:%|//|(?<!\S)!|#(?![A-Z]+[/!?]))')  # but #N/A and #REF! are cells
 _INLINE_COMMENT = re.compile(r"/\*[^*]{0,200}\*/")
 _FACT = re.compile(r"[\s#]*([A-Za-z_]{1,20}) ?(?:\[[0-9]*\])? ?[:=](.*)")
@@ -136,7 +137,7 @@ class Tidier:
         text = text.replace('"', "")
         if bracketed or re.search(r"[0-9](?: +| ?, ?)-?[0-9]", text):
             text = text.replace(";", "\v")
-        pieces = re.split(r"[\v\]})]", re.sub(r"[\[{(]", " ", text))
+        pieces = text.translate(_BRACKETS).split("\v")
         return [pieces[0], *(piece.lstrip(" \t,;") for piece in pieces[1:])]
 
     def _plain(self, cell: str) -> str:
