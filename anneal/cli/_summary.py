@@ -171,8 +171,8 @@ def describe(candidate: Candidate) -> str:
         shown = [f"{counts[a, b]:,} of ({a},{b})" for a, b in classes[:CLASSES_SHOWN]]
         more = ", ..." * (len(classes) > CLASSES_SHOWN)
         sizes = ", ".join(f"{a} for b = {b}" for b, a in reaches.items() if a > 0)
-        within = f"listed up to the size {sizes}" if sizes else "nothing was listed"
-        lists.append(f"{', '.join(shown) or 'no set'}{more} ({within})")
+        found = f"{', '.join(shown) or 'no set'}{more} (listed up to the size {sizes})"
+        lists.append(found if sizes else "not searched")
     return f"candidate {candidate.index}: {'; '.join(lists)}"
 
 
