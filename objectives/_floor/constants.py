@@ -68,7 +68,9 @@ TELLING_WEIGHT = 0.003  # a heavier failure has too little noise on any set to b
 MOST_CULPRITS = 6  # enough to draw, and to leave out when two base graphs are compared
 LEAST_BLAME = 1e-3  # a set with a smaller share of the rate is no culprit
 WIDE = 10  # an interval whose ends are further apart than this factor gets a warning
-LEAST_EFFECTIVE = 7  # without splitting, fewer effective failures can be far too low
+# Without splitting, an estimate from too few effective failures can be far too low. The more tilted
+# frames have failed (the first pair), the better the tail is known, and the fewer will do.
+LEAST_EFFECTIVE = (100, 1000), (7, 2.5)
 
 # Splitting.
 LEVEL_NATS = 2.0  # the fall at each level; after smaller steps, more frames fail at one level only

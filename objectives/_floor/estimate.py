@@ -103,7 +103,8 @@ class PointSamples:
     def is_whole(self) -> bool:
         if self._division().scale:
             return True
-        return self.sampled.spans_waterfall and self.sampled.effective >= constants.LEAST_EFFECTIVE
+        least = np.interp(self.sampled.tilted_failures, *constants.LEAST_EFFECTIVE)
+        return self.sampled.spans_waterfall and self.sampled.effective >= float(least)
 
     def _division(self) -> _Division:
         """Splitting takes over from as many of the heaviest sampled failures as would be equally
