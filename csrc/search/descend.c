@@ -168,12 +168,6 @@ static void explore(la_walker *walker) {
             reach_leaf(walker);
             return;
         }
-        int32_t forced = walker->patterns ? la_forced_punctured(walker) : -1;
-        if (forced >= 0) {
-            la_rule_out(walker, forced);
-            try_each_above(walker, walker->trail_size - 1);
-            return;
-        }
         assert((walker->degree[c] & walker->degree_mask) == 1);
         branch_on(walker, c);
         if (stuck == walker->walk.family.most_open) return;

@@ -19,16 +19,3 @@ int32_t la_punctured_left(la_walker *walker) {
         if (!la_is_free(walker, erased[i])) return -1;
     return count - walker->member_count;
 }
-
-int32_t la_forced_punctured(const la_walker *walker) {
-    const la_graph *graph = walker->layout->graph;
-    for (int32_t j = 0; j < walker->live_count; j++)
-        for (int32_t i = 0; i < la_check_degree(graph, walker->open[j]); i++) {
-            int32_t v = la_variables_of(graph, walker->open[j])[i], at = 0;
-            if (walker->price[v]) continue;
-            int32_t degree = la_variable_degree(graph, v);
-            while (at < degree && walker->degree[la_checks_of(graph, v)[at]]) at++;
-            if (at == degree) return v;
-        }
-    return -1;
-}

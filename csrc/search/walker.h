@@ -136,9 +136,6 @@ int32_t la_slack_by_borrowing(la_walker *walker, int32_t room);
  * -1 if one of them is ruled out, which then holds for all larger patterns too. */
 int32_t la_punctured_left(la_walker *walker);
 
-/* For patterns: a free punctured candidate that opens no check, and so is in every one; or -1. */
-int32_t la_forced_punctured(const la_walker *walker);
-
 /* Adds to each lonely arm's variable the share of an outside variable that the arm's check needs. */
 void la_charge_lonely(la_walker *walker, int32_t lonely_count);
 void la_charge_lonely_avx2(la_walker *walker, int32_t lonely_count);
