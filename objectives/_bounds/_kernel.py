@@ -1,7 +1,6 @@
 """The kernels behind the error-rate bounds. A `target` is a variable, or FRAME."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
@@ -83,29 +82,24 @@ class Tree:
         return order, count, patterns[: order * int(count)].reshape(int(count), order)
 
 
-@dataclass(frozen=True)
-class Refinement:
-    """A `la_composite_report`, with whether the pass ran to its end."""
-
-    finished: bool
-    upper: float
-    open: float
-    heaviest: float
-    nodes: int
-    sets: NDArray[np.int32]
-
-
 class Walk:
+    """`upper` is the best bound of all passes, and `sets` has the first sets that they met."""
+
     LEAST_PROBABILITY = 1e-300
+    MOST_SETS = 30_000
 
     def __init__(self, graph: Any, p: Floats, target: int, orbits: NDArray[np.int32]) -> None:
         self._borrowed = graph, pointer(p), pointer(orbits)
         self._handle = owned(lib.la_composite_new(*self._borrowed, target), lib.la_composite_free)
+        self.upper, self.sets = 1.0, np.empty((0, lib.LA_COMPOSITE_SET_SIZE), np.int32)
 
-    def refine(self, threshold: float, threads: int, stop: Stop) -> Refinement:
-        out, width = ffi.new("la_composite_report *"), lib.LA_COMPOSITE_SET_SIZE
-        status = checked(
-            lib.la_composite_refine(self._handle, threshold, threads, stop.handle, out)
-        )
-        sets = copied(out.sets, out.set_count * width, np.int32).reshape(-1, width)
-        return Refinement(status == lib.LA_DONE, out.upper, out.open, out.heaviest, out.nodes, sets)
+    def refine(self, threshold: float, threads: int, stop: Stop) -> Any:
+        """Make one pass. Returns its `la_composite_report`, or None if it was stopped."""
+        report, width = ffi.new("la_composite_report *"), lib.LA_COMPOSITE_SET_SIZE
+        status = lib.la_composite_refine(self._handle, threshold, threads, stop.handle, report)
+        finished = checked(status) == lib.LA_DONE
+        self.upper = min(self.upper, report.upper)
+        if len(self.sets) < self.MOST_SETS:
+            met = copied(report.sets, report.set_count * width, np.int32).reshape(-1, width)
+            self.sets = np.concatenate([self.sets, met])
+        return report if finished else None

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,15 +17,6 @@ from objectives._stops import pass_on_interrupt
 GROWTH = 3.0
 """Each pass aims at this many times the nodes of the last."""
 
-MOST_SETS_MET = 30_000
-
-
-@dataclass
-class _Walked:
-    upper: float = 1.0
-    settled: bool = False
-    sets: list[NDArray[np.int32]] = field(default_factory=list)
-
 
 def add_walk(bracket: Bracket, point: int, clock: Clock, share: float) -> bool:
     """Narrow both bounds at the point. Returns whether more time would be of no use."""
@@ -35,33 +25,27 @@ def add_walk(bracket: Bracket, point: int, clock: Clock, share: float) -> bool:
     p = np.where(largest_stopping_set(problem.graph, p > 0), p.clip(Walk.LEAST_PROBABILITY), 0)
     walk = Walk(problem.graph, p, problem.target, problem.orbits)
     own = Clock(clock.limit(share))
-    found, cut = clock.run(lambda stop: _deepen(walk, problem.threads, own, stop), share)
-    bracket.narrow(point, upper=found.upper)
-    if found.sets:
-        met = np.concatenate(found.sets)
-        bracket.add_sets(point, _likeliest(met, p, problem.group, bracket.set_limit))
+    settled, cut = clock.run(lambda stop: _deepen(walk, problem.threads, own, stop), share)
+    bracket.narrow(point, upper=walk.upper)
+    bracket.add_sets(point, _likeliest(walk.sets, p, problem.group, bracket.set_limit))
     pass_on_interrupt(cut)
-    return found.settled
+    return settled
 
 
-def _deepen(walk: Walk, threads: int, clock: Clock, stop: Stop) -> _Walked:
-    found = _Walked()
+def _deepen(walk: Walk, threads: int, clock: Clock, stop: Stop) -> bool:
     threshold, step, nodes = 1.0, 4.0, 1
-    while not found.settled:
+    while True:
         began = time.monotonic()
         outcome = walk.refine(threshold, threads, stop)
-        found.upper = min(found.upper, outcome.upper)
-        if sum(map(len, found.sets)) < MOST_SETS_MET:
-            found.sets.append(outcome.sets)
-        if not outcome.finished:
-            break
+        if outcome is None:
+            return False
         # Below 1e-290 the floor of outward rounding, not the partition, makes the bound.
-        found.settled = outcome.open <= SETTLED * outcome.upper or outcome.heaviest < 1e-290
+        if outcome.open <= SETTLED * outcome.upper or outcome.heaviest < 1e-290:
+            return True
         growth, nodes = outcome.nodes / nodes, max(outcome.nodes, 1)
         room = clock.left / max(time.monotonic() - began, 1e-6)
         step = _next_step(step, growth, room)
         threshold = min(threshold, outcome.heaviest) / step
-    return found
 
 
 def _next_step(step: float, growth: float, room: float) -> float:
