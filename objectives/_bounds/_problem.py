@@ -11,8 +11,6 @@ from objectives._graph import PUNCTURED, SHORTENED, Graph
 from objectives._native.calls import new_graph
 
 MAX_POINTS = 1000
-MOST_COLOURS = 8
-"""That the search for automorphisms tells apart."""
 
 Pattern = tuple[int, ...]
 
@@ -52,8 +50,11 @@ class BoundProblem:
         self.symmetry, self.threads = symmetry and bit is None, threads
         self.required = () if bit is None else (bit,)
         roles = code._graph.roles
-        group = _automorphisms(code, roles, points) if self.symmetry else []
-        orbits = orbit_labels(group, code.n) if group else np.arange(code.n, dtype=np.int32)
+        group = []
+        if self.symmetry:  # a symmetry keeps each bit's role and its probabilities
+            traits = np.vstack([roles, points] if points.ndim == 2 else [roles])
+            group = generators(code, np.unique(traits, axis=1, return_inverse=True)[1].ravel())
+        orbits = orbit_labels(group, code.n)
         self.bits = np.lexsort((orbits, -code._graph.degrees, roles == PUNCTURED))
         self.variables = np.argsort(self.bits)
         self.orbits = orbits[self.bits]
@@ -79,11 +80,3 @@ class BoundProblem:
         """The points, from the best channel to the worst."""
         means = self.points.reshape(len(self.points), -1).mean(axis=1)
         return sorted(range(len(means)), key=means.__getitem__)
-
-
-def _automorphisms(code: Code, roles: NDArray[np.uint8], points: Floats) -> list[NDArray[np.int32]]:
-    """Generators of a group that keeps the graph, each bit's role, and its probabilities."""
-    traits = np.vstack([roles, points] if points.ndim == 2 else [roles])
-    kinds = np.unique(traits, axis=1, return_inverse=True)[1].ravel()
-    found = generators(code, (kinds % MOST_COLOURS).astype(np.uint8))
-    return [image for image in found if (kinds[image] == kinds).all()]

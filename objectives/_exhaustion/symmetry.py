@@ -17,7 +17,7 @@ from scipy import sparse
 
 from objectives._code import Code
 from objectives._exhaustion.question import Numbers
-from objectives._graph import is_lifted, rotated
+from objectives._graph import Integers, is_lifted, rotated
 
 # igraph cannot be stopped, and returns each generator whole. Past these limits only cyclic
 # symmetry is used. Equal columns and separate components each bring a generator.
@@ -54,13 +54,13 @@ def load_libraries() -> float:
     return time.monotonic() - began
 
 
-def generators(code: Code, colours: NDArray[np.uint8]) -> list[Numbers]:
+def generators(code: Code, colours: Integers) -> list[Numbers]:
     """Generate a group of automorphisms that keep each variable's colour: with igraph, all."""
     whole = _whole_group(code, colours)
     return _cyclic_group(code, colours) if whole is None else whole
 
 
-def lift_group(code: Code, colours: NDArray[np.uint8]) -> list[Numbers]:
+def lift_group(code: Code, colours: Integers) -> list[Numbers]:
     """The rotations of the stated lift that keep the colours. They take no search."""
     variables = np.arange(code.n, dtype=np.int32)
     turns = (rotated(variables, step, code.lift) for step in _divisors(code.lift)[:0:-1])
@@ -86,7 +86,7 @@ def orbit_labels(images: list[NDArray[Any]], count: int) -> Numbers:
     return connected_components(links, directed=False)[1].astype(np.int32)
 
 
-def _whole_group(code: Code, colours: NDArray[np.uint8]) -> list[Numbers] | None:
+def _whole_group(code: Code, colours: Integers) -> list[Numbers] | None:
     igraph = _igraph()
     if igraph is None or max(code.edges, code.n + code.m) > MAX_GROUP_EDGES:
         return None
@@ -101,13 +101,13 @@ def _whole_group(code: Code, colours: NDArray[np.uint8]) -> list[Numbers] | None
     # graph, each of which the group search would otherwise have to try in turn.
     sparse_enough = np.diff(H.indptr).max() * code._graph.degrees.max() <= 32
     near = np.array(graph.neighborhood_size(range(code.n), order=4 if sparse_enough else 1))
-    labels = np.unique(near * 8 + colours, return_inverse=True)[1] + 1
+    labels = np.unique(near * (int(colours.max()) + 1) + colours, return_inverse=True)[1] + 1
     found = graph.automorphism_group(color=[*labels.tolist(), *[0] * code.m])
     permutations = [np.array(image[: code.n], np.int32) for image in found]
     return [image for image in permutations if (image != np.arange(code.n)).any()]
 
 
-def _cyclic_group(code: Code, colours: NDArray[np.uint8]) -> list[Numbers]:
+def _cyclic_group(code: Code, colours: Integers) -> list[Numbers]:
     """The largest rotation of equal blocks, side by side or interleaved, with rows in any order."""
     H = code.H
     rows = np.sort(_fingerprints(H))
