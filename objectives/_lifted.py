@@ -52,10 +52,6 @@ class LiftedForm:
         image[self.bits] = self.bits[rotated(np.arange(self.graph.n), 1, self.graph.lift)]
         return image
 
-    def restored(self, other: Graph) -> Graph:
-        """The code of which `other`, an edited `graph`, is the lifted form."""
-        return opened_staircase(other) if self.missing else other
-
 
 def lifted_form(graph: Graph) -> LiftedForm:
     """An ordinary code is its own lifted form, with the lift that it states."""

@@ -8,8 +8,10 @@ from objectives._bounds._bracket import SETTLED, Bracket, LeadingTerm
 from objectives._bounds._problem import BoundProblem, Pattern
 from objectives._clock import Clock
 from objectives._exhaustion.deepening import SearchOptions
-from objectives._exhaustion.queries import proved_distance, stopping_sets
-from objectives._limits import MAX_SET_SIZE
+from objectives._exhaustion.queries import smallest_sets, stopping_sets
+from objectives._exhaustion.question import Question
+from objectives._family import STOPPING
+from objectives._limits import MAX_SET_SIZE, MAX_SETS
 from objectives._stops import pass_on_interrupt
 
 
@@ -18,8 +20,8 @@ def add_leading_term(bracket: Bracket, clock: Clock, share: float) -> bool:
     problem = bracket.problem
     if not clock.left:
         return False
-    options = _search_options(problem, clock, share)
-    found = proved_distance(problem.code, bits=problem.required, **options)
+    question = Question(problem.code, STOPPING, bits=problem.required, list_cap=MAX_SETS)
+    found = smallest_sets(question, MAX_SET_SIZE, _search_options(problem, clock, share))
     size, count = found.distance or max(found.exhausted_to, 0), found.multiplicity
     _add_union_bound(bracket, {size: count}, size)
     if count:

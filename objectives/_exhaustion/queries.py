@@ -106,13 +106,6 @@ def stopping_distance(
     return (smallest_sets if k else _bracketed)(question, checked_size(max_size, min_size), options)
 
 
-def proved_distance(
-    code: Code, bits: Bits = (), max_size: int = MAX_SET_SIZE, **options: Unpack[SearchOptions]
-) -> Distance:
-    """`stopping_distance` with no time spent on a witness."""
-    return smallest_sets(asked(code, STOPPING, bits, cap=MAX_SETS), checked_size(max_size), options)
-
-
 def uniform_distance(
     code: Code,
     removed: int,

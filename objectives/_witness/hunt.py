@@ -30,8 +30,7 @@ class Hunt:
         self._slow = SLOW_PART * self._clock.left
         self._finder, self._edges = Finder(wanted), len(wanted.graph.checks)
         self._least, self._spent, self._able = wanted.min_size, 0.0, True
-        self._pool: ThreadPoolExecutor | None = None
-        self._stop = Stop()
+        self._pool, self._stop = ThreadPoolExecutor(1), Stop()
         self._running: Future[None] | None = None
 
     @property
@@ -43,8 +42,7 @@ class Hunt:
 
     def __exit__(self, *_: object) -> None:
         self._stop.request()
-        if self._pool:
-            self._pool.shutdown()
+        self._pool.shutdown()
         if self._running:
             self._running.result()
 
@@ -55,7 +53,6 @@ class Hunt:
             self._running.result()
             self._running = None
         if not self._running and self._is_owed(self._earned()):
-            self._pool = self._pool or ThreadPoolExecutor(1)
             self._running = self._pool.submit(self._work, self._stop, self._earned())
 
     def finish(self, least: int, proved: bool) -> Stopped | None:

@@ -23,7 +23,7 @@ def test_an_ordinary_code_is_its_own_lifted_form():
     for name in "wifi:648,1/2", "golay":
         graph = graph_of(Code.load(name))
         form = lifted_form(graph)
-        assert (form.graph, form.missing, form.restored(graph)) == (graph, None, graph)
+        assert (form.graph, form.missing) == (graph, None)
         assert form.bits.tolist() == list(range(graph.n))
         assert form.checks.tolist() == list(range(graph.m))
 
@@ -51,12 +51,12 @@ def test_an_edited_graph_is_restored_unless_its_staircase_is_gone():
         checks[edges] = rotated(checks[edges], 7, 360)
         return replace(form.graph, checks=checks)
 
-    again = lifted_form(form.restored(turned(0)))
+    again = lifted_form(opened_staircase(turned(0)))
     assert not (again.graph.matrix - turned(0).matrix).count_nonzero()
     assert not np.array_equal(again.graph.checks, form.graph.checks)
     for parity in 14400, 16199:
         with pytest.raises(InputError, match="staircase"):
-            form.restored(turned(parity))
+            opened_staircase(turned(parity))
 
 
 @st.composite

@@ -3,8 +3,7 @@
 import pytest
 
 from experiments import atlas
-from objectives import Code, InputError, stopping_distance
-from objectives._exhaustion import queries
+from objectives import Code, InputError, error_bounds, stopping_distance
 from objectives._witness import hunt
 from objectives._witness.finder import Finder
 
@@ -74,7 +73,7 @@ def test_a_proved_distance_has_an_example(cli):
 
 def test_some_searches_never_run_the_finder(eager, monkeypatch, cli):
     monkeypatch.setattr(Finder, "advance", lambda *_: pytest.fail("the finder ran"))
-    assert queries.proved_distance(Code.load("golay"), max_size=3).upper_bound is None
+    assert error_bounds(Code.load("golay"), 0.1).order == 4
     for flags in (["-k", 2], ["--uniform", 2]):
         found = cli("distance", "tanner155", *flags, "--max-size", 6, "--json").json
         assert (found["upper_bound"], found["witness"]) == (None, None)
