@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
+from anneal._archive import hdf5
 from anneal._archive.head import Head, TrialEntry
 from anneal._archive.layout import (
     AUXILIARY_STAGE,
@@ -13,16 +15,20 @@ from anneal._archive.layout import (
     SNAPSHOT,
     Array,
     Columns,
+    index_among,
     row_shape,
     stored,
 )
 from anneal._archive.records import NO_SETS, Batch, Place, Scale, Sets
+from anneal._archive.segments import Segments
 from objectives.internal import Graph
 
 # Rebuilding a candidate reads every row since its snapshot. This bounds those rows, unless the
 # snapshots would then take more than a small share of the file.
 BYTES_BETWEEN_SNAPSHOTS = 2**19
 LEAST_GAP_IN_SNAPSHOTS = 8
+
+State = Callable[[], bytes]  # to resume from; it is encoded only when a part is written
 
 
 @dataclass(frozen=True)
@@ -36,22 +42,42 @@ class _Anchor:
 class Encoder:
     """Keeps the head up to date, and the rows that are not yet on disk."""
 
-    def __init__(self, head: Head, lengths: dict[str, int], state: Callable[[], bytes]) -> None:
+    def __init__(self, head: Head) -> None:
         self.head = head
-        self.state = state  # to resume from; it is encoded only when a part is written
+        self.state: State = bytes
         self.waiting_bytes = 0
-        self._lengths = lengths
+        self._lengths = dict.fromkeys(COLUMNS, 0)
         self._rows: dict[str, list[Array]] = {name: [] for name in COLUMNS}
+        self._batches: list[tuple[int, ...]] = []
         self._anchors: dict[int, _Anchor] = {}
         self._seen_bytes = 0
+
+    @classmethod
+    def after(cls, segments: Segments) -> Self:
+        """One that goes on from the end of an archive."""
+        encoder, state = cls(segments.head), segments.state()
+        encoder.state = lambda: state
+        encoder._lengths = {name: segments.length(name) for name in COLUMNS}
+        with hdf5.reading(segments.path):
+            encoder._batches = segments.read("batches").tolist()
+        return encoder
+
+    @property
+    def candidates(self) -> int:
+        return self._lengths["candidates/trial"]
+
+    def index_of(self, place: Place) -> int:
+        return index_among(np.array(self._batches, BATCH), *place)
 
     def trial(self, number: int) -> TrialEntry:
         return self.head.trials.setdefault(number, TrialEntry(number))
 
-    def add(self, batch: Batch) -> None:
+    def describe(self, trial: int, study: dict[str, Any], state: State) -> None:
+        self.trial(trial).study, self.state = study, state
+
+    def add(self, batch: Batch, state: State) -> None:
         trial, stage, count = self.trial(batch.trial), self._stage(batch.scale), len(batch)
-        first = self._lengths["candidates/trial"]
-        anchor = self._anchors.get(batch.trial)
+        first, anchor = self.candidates, self._anchors.get(batch.trial)
         if batch.is_start:
             trial.current = -1
             nothing = (NO_SETS,) * len(self.head.families)
@@ -62,6 +88,7 @@ class Encoder:
 
         offsets = (self._lengths[name] for name in ("edits", "added/sizes", "added/members"))
         row = (first, batch.trial, batch.first, *offsets, anchor.snapshot)
+        self._batches.append(row)
         self._extend("batches", np.array([row], BATCH))
         accepted = np.where(batch.accepted, np.arange(first, first + count), -1)
         current = np.maximum.accumulate(np.concatenate(([trial.current], accepted)))
@@ -88,6 +115,7 @@ class Encoder:
 
         trial.candidates += count
         trial.current, trial.seconds = int(current[-1]), float(batch.seconds)
+        self.state = state
 
     def columns(self) -> Columns:
         """The rows added since `clear`."""

@@ -83,6 +83,13 @@ def stored(name: str, values: Array) -> Array:
     return values.astype(dtype, copy=False)
 
 
+def index_among(batches: Array, trial: int, number: int) -> int:
+    """The archive's number for a candidate that its trial calls `number`."""
+    own = batches[batches["trial"] == trial]
+    batch = own[np.searchsorted(own["number"], number, side="right") - 1]
+    return int(batch["candidate"] + number - batch["number"])
+
+
 def list_name(family: Family) -> str:
     """Of a list's group in /start and /best."""
     if family.has_k:

@@ -37,7 +37,6 @@ class Merger:
         self._columns: dict[str, hdf5.Dataset] = {}
         self._published = self._absorbed = 0
         self._abandoned = threading.Event()
-        self._discarded: Future[None] | None = None
         self._thread = ThreadPoolExecutor(1, "archive-merger")
 
     def follow(self, next_part: int, *, publish: bool = False) -> Future[None]:
@@ -47,9 +46,7 @@ class Merger:
     def abandon(self) -> None:
         """Stop soon, and give back the draft's disk space."""
         self._abandoned.set()
-        self._discarded = self._discarded or self._thread.submit(self._discard)
-        self._discarded.result()
-        self._thread.shutdown(wait=False)
+        self._thread.submit(self._discard).result()
 
     def _follow(self, next_part: int, publish: bool) -> None:
         try:

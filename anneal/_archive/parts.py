@@ -21,7 +21,7 @@ def growing_column(root: hdf5.Group, name: str, values: Array) -> hdf5.Dataset:
 
 def write_empty_archive(file: Path, head: Head) -> None:
     empty = Head(head.run, head.families, head.settings, head.version, unpunctured=head.unpunctured)
-    _write(Encoder(empty, {}, bytes), file, file, growing_column)
+    _write(Encoder(empty), file, file, growing_column)
 
 
 def write_part(file: Path, encoder: Encoder) -> None:

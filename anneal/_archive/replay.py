@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from anneal._archive.candidate import Candidate, StoredList
-from anneal._archive.layout import COLUMNS, Array
+from anneal._archive.layout import COLUMNS, Array, index_among
 from anneal._archive.records import Sets
 from anneal._archive.segments import Segments
 from objectives.internal import Graph, limits, rotated
@@ -26,10 +26,7 @@ class Replay:
         return self._segments.read("batches")
 
     def find(self, trial: int, number: int) -> int:
-        """The archive's number for a candidate that its trial calls `number`."""
-        own = self.batches[self.batches["trial"] == trial]
-        batch = own[np.searchsorted(own["number"], number, side="right") - 1]
-        return int(batch["candidate"] + number - batch["number"])
+        return index_among(self.batches, trial, number)
 
     def first_real(self) -> int | None:
         """The first candidate that is not auxiliary, of the first trial that has one."""
