@@ -19,7 +19,7 @@ def states(result):
     return [trial.state.name for trial in trials]
 
 
-@pytest.mark.parametrize("method", ["create_new_trial", "set_trial_state_values"])
+@pytest.mark.parametrize("method", ["set_trial_param", "set_trial_state_values"])
 def test_a_failing_storage_ends_nothing(cli, tmp_path, monkeypatch, method):
     calls, usual = [], getattr(optuna.storages.RDBStorage, method)
 
