@@ -1,4 +1,4 @@
-"""Worker processes on this machine, from loky. Nothing listens on any port.
+"""Worker processes on this machine, from loky. Each has one pipe, and nothing listens anywhere.
 
 They do not import the caller's script, so it needs no main guard.
 """
@@ -10,12 +10,11 @@ import threading
 import time
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import Future
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
-import loky
+from loky.backend import get_context
 
 from anneal._cluster.packing import packed
 from anneal._cluster.workers import (
@@ -31,20 +30,19 @@ from anneal._cluster.workers import (
 from objectives import InputWarning
 
 POLL_SECONDS = 0.05
+_STOP = b""
 
 
 class ProcessWorkers(Workers):
-    """Each process has an executor of its own, since the death of one breaks its executor."""
-
     grace_seconds = GRACE_SECONDS
 
     def __init__(self, count: int) -> None:
         super().__init__()
         self._count = count
-        self._executors: list[Any] = []
-        self._idle: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._processes: list[Any] = []
+        self._idle: queue.SimpleQueue[Connection] = queue.SimpleQueue()
         for _ in range(count):
-            self._add_executor()
+            self._add_process()
 
     @property
     def slots(self) -> int:
@@ -52,48 +50,49 @@ class ProcessWorkers(Workers):
 
     def close(self) -> None:
         super().close()
-        for executor in self._executors:
-            executor.shutdown(kill_workers=True)
+        for process in self._processes:
+            if process.is_alive():
+                os.kill(process.pid, signal.SIGKILL)
+            process.join()
 
-    def _add_executor(self) -> None:
+    def _add_process(self) -> None:
         environment = {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")}
-        executor = loky.ProcessPoolExecutor(
-            1, initializer=_begin_worker, initargs=(os.getpid(),), env=environment
-        )
-        self._executors.append(executor)
-        self._idle.put(executor)
+        ours, theirs = Pipe()
+        with theirs:
+            process = get_context("loky").Process(
+                target=_work, args=(theirs, os.getpid()), env=environment
+            )
+            process.start()
+        self._processes.append(process)
+        self._idle.put(ours)
 
     def _run(self, task: Task, send: Send) -> Finished:
-        data, executor = packed(task), self._idle.get()
-        ours, theirs = Pipe()
+        data, pipe = packed(task), self._idle.get()
         try:
-            future = executor.submit(_work, data, theirs)
-            future.add_done_callback(lambda _: theirs.close())
-            return relay(self._received(ours, future), send)
-        except (WorkerLost, loky.BrokenProcessPool):
-            executor = None
-            if not self._closed.is_set():
-                self._add_executor()
-            raise WorkerLost from None
+            return relay(self._received(pipe, data), send)
+        except WorkerLost:
+            pipe.close()
+            if not self._stopping.is_set():
+                self._add_process()
+            raise
         finally:
-            ours.close()
-            if executor:
-                self._idle.put(executor)
+            if not pipe.closed:
+                self._idle.put(pipe)
 
-    def _received(self, pipe: Connection, future: Future[None]) -> Iterator[bytes]:
+    def _received(self, pipe: Connection, task: bytes) -> Iterator[bytes]:
         """It ends if the worker dies."""
         has_asked = False
         with suppress(EOFError, OSError):
+            pipe.send_bytes(task)
             while True:
                 if self._stopping.is_set() and not has_asked:
-                    pipe.send_bytes(b"stop")
+                    pipe.send_bytes(_STOP)
                     has_asked = True
                 if pipe.poll(POLL_SECONDS):
                     yield pipe.recv_bytes()
-        future.result()
 
 
-def _begin_worker(owner: int) -> None:
+def _work(pipe: Connection, owner: int) -> None:
     """A worker ends with its owner, and not by Ctrl-C or a batch system's SIGTERM to them all."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
@@ -105,8 +104,8 @@ def _begin_worker(owner: int) -> None:
         os._exit(0)
 
     threading.Thread(target=watch_owner, daemon=True).start()
-
-
-def _work(task: bytes, pipe: Connection) -> None:
-    with pipe:
-        serve(task, pipe.send_bytes, pipe.poll)
+    with suppress(EOFError, OSError):
+        while True:
+            task = pipe.recv_bytes()
+            if task != _STOP:
+                serve(task, pipe.send_bytes, pipe.poll)

@@ -18,7 +18,7 @@ Send = Callable[[Any], None]
 Task = Callable[[Send, Callable[[], bool]], Any]
 """It sends messages as it goes, and returns early once its second argument says so."""
 
-QUEUED_MESSAGES = 16
+QUEUED_MESSAGES = 24
 MOST_LOSSES = 10
 GRACE_SECONDS = 1.0  # for other processes to hand in what they have
 
