@@ -50,9 +50,10 @@ class DegreeSpace:
     that of the whole numbers of nodes which the code will really have.
     """
 
-    def __init__(self, ranges: Mapping[int, list[float]], n: int, m: int, least: float) -> None:
-        self.degrees = np.array(sorted(ranges))
-        self._low, self._high = np.array([ranges[degree] for degree in sorted(ranges)]).T
+    def __init__(self, ranges: Mapping[str, list[float]], n: int, m: int, least: float) -> None:
+        self.degrees = np.array(sorted(map(int, ranges)))
+        self._low, self._high = np.array([ranges[str(degree)] for degree in self.degrees]).T
+        self.middle = (self._low + self._high) / 2
         self._n, self._m, self._least = n, m, least
         self._anchors: dict[int, Shares] = {}
         if self._low.sum() > 1 + 1e-9 or self._high.sum() < 1 - 1e-9:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import Any
 
@@ -87,9 +87,9 @@ def read_plan(table: Mapping[str, Any]) -> dict[str, Any]:
     return values
 
 
-def resumed_plan(stored: Mapping[str, Any], given: Mapping[str, Any]) -> StudyPlan:
+def resumed_plan(stored: StudyPlan, given: Mapping[str, Any]) -> StudyPlan:
     """Sampled values mean nothing under other ranges, so only the way of working may change."""
-    plan = {spec.name: stored[spec.name] for spec in fields(StudyPlan) if spec.name in stored}
+    plan = asdict(stored)
     for name, value in given.items():
         if name in ("trials", "workers", "prune", "go_on", "restart"):
             plan[name] = value

@@ -5,7 +5,6 @@ import math
 import warnings
 from collections import deque
 from dataclasses import asdict, dataclass, replace
-from typing import Any
 
 from anneal._annealer.choice import Measurement, measured
 from anneal._annealer.search import Round, RoundEnd, Search
@@ -198,13 +197,11 @@ class StudySearch(Search):
             changes = {NAME_OF_KEY[key]: x for key, x in inherited if NAME_OF_KEY[key] in INHERITED}
             changes |= drawn
         else:
-            changes = self._changes(drawn)
+            tried = [each.parameters for each in self.records.values()]
+            changes = self.space.changes(drawn, tried, self.best)
         parameters = {SETTINGS[name].key: recorded(name, value) for name, value in changes.items()}
         own_seed = derived_seed([seed, trial, 1]) if trial else seed
         return TrialRecord(drawn, parameters, own_seed, list(source) if source else None)
-
-    def _changes(self, drawn: dict[str, Any]) -> dict[str, Any]:
-        return self.space.changes(drawn, [each.parameters for each in self.records.values()])
 
     def _source(self, trial: int) -> Place | None:
         """The code that a trial goes on from. After one that gained nothing, it starts afresh."""
@@ -265,7 +262,6 @@ class StudySearch(Search):
             chain = schedule.chain
             self.state.resting[trial] = replace(chain, lists=(), best=result or chain.best)
         leader = self._leader
-        record.gained = leader == trial
         self.state.resting = {
             number: chain
             for number, chain in self.state.resting.items()

@@ -8,6 +8,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from anneal._annealer.opening import goes_on, open_writer, resumed_settings
 from anneal._annealer.session import Sitting, outcome
 from anneal._annealer.state import RunState, saved_state
@@ -49,7 +51,8 @@ def study_given(
             with reading(path):
                 name = str(archive.settings["study"]["name"])
                 trials = archive._head.trials.items()
-                records = {number: TrialRecord(**x.study) for number, x in trials if x.study}
+                studied = {number: trial.study for number, trial in trials if trial.study}
+                records = msgspec.convert(studied, dict[int, TrialRecord])
             storage = storage or remembered_storage(archive.settings["study"], path)
             state = saved_state(archive)
             start = Design.of(archive.start._graph) if archive.start else None
@@ -99,8 +102,8 @@ def _resumed(
             f"{archive.path}: holds a plain run; `anneal run --resume` goes on with it"
         )
     with reading(archive.path):
-        plan = resumed_plan(stored, {})
-    plan = resumed_plan(asdict(plan), planned)
+        plan = msgspec.convert(stored, StudyPlan)
+    plan = resumed_plan(plan, planned)
     if "regular" in given and seeks_lift(given, plan):
         given = with_base_graph(given, plan)
     return resumed_settings(given, archive), plan

@@ -4,7 +4,7 @@ It begins at the largest lift. Once a code is free, later trials take lifts just
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from optuna.distributions import FloatDistribution
 
 from anneal._annealer.search import Round
 from anneal._chain.budget import Budget
-from anneal._settings.settings import Settings
+from anneal._chain.chain import Scored
 from anneal._study.forms import least_tried
 from anneal._study.plan import MAX_TRIALS, StudyPlan, is_range
 from anneal._study.proposer import Distributions
@@ -43,6 +43,11 @@ def with_base_graph(given: Mapping[str, Any], plan: StudyPlan) -> dict[str, Any]
     return settings
 
 
+def _free_lift(best: Scored | None) -> float:
+    """The least that is known to be free of the sets, given a study's best code."""
+    return best.design.lift if best and best.score.key[:2] == (0, -math.inf) else math.inf
+
+
 class LiftSpace(Space):
     """In place of a lift, Optuna draws how far `below` the least free one to go."""
 
@@ -51,18 +56,10 @@ class LiftSpace(Space):
         del drawn["lift"]
         return drawn | {"below": FloatDistribution(0, 1)}
 
-    def first_draw(self) -> dict[str, Any]:
-        draw = super().first_draw()
-        del draw["lift"]
-        return draw | {"below": 0.0}
-
-    def first_settings(self) -> Settings:
-        return replace(self.settings, **self.changes_below(self.first_draw(), [], math.inf))
-
-    def changes_below(
-        self, draw: Mapping[str, Any], tried: list[Mapping[str, Any]], free: float
+    def changes(
+        self, draw: Mapping[str, Any], tried: Sequence[Mapping[str, Any]], best: Scored | None
     ) -> dict[str, Any]:
-        lifts = [lift for lift in reversed(self.lifts) if lift < free]
+        lifts = [lift for lift in reversed(self.lifts) if lift < _free_lift(best)]
         changes = {name: value for name, value in draw.items() if name not in ("below", "form")}
         changes["lift"] = lifts[int(draw["below"] ** 3 * min(len(lifts), NEAREST) * 0.999)]
         if "form" in draw:
@@ -88,23 +85,17 @@ class SmallestLiftSearch(StudySearch):
     space: LiftSpace
 
     def next_round(self, budget: Budget, slots: int) -> Round | None:
-        if self._free_lift <= self.space.lifts[0]:
+        if _free_lift(self.best) <= self.space.lifts[0]:
             self.stopped = "no sets"
             return None
         return super().next_round(budget, slots)
 
     def in_words(self, best: str) -> str:
-        if self._free_lift < math.inf:
-            best = f"no set at lift {self._free_lift}"
+        if _free_lift(self.best) < math.inf:
+            best = f"no set at lift {_free_lift(self.best)}"
         elif self.best:
             best += f" at lift {self.best.design.lift}"
         return super().in_words(best)
-
-    @property
-    def _free_lift(self) -> float:
-        """The least that is known to be free of the sets."""
-        best = self.best
-        return best.design.lift if best and best.score.key[:2] == (0, -math.inf) else math.inf
 
     @property
     def _timetable(self) -> Timetable:
@@ -121,12 +112,8 @@ class SmallestLiftSearch(StudySearch):
         spent = max(budget.whole_seconds - budget.left, trial * LEAST_SECONDS / max(self._slots, 1))
         return max(LEAST_SECONDS, SHARE_OF_TIME * spent)
 
-    def _changes(self, drawn: dict[str, Any]) -> dict[str, Any]:
-        tried: list[Mapping[str, Any]] = [record.parameters for record in self.records.values()]
-        return self.space.changes_below(drawn, tried, self._free_lift)
-
     def _reach_goal(self, trial: int, ending: Stopped) -> None:
         self._end_trial(trial, "complete", self._values(trial))
 
     def _is_beaten(self, trial: int) -> bool:
-        return self._active[trial].problem.start.lift >= self._free_lift
+        return self._active[trial].problem.start.lift >= _free_lift(self.best)

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from optuna import distributions as kinds
 
-from anneal._problem.ensemble import Degrees, checks_for, least_multiplicity, lift_of, lifts_for
+from anneal._chain.chain import Scored
+from anneal._problem.ensemble import checks_for, least_multiplicity, lift_of, lifts_for
 from anneal._problem.protograph import copies_of
 from anneal._settings.parts import Source
 from anneal._settings.settings import SOURCES, Settings
@@ -38,8 +39,8 @@ def with_ensemble(given: Mapping[str, Any], plan: StudyPlan) -> dict[str, Any]:
     if plan.rate is None or "length" not in given:
         raise InputError("ranges for lambda need a length, and a rate or an ensemble that has it")
     n = readers.whole(2, 2**62)(given["length"], "length")
-    degrees = _degree_space(replace(plan, threshold=None), n, checks_for(n, plan.rate))
-    return dict(given) | degrees.ensemble(np.mean(_ends(plan), axis=1), 1)
+    degrees = DegreeSpace(plan.degrees, n, checks_for(n, plan.rate), 0)
+    return dict(given) | degrees.ensemble(degrees.middle, 1)
 
 
 def with_usual_ranges(plan: StudyPlan, settings: Settings, fixed: Collection[str]) -> StudyPlan:
@@ -129,29 +130,21 @@ class Space:
 
     def first_draw(self) -> dict[str, Any]:
         """The settings' own values, as nearly as the ranges allow."""
-        draw: dict[str, Any] = {}
-        unset = {"lift": lift_of(self._source), "balance": USUAL_BALANCE, "ratio": Scoring.ratio}
-        for name, values in self.plan.ranges.items():
-            own: Any = getattr(self.settings, name, None)
-            own = unset.get(name) if own is None else own
-            if name == "lift" or not is_range(values):
-                choices = self.lifts if name == "lift" else values
-                draw[name] = own if own in choices else choices[0]
-            else:
-                draw[name] = min(max(own, values[0]), values[1])
-        shares = dict(distribution_of(own_degrees(self._source, 1)[0])) if self._degrees else {}
-        for degree, (low, high) in self.plan.degrees.items():
-            draw[f"lambda_{degree}"] = min(max(shares.get(int(degree), 0.0), low), high)
-        return draw
+        own = {"lift": lift_of(self._source), "balance": USUAL_BALANCE, "ratio": Scoring.ratio}
+        own |= {name: value for name, value in vars(self.settings).items() if value is not None}
+        if self._degrees:
+            shares = distribution_of(own_degrees(self._source, 1)[0])
+            own |= {f"lambda_{degree}": share for degree, share in shares}
+        return {name: _nearest(own.get(name), kind) for name, kind in self.distributions().items()}
 
     def first_settings(self) -> Settings:
         """Those of trial 0."""
-        return replace(self.settings, **self.changes(self.first_draw(), []))
+        return replace(self.settings, **self.changes(self.first_draw(), [], None))
 
     def changes(
-        self, draw: Mapping[str, Any], tried: Sequence[Mapping[str, Any]]
+        self, draw: Mapping[str, Any], tried: Sequence[Mapping[str, Any]], best: Scored | None
     ) -> dict[str, Any]:
-        """The settings of a fresh trial that differ from the study's, given earlier trials'."""
+        """The settings of a fresh trial that differ from the study's, given those before."""
         settings = self.settings
         changes = {name: value for name, value in draw.items() if name in self.plan.ranges}
         lift = changes.get("lift", lift_of(self._source))
@@ -188,7 +181,7 @@ class Space:
         if not (lifts := sorted({lift for lift in lifts if not n % lift and not m % lift})):
             raise InputError(f"no lift in {wanted} divides both n = {n} and m = {m}")
         if plan.degrees:
-            self._degrees = _degree_space(plan, n, m)
+            self._degrees = DegreeSpace(plan.degrees, n, m, least)
         thresholds = {lift: self._highest_threshold(lift, m) for lift in lifts}
         if (highest := max(thresholds.values())) < 0:
             raise InputError(f"no graph has these degrees, n = {n}, m = {m} and a lift in {wanted}")
@@ -202,16 +195,15 @@ class Space:
         if self._degrees:
             return self._degrees.highest_threshold(lift)
         try:
-            degrees: tuple[Degrees, Degrees] = own_degrees(self._source, lift)
+            degrees = own_degrees(self._source, lift)
         except InputError:
             return -1
         return threshold_of(*degrees) if len(degrees[1]) * lift == m else -1
 
 
-def _ends(plan: StudyPlan) -> list[list[float]]:
-    return [plan.degrees[degree] for degree in sorted(plan.degrees, key=int)]
-
-
-def _degree_space(plan: StudyPlan, n: int, m: int) -> DegreeSpace:
-    ranges = {int(degree): ends for degree, ends in plan.degrees.items()}
-    return DegreeSpace(ranges, n, m, plan.threshold or 0)
+def _nearest(value: Any, distribution: Any) -> Any:
+    if isinstance(distribution, kinds.CategoricalDistribution):
+        return value if value in distribution.choices else distribution.choices[0]
+    if value is None:
+        return distribution.low
+    return min(max(value, distribution.low), distribution.high)

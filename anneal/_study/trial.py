@@ -29,7 +29,6 @@ class TrialRecord:
     state: State = "running"
     curve: list[Values | None] = field(default_factory=list)  # at each checkpoint so far
     values: Values | None = None
-    gained: bool = False  # whether it ended with the study's best code so far, and found it itself
     result: int | None = None  # its candidate that was measured, for a decoder's floor
     comparable: bool = True  # false if its values are on a scale that no other trial shares
 
