@@ -6,6 +6,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 from anneal._archive.records import NOT_REACHED, Sets, class_level
@@ -96,9 +97,8 @@ class Candidate:
 
     def counts(self, k: int | Family | None = None) -> dict[int, int]:
         """How many k-out sets there are of each size."""
-        return {
-            table.shape[1]: len(table) for table in self._list(k).sets.tables(self._searched.orbit)
-        }
+        tables = self._list(k).sets.tables(self._searched.orbit)
+        return {table.shape[1]: len(table) for table in tables}
 
     def classes(self) -> dict[tuple[int, int], int]:
         """How many sets of each class (a, b) its lists hold. Each b has its own `exhausted_to`."""
@@ -114,15 +114,16 @@ class Candidate:
         """
         rows, has_classes = [], any(family.by_class for family in self._lists)
         for family, stored in self._lists.items():
-            name, chances = family.name, _chances(stored.sets, self._searched.orbit)
-            for members in self.sets(family):
-                row: dict[str, Any] = {"family": name, "size": len(members), "members": members}
-                if has_classes:
-                    pair = (len(members), family.least_open) if family.by_class else (None, None)
-                    row["a"], row["b"] = pair
-                if chances:
-                    row["chance"] = chances[members]
-                rows.append(row)
+            for table, chances in stored.sets.tables_with_chances(self._searched.orbit):
+                size = table.shape[1]
+                for members, chance in zip_longest(table.tolist(), chances.tolist()):
+                    row = {"family": family.name, "size": size, "members": tuple(members)}
+                    if has_classes:
+                        pair = (size, family.least_open) if family.by_class else (None, None)
+                        row["a"], row["b"] = pair
+                    if chance is not None:
+                        row["chance"] = chance
+                    rows.append(row)
         return rows
 
     def _list(self, k: int | Family | None) -> StoredList:
@@ -130,16 +131,6 @@ class Candidate:
 
     def _listed(self, k: int | Family | None) -> SetList:
         return self._list(k).sets.listed(self._searched.orbit, self.exhausted_to(k))
-
-
-def _chances(sets: Sets, orbit: int) -> dict[tuple[int, ...], float]:
-    """By set. Empty unless the run is for a decoder's floor."""
-    tables = zip(sets.tables(orbit), sets.chance_tables(orbit), strict=False)
-    return {
-        tuple(members): chance
-        for table, chances in tables
-        for members, chance in zip(table.tolist(), chances.tolist(), strict=True)
-    }
 
 
 def brief(candidate: Candidate) -> str:

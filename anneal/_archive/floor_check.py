@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
-
-import msgspec
 
 from objectives import FloorPoint
 
@@ -43,13 +41,6 @@ class FloorCheck:
     dropped: dict[str, Any] | None = None
     """If the start is returned: the `candidate` that came closest, and `why` it lost."""
     caveat: str | None = None
-
-    @classmethod
-    def from_record(cls, record: Mapping[str, Any]) -> FloorCheck:
-        try:
-            return msgspec.convert(record, cls)
-        except msgspec.ValidationError as error:
-            raise ValueError(f"its final check is not valid: {error}") from None
 
     @property
     def target(self) -> str | None:

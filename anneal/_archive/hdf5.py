@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec import ValidationError
 
 from anneal._archive.layout import Array
 from objectives import InputError
@@ -93,10 +94,14 @@ def put(group: Group, name: str, values: Array, *, compress: bool = False) -> No
     group.create_dataset(name, data=values, **_storage(rows, values, compress))
 
 
-def put_growing(group: Group, name: str, values: Array, *, compress: bool) -> Dataset:
-    """Write a dataset that takes more rows later."""
+def put_column(group: Group, name: str, values: Array) -> Dataset:
+    """Write a dataset that takes more rows later.
+
+    Edits, and members of one byte, are close to random: packing them only costs time.
+    """
     row = values.shape[1:]
-    rows = (CHUNK_BYTES if compress else CHUNK_BYTES // 4) // (values.itemsize * (row or (1,))[0])
+    compress = name != "edits" and not (name == "added/members" and values.itemsize == 1)
+    rows = (CHUNK_BYTES if compress else CHUNK_BYTES // 4) // (values.itemsize * math.prod(row))
     storage = _storage(rows, values, compress)
     return group.create_dataset(name, data=values, maxshape=(None, *row), **storage)
 
@@ -170,6 +175,7 @@ def reading(path: Path) -> Iterator[None]:
     except DamageError:
         raise
     except (
-        ArithmeticError, AttributeError, LookupError, OSError, RuntimeError, TypeError, ValueError
+        ArithmeticError, AttributeError, LookupError, OSError, RuntimeError, TypeError,
+        ValidationError, ValueError,
     ) as error:  # fmt: skip
         raise DamageError(f"{path}: the archive is damaged: {error}") from error

@@ -15,8 +15,8 @@ from pathlib import Path
 from anneal._archive import hdf5
 from anneal._archive.head import identity
 from anneal._archive.layout import COLUMNS, Array, part_path, parts_folder
-from anneal._archive.parts import growing_column, install, remove_parts
-from anneal._archive.reader import Archive
+from anneal._archive.parts import install, remove_parts
+from anneal._archive.replay import Replay
 from anneal._archive.segments import Segments
 from anneal._archive.sets_file import write_whole
 
@@ -25,7 +25,6 @@ COPY_BYTES = 2**24
 FEWEST_PARTS, MOST_PARTS, FILE_BYTES_PER_PART = 30, 200, 2**23
 
 HEAD_MEMBERS = ("settings", "families", "stages", "trials", "check", "state")
-WHOLE_MEMBERS = ("start", "best")
 
 
 class Merger:
@@ -81,7 +80,7 @@ class Merger:
         if missing := [name for name in COLUMNS if name not in draft.root]:
             with closing(Segments(self._path)) as segments:
                 for name in missing:  # these rows also cover the parts of the older format
-                    growing_column(draft.root, name, segments.derived(name))
+                    hdf5.put_column(draft.root, name, segments.derived(name))
         self._columns = {name: draft.root[name] for name in COLUMNS}
         self._published = self._absorbed = identity(draft.root)[1]
         return draft
@@ -101,7 +100,7 @@ class Merger:
     def _widen(self, draft: hdf5.Draft, name: str, rows: Array) -> None:
         narrow = self._columns[name]
         del draft.root[name]
-        self._columns[name] = wide = growing_column(draft.root, name, rows[:0])
+        self._columns[name] = wide = hdf5.put_column(draft.root, name, rows[:0])
         for start in range(0, len(narrow), COPY_BYTES // 16):
             self._go_on()
             _append(wide, narrow[start : start + COPY_BYTES // 16])
@@ -116,9 +115,11 @@ class Merger:
             root.attrs.update(last.attrs)
             for name in filter(last.__contains__, HEAD_MEMBERS):
                 root.copy(last[name], name)
-        archive = Archive._over(Segments(self._path, root))
-        for name in WHOLE_MEMBERS:
-            if candidate := getattr(archive, name):
+        with hdf5.reading(self._path):
+            replay = Replay(Segments(self._path, root))
+            copies = {"start": replay.start(), "best": replay.best()}
+        for name, candidate in copies.items():
+            if candidate:
                 write_whole(root.create_group(name), candidate)
         draft.finish()
         shutil.copymode(self._path, self._draft_path)

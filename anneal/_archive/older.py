@@ -7,14 +7,13 @@ go on from their best code.
 
 import re
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from anneal._archive import hdf5
 from anneal._archive.head import Head, TrialEntry, identity, index_in
-from anneal._archive.layout import AUXILIARY_STAGE, COLUMNS, Array, stored
+from anneal._archive.layout import AUXILIARY_STAGE, Array, Columns, stored
 from anneal._archive.records import Scale
 from objectives import Family, Link
 
@@ -120,52 +119,46 @@ def _study(old: dict[str, Any] | None, settings: dict[str, Any]) -> dict[str, An
     return old | {"comparable": not settings.get("channel")}
 
 
-class DerivedColumn:
-    """Stands in for the datasets that the oldest segments lack. It is made when first read."""
+def derived_columns(head: Head, files: list[hdf5.Group], read: Read) -> Columns:
+    """The `NEW_COLUMNS` for the rows of `files`, which are of format 1 or 2."""
 
-    def __init__(self, name: str, length: int, head: Head, read: Read) -> None:
-        self._name, self._length, self._head, self._read = name, length, head, read
-        self.nbytes = 0
+    def rows_of(name: str) -> int:
+        return sum(len(hdf5.member(file, name)) for file in files)
 
-    def __len__(self) -> int:
-        return self._length
+    names = ("trial", "parent", "accepted", "auxiliary", "objective", "exhausted_to")
+    old = {name: read(f"candidates/{name}", 0, rows_of("candidates/trial")) for name in names}
+    is_start, stages = old["parent"] < 0, _stages(old, head)
+    # Any rejected candidate of a floor run may have been given up early.
+    partial = (is_start & (old["objective"] == np.inf)) | (~old["accepted"] & head.unpunctured)
+    columns = {
+        "candidates/stage": stored("candidates/stage", stages),
+        "candidates/best": _best_marks(old, stages, head),
+        "candidates/partial": partial,
+    }
+    for group in ("added", "snapshots"):
+        count = rows_of(f"{group}/sizes") if head.unpunctured else 0
+        columns[f"{group}/chances"] = np.broadcast_to(np.nan, count)
+    return columns
 
-    def __getitem__(self, rows: slice) -> Array:
-        if self._name.endswith("chances"):
-            return np.full(len(range(self._length)[rows]), np.nan, COLUMNS[self._name][0])
-        return self._values[rows]
 
-    @cached_property
-    def _values(self) -> Array:
-        return stored(self._name, getattr(self, f"_{self._name.removeprefix('candidates/')}")())
+def _stages(old: Columns, head: Head) -> Array:
+    """The sizes of a floor run's lists only grow, and those of a study's never change."""
+    judged = (old["parent"] < 0) & (old["objective"] < np.inf)
+    widths = np.where(judged & head.unpunctured, old["exhausted_to"].sum(axis=1), 0)
+    widths = np.maximum.accumulate(widths)
+    stages = np.searchsorted(np.unique(widths[judged]), widths)
+    return np.where(old["auxiliary"], AUXILIARY_STAGE, stages)
 
-    def _column(self, name: str) -> Array:
-        return self._read(f"candidates/{name}", 0, self._length)
 
-    def _partial(self) -> Array:
-        """Any rejected candidate of a floor run may have been given up early."""
-        unfinished = (self._column("objective") == np.inf) & (self._column("parent") < 0)
-        return np.asarray(unfinished | (~self._column("accepted") & self._head.unpunctured))
-
-    def _stage(self) -> Array:
-        """The sizes of a floor run's lists only grow, and those of a study's never change."""
-        judged = (self._column("parent") < 0) & (self._column("objective") < np.inf)
-        widths = self._column("exhausted_to").sum(axis=1) * (judged & self._head.unpunctured)
-        widths = np.maximum.accumulate(widths)
-        stages = np.searchsorted(np.unique(widths[judged]), widths)
-        return np.where(self._column("auxiliary"), AUXILIARY_STAGE, stages)
-
-    def _best(self) -> Array:
-        """How far each code was from the wanted girth and rank is not known, so values decide."""
-        stages, values = self._column("stage"), self._column("objective")
-        best = np.zeros(self._length, bool)
-        for stage in np.unique(stages[stages != AUXILIARY_STAGE]):
-            rows = np.flatnonzero(stages == stage)
-            best[rows[0]] = True
-            best[rows[1:]] = values[rows[1:]] < np.minimum.accumulate(values[rows])[:-1]
-        if self._head.leader is not None:
-            leader = self._head.trials[self._head.leader]
-            rows = np.flatnonzero(self._column("trial") == leader.trial)
-            for index in rows[leader.best_number :][:1]:
-                best[index], best[index + 1 :] = True, False
-        return best
+def _best_marks(old: Columns, stages: Array, head: Head) -> Array:
+    """How far each code was from the wanted girth and rank is not known, so values decide."""
+    values, best = old["objective"], np.zeros(len(stages), bool)
+    for stage in np.unique(stages[stages != AUXILIARY_STAGE]):
+        rows = np.flatnonzero(stages == stage)
+        best[rows[0]] = True
+        best[rows[1:]] = values[rows[1:]] < np.minimum.accumulate(values[rows])[:-1]
+    if head.leader is not None:
+        rows = np.flatnonzero(old["trial"] == head.leader)
+        for index in rows[head.trials[head.leader].best_number :][:1]:
+            best[index], best[index + 1 :] = True, False
+    return best

@@ -10,18 +10,12 @@ import numpy as np
 from anneal._archive import hdf5
 from anneal._archive.encoder import Encoder
 from anneal._archive.head import Head
-from anneal._archive.layout import Array, part_path, parts_folder
-
-
-def growing_column(root: hdf5.Group, name: str, values: Array) -> hdf5.Dataset:
-    """Edits, and members of one byte, are close to random: packing them only costs time."""
-    random = name == "edits" or (name == "added/members" and values.itemsize == 1)
-    return hdf5.put_growing(root, name, values, compress=not random)
+from anneal._archive.layout import part_path, parts_folder
 
 
 def write_empty_archive(file: Path, head: Head) -> None:
     empty = Head(head.run, head.families, head.settings, head.version, unpunctured=head.unpunctured)
-    _write(Encoder(empty), file, file, growing_column)
+    _write(Encoder(empty), file, file, hdf5.put_column)
 
 
 def write_part(file: Path, encoder: Encoder) -> None:

@@ -11,13 +11,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
 from anneal._archive import hdf5
 from anneal._archive.candidate import Candidate, chosen_family
 from anneal._archive.floor_check import FloorCheck
-from anneal._archive.head import TrialEntry
 from anneal._archive.layout import STOPPING, parts_folder
 from anneal._archive.passwords import masked
 from anneal._archive.replay import Replay
@@ -88,7 +88,9 @@ class Archive:
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self._attach(Segments(Path(path)))
+        self.path = Path(path)
+        self._segments = Segments(self.path)
+        self._head, self._replay = self._segments.head, Replay(self._segments)
         if not self._head.finished and not parts_folder(self.path.resolve()).is_dir():
             warnings.warn(
                 f"{self.path}: its run had not ended, and {parts_folder(self.path).name} is not"
@@ -96,16 +98,6 @@ class Archive:
                 InputWarning,
                 stacklevel=2,
             )
-
-    @classmethod
-    def _over(cls, segments: Segments) -> Self:
-        archive = cls.__new__(cls)
-        archive._attach(segments)
-        return archive
-
-    def _attach(self, segments: Segments) -> None:
-        self.path = segments.path
-        self._segments, self._head, self._replay = segments, segments.head, Replay(segments)
 
     def close(self) -> None:
         self._segments.close()
@@ -166,8 +158,7 @@ class Archive:
     def start(self) -> Candidate | None:
         """The first candidate that is not auxiliary. None if there is none yet."""
         with self._reading():
-            index = self._replay.first_real()
-        return None if index is None else self[index]
+            return self._replay.start()
 
     @cached_property
     def best(self) -> Candidate | None:
@@ -175,12 +166,8 @@ class Archive:
 
         A run for a decoder's floor ends by choosing it for its error rates.
         """
-        head = self._head
         with self._reading():
-            if head.chosen is not None:
-                return self._replay.candidate(range(len(self))[head.chosen])
-            index = None if head.leader is None else self._best_of(head.trials[head.leader])
-            return None if index is None else self._replay.candidate(index)
+            return self._replay.best()
 
     @cached_property
     def floor(self) -> FloorCheck | None:
@@ -189,7 +176,7 @@ class Archive:
         if not check or not self.best or check["candidate"] != self.best.index:
             return None
         with self._reading():
-            return FloorCheck.from_record(check)
+            return msgspec.convert(check, FloorCheck)
 
     @cached_property
     def unmet(self) -> tuple[str, ...]:
@@ -211,7 +198,7 @@ class Archive:
                     tuple(trial.study["values"]) if trial.study.get("values") else None,
                     trial.candidates,
                     trial.seconds,
-                    self._best_of(trial),
+                    self._replay.best_of(trial),
                 )
                 for number, trial in self._head.trials.items()
                 if trial.study
@@ -248,12 +235,6 @@ class Archive:
         if self.trials:
             facts["trials"] = len(self.trials)
         return facts
-
-    def _best_of(self, trial: TrialEntry) -> int | None:
-        """A trial that was measured names its result, since its last code may have lost."""
-        number = (trial.study or {}).get("result")
-        number = trial.best_number if number is None else number
-        return None if number is None else self._replay.find(trial.trial, number)
 
     def _reading(self) -> Any:
         if not self._segments.files:

@@ -42,15 +42,10 @@ class Sets:
 
     def tables(self, orbit: int) -> list[Integers]:
         """For each size that occurs, the sets as sorted rows, with every orbit written out."""
-        return [table for table, _ in self._written_out(orbit)]
+        return [table for table, _ in self.tables_with_chances(orbit)]
 
-    def chance_tables(self, orbit: int) -> list[NDArray[np.float64]]:
-        """The failure chance for each row of `tables`, if there are any."""
-        written = self._written_out(orbit) if len(self.chances) else ()
-        return [self.chances[places] for _, places in written]
-
-    def _written_out(self, orbit: int) -> Iterator[tuple[Integers, Integers]]:
-        """Each table, and for each of its rows the place of its orbit here."""
+    def tables_with_chances(self, orbit: int) -> Iterator[tuple[Integers, NDArray[np.float64]]]:
+        """Each table, and the failure chance of each of its rows if there are any."""
         size_of_member = np.repeat(self.sizes, self.sizes)
         for size, count in zip(*np.unique(self.sizes, return_counts=True), strict=True):
             rows = self.members[size_of_member == size].reshape(count, 1, size).astype(np.int64)
@@ -59,7 +54,10 @@ class Sets:
             order = np.lexsort(table.T[::-1]) if size else np.arange(len(table))
             is_new = (table[order[1:]] != table[order[:-1]]).any(axis=1)
             order = order[np.concatenate([[True], is_new])]
-            yield table[order], np.flatnonzero(self.sizes == size)[order // orbit]
+            chances = self.chances
+            if len(chances):
+                chances = chances[self.sizes == size][order // orbit]
+            yield table[order], chances
 
     def orbit_sizes(self, orbit: int) -> Integers:
         """How many distinct shifts each set has."""

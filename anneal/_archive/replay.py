@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from anneal._archive.candidate import Candidate, StoredList
+from anneal._archive.head import TrialEntry
 from anneal._archive.layout import COLUMNS, Array, index_among
 from anneal._archive.records import Sets
 from anneal._archive.segments import Segments
@@ -28,15 +29,28 @@ class Replay:
     def find(self, trial: int, number: int) -> int:
         return index_among(self.batches, trial, number)
 
-    def first_real(self) -> int | None:
+    def start(self) -> Candidate | None:
         """The first candidate that is not auxiliary, of the first trial that has one."""
         snapshots = self._segments.read("snapshots/index")
         batches = self.batches[snapshots["batch"]]
         starts = batches[snapshots["candidate"] == batches["candidate"]]
         for index in np.sort(starts, order=["trial", "candidate"])["candidate"].tolist():
             if not self._segments.read("candidates/auxiliary", index, index + 1)[0]:
-                return int(index)
+                return self.candidate(index)
         return None
+
+    def best(self) -> Candidate | None:
+        head = self._segments.head
+        index = head.chosen
+        if index is None and head.leader is not None:
+            index = self.best_of(head.trials[head.leader])
+        return None if index is None else self.candidate(index)
+
+    def best_of(self, trial: TrialEntry) -> int | None:
+        """A trial that was measured names its result, since its last code may have lost."""
+        number = (trial.study or {}).get("result")
+        number = trial.best_number if number is None else number
+        return None if number is None else self.find(trial.trial, number)
 
     def candidate(self, index: int) -> Candidate:
         batch = int(np.searchsorted(self.batches["candidate"], index, side="right")) - 1

@@ -21,7 +21,7 @@ from anneal._archive.layout import (
     parts_folder,
     row_shape,
 )
-from anneal._archive.older import NEW_COLUMNS, DerivedColumn, older_head, older_stages
+from anneal._archive.older import NEW_COLUMNS, derived_columns, older_head, older_stages
 from objectives import InputError
 from objectives.internal import limits
 
@@ -40,17 +40,7 @@ class Segments:
             while not draft and not self._open_files():
                 self.close()
             with hdf5.reading(path):
-                last = self.files[-1]
-                is_older = last.attrs["format_version"] < FORMAT_VERSION
-                self.head = older_head(last) if is_older else Head.read(last)
-                self._datasets = {name: self._column(name) for name in COLUMNS}
-                self._starts = {
-                    name: [0, *accumulate(map(len, datasets))]
-                    for name, datasets in self._datasets.items()
-                }
-                self._check_sizes()
-                if is_older:
-                    older_stages(self.head, self.read)
+                self._read_structure()
         except BaseException:
             self.close()
             raise
@@ -70,8 +60,7 @@ class Segments:
 
     def derived(self, name: str) -> Array:
         """The first rows of a column, which no file holds since they are from an older format."""
-        first = self._datasets[name][0]
-        return self.read(name, 0, len(first) * isinstance(first, DerivedColumn))
+        return self._derived.get(name, np.empty(0))
 
     def read(self, name: str, start: int = 0, stop: int | None = None) -> Array:
         starts, datasets = self._starts[name], self._datasets[name]
@@ -89,6 +78,7 @@ class Segments:
         """False if a writer merged the parts meanwhile, so that some may have been missed."""
         before = self.path.stat()
         self.files.append(_open_archive(self.path))
+        _check_format(self.files[0], self.path)
         with hdf5.reading(self.path):
             run, serial = identity(self.files[0])
             file = self.path.resolve()
@@ -108,35 +98,40 @@ class Segments:
             raise hdf5.DamageError(f"{self.path}: the archive is damaged: {part} is missing")
         return True
 
-    def _column(self, name: str) -> list[hdf5.Dataset]:
-        dtype, row = COLUMNS[name][0], row_shape(name, len(self.head.families))
-        older = list(takewhile(lambda file: name in NEW_COLUMNS and name not in file, self.files))
-        datasets = [hdf5.member(file, name) for file in self.files[len(older) :]]
-        for dataset in datasets:
-            fits = dataset.dtype in ("u1", "u2", "u4") if dtype == INDEX else dataset.dtype == dtype
-            if not fits or not dataset.ndim or dataset.shape[1:] != row:
-                raise ValueError(f"{name} has the wrong type or shape")
-        if not older:
-            return datasets
-        length = sum(len(hdf5.member(file, self._beside(name))) for file in older)
-        length *= name.startswith("candidates/") or self.head.unpunctured
-        return [DerivedColumn(name, length, self.head, self.read), *datasets]
-
-    @staticmethod
-    def _beside(name: str) -> str:
-        """A column of every format that has as many rows."""
-        group = name.partition("/")[0]
-        return f"{group}/{'trial' if group == 'candidates' else 'sizes'}"
-
-    def _check_sizes(self) -> None:
+    def _read_structure(self) -> None:
+        is_older = self.files[-1].attrs["format_version"] < FORMAT_VERSION
+        self.head = older_head(self.files[-1]) if is_older else Head.read(self.files[-1])
+        oldest = list(takewhile(lambda file: file.attrs["format_version"] < 3, self.files))
+        self._datasets: dict[str, list[hdf5.Dataset]] = {}
+        self._starts: dict[str, list[int]] = {}
+        for name in COLUMNS:
+            files = self.files[len(oldest) :] if name in NEW_COLUMNS else self.files
+            self._join(name, [self._dataset(file, name) for file in files])
         packed = sum(file.id.get_filesize() for file in self.files)
         unpacked = sum(each.nbytes for column in self._datasets.values() for each in column)
         if unpacked > max(limits.MAX_FILE_BYTES // 8, MAX_PACKING * packed):
             raise ValueError(f"its {packed:,} bytes claim to unpack to {unpacked:,}")
+
+        self._derived = derived_columns(self.head, oldest, self.read) if oldest else {}
+        for name, rows in self._derived.items():
+            self._join(name, [rows, *self._datasets[name]])
         count = sum(trial.candidates for trial in self.head.trials.values())
         for name in COLUMNS:
             if name.startswith("candidates/") and self.length(name) != count:
                 raise ValueError(f"{name} has {self.length(name):,} rows, not {count:,}")
+        if is_older:
+            older_stages(self.head, self.read)
+
+    def _join(self, name: str, datasets: list[hdf5.Dataset]) -> None:
+        self._datasets[name], self._starts[name] = datasets, [0, *accumulate(map(len, datasets))]
+
+    def _dataset(self, file: hdf5.Group, name: str) -> hdf5.Dataset:
+        dataset, dtype = hdf5.member(file, name), COLUMNS[name][0]
+        fits = dataset.dtype in ("u1", "u2", "u4") if dtype == INDEX else dataset.dtype == dtype
+        row = row_shape(name, len(self.head.families))
+        if not fits or not dataset.ndim or dataset.shape[1:] != row:
+            raise ValueError(f"{name} has the wrong type or shape")
+        return dataset
 
 
 def _open_archive(path: Path) -> hdf5.Group:
@@ -146,23 +141,20 @@ def _open_archive(path: Path) -> hdf5.Group:
         if file.read(8) != b"\x89HDF\r\n\x1a\n":
             raise InputError(f"{path}: is not an archive: it is not an HDF5 file")
     try:
-        root = hdf5.open_for_reading(path)
+        return hdf5.open_for_reading(path)
     except BlockingIOError:
         raise InputError(f"{path}: another program has it open for writing") from None
     except OSError as error:
         raise hdf5.DamageError(f"{path}: the archive is damaged: {error}") from error
-    try:
-        with hdf5.reading(path):
-            ours = np.array_equal(root.attrs.get("format"), hdf5.text(FORMAT))
-            found = int(root.attrs["format_version"]) if ours else None
-        if not ours:
-            raise InputError(f"{path}: is not an archive: it is HDF5, but not from a run or study")
-        if found not in range(1, FORMAT_VERSION + 1):
-            raise InputError(
-                f"{path}: has format version {found}, and this ldpc-anneal reads up to"
-                f" {FORMAT_VERSION}"
-            )
-    except BaseException:
-        root.close()
-        raise
-    return root
+
+
+def _check_format(root: hdf5.Group, path: Path) -> None:
+    with hdf5.reading(path):
+        ours = np.array_equal(root.attrs.get("format"), hdf5.text(FORMAT))
+        found = int(root.attrs["format_version"]) if ours else None
+    if not ours:
+        raise InputError(f"{path}: is not an archive: it is HDF5, but not from a run or study")
+    if found not in range(1, FORMAT_VERSION + 1):
+        raise InputError(
+            f"{path}: has format version {found}, and this ldpc-anneal reads up to {FORMAT_VERSION}"
+        )

@@ -46,15 +46,16 @@ def whole_form(candidate: Candidate) -> tuple[Columns, dict[str, dict[str, int]]
     attributes = {".": {"candidate": candidate.index, "n": graph.n, "m": graph.m}}
     attributes["."]["lift"] = graph.lift
     for family, found in candidate._lists.items():
-        name, tables = list_name(family), found.sets.tables(orbit)
+        name = list_name(family)
         attributes[name] = {
             "exhausted_to": found.exhausted_to,
             "distance": found.distance,
             "multiplicity": found.multiplicity,
         }
-        indices |= {f"{name}/{table.shape[1]}": table for table in tables}
-        for table, column in zip(tables, found.sets.chance_tables(orbit), strict=False):
-            chances[f"chances/{name}/{table.shape[1]}"] = column
+        for table, column in found.sets.tables_with_chances(orbit):
+            indices[f"{name}/{table.shape[1]}"] = table
+            if len(column):
+                chances[f"chances/{name}/{table.shape[1]}"] = column
     return {name: each.astype(np.int32) for name, each in indices.items()} | chances, attributes
 
 
