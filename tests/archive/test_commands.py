@@ -55,7 +55,8 @@ def test_history_as_csv_keeps_a_name_text(cli, recorded, tmp_path, name, cell):
     assert [row["accepted"] == "1" for row in rows] == [truth.accepted for truth in truths]
     assert [int(row["exhausted_to_k1"]) for row in rows] == [t.exhausted_to[1] for t in truths]
     assert cli("show", path, "-o", output).refused("--force")
-    assert cli("show", path, "-o", path, "--force").refused("overwrite an input")
+    (alias := tmp_path / "alias.csv").symlink_to(path)
+    assert cli("show", path, "-o", alias, "--force").refused("overwrite an input")
 
 
 def test_export(cli, recorded, tmp_path):
