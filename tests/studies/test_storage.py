@@ -11,6 +11,7 @@ from objectives._family import STOPPING
 
 pytestmark = pytest.mark.slow
 
+DATABASE = optuna.storages._CachedStorage  # through which every call of a study goes
 FLAGS = ("--regular", "3,6", "--length", 24, "--moves", 8, "--seed", 1, "--no-prune", "--json")
 
 
@@ -19,9 +20,9 @@ def states(result):
     return [trial.state.name for trial in trials]
 
 
-@pytest.mark.parametrize("method", ["set_trial_param", "set_trial_state_values"])
+@pytest.mark.parametrize("method", ["create_new_trial", "set_trial_state_values"])
 def test_a_failing_storage_ends_nothing(cli, tmp_path, monkeypatch, method):
-    calls, usual = [], getattr(optuna.storages.RDBStorage, method)
+    calls, usual = [], getattr(DATABASE, method)
 
     def failing(*arguments, **keywords):
         calls.append(1)
@@ -30,7 +31,7 @@ def test_a_failing_storage_ends_nothing(cli, tmp_path, monkeypatch, method):
         return usual(*arguments, **keywords)
 
     with monkeypatch.context() as patch:
-        patch.setattr(optuna.storages.RDBStorage, method, failing)
+        patch.setattr(DATABASE, method, failing)
         outcome = cli("study", *FLAGS, "--trials", 4, "-o", tmp_path / "s.h5")
     assert (outcome.json["trials"], outcome.json["stopped"]) == (4, "trials")
     assert "database is locked; the study goes on" in outcome.err
