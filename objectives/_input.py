@@ -26,7 +26,7 @@ LOOKALIKES = str.maketrans(
 # The encodings to try, and the bytes to judge them by. UTF-16 and UTF-32 have a zero byte in each
 # digit. Other text has none, and a table has too few letters to be judged, so the first encoding
 # that fits is taken. Latin-1 fits any bytes, so a comment in another code page does no harm.
-_WIDE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"], 2048
+_WIDE = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"], 2048
 _NARROW = ["utf_8", "cp1252", "latin_1"], 0
 _COLOUR = r"\x1b\[[0-9;]*m"  # as in text that was saved from a terminal
 

@@ -138,10 +138,11 @@ def _with_degrees(table: Table, names: Names, notes: list[str]) -> Half:
     members = table.members(first, base, b, owners)
     if len(later):
         keys = table.members(later, base, a, later_owners) * b + later_owners
-        if len(lacking := np.flatnonzero(~np.isin(keys, owners * b + members))):
-            member, owner = np.add(divmod(keys[lacking[0]], b), base)
+        if (np.sort(keys) != np.sort(owners * b + members)).any():
+            at = np.argmin(np.isin(keys, owners * b + members))
+            member, owner = np.add(divmod(keys[at], b), base)
             raise table.error(
-                table.row_of(later[lacking[0]]),
+                table.row_of(later[at]),
                 f"{names[1]} {owner} lists {names[0]} {member}, whose own list lacks it:"
                 " the alist's two halves are inconsistent",
             )

@@ -19,6 +19,7 @@ _VARIABLE = re.compile(
     r"""(?<![\w.-])\.?(?P<name>\w[\w.-]*+)["']?[ \t]*+(?:\[\w*\][ \t]*+)?(?::=|[:=](?!=))
     (?:
         \s*+(?:[A-Za-z_][\w.]*+[(]?\s*+)?[\[{(](?P<list>\s*+["']?-?[0-9][^\[\]{}():=]*+)[\]})]
+      | (?P<items>(?:\s*\n[ \t]*+-[ \t]++-?[0-9][0-9.]*+)++)
       | [ \t]*+["']?(?P<number>-?[0-9][\w.]*+)
       | [ \t]*+(?P<word>["']?[^\s\[{]*+)
     )""",
@@ -117,7 +118,7 @@ def variables(text: str) -> Iterator[Literal]:
         if headings:
             owner, headings = ".".join(headings), []
         name = f"{owner}.{found['name']}".lstrip(".")
-        yield Literal(name, line, found[kind], dimensions=int(kind == "list"))
+        yield Literal(name, line, found[kind], dimensions=int(kind in ("list", "items")))
 
 
 def listings(values: Iterable[Literal], text: str) -> list[Listing]:
@@ -129,7 +130,7 @@ def listings(values: Iterable[Literal], text: str) -> list[Listing]:
         count = len(re.findall(r"[0-9][\w.+]*", value.text)) if value.dimensions else 1
         role = _role(value.name.rpartition(".")[2], count)
         # A word is a value only in a record, where it is then refused.
-        is_word = not re.match(r"""[\s"']*-?[0-9]""", value.text)
+        is_word = not re.match(r"""[\s"'-]*[0-9]""", value.text)
         if role is None or (is_word and not (role in PER_ENTRY and found and found[-1].records)):
             continue
         if not found or found[-1].ends_before(role, value):
@@ -146,9 +147,9 @@ def _owner(value: Literal) -> str:
 
 
 def _numbers(value: Literal) -> Array:
-    if re.fullmatch(r"-?[0-9]{1,9}", value.text):
-        return np.array([int(value.text)])
-    table = Table(re.sub(r"\.\.\.$|[,;]", " ", value.text, flags=re.M), value.line)
+    if not value.dimensions and (plain := re.fullmatch(r"(-?[0-9]{1,9})(,0+)?", value.text)):
+        return np.array([int(plain[1])])
+    table = Table(re.sub(r"(?m)^[ \t]*-[ \t]|\.\.\.$|[,;]", " ", value.text), value.line)
     if fault := next(iter(table.remarks), table.blank):
         raise fault.error()
     if not len(table) or table.several:

@@ -45,6 +45,7 @@ SHIFTS = {
     "sizes last": FLOW + "p: 7\nk: 14\nn: 35\n",
     "redundant checks": SD_FEC.replace("k: 14", "k: 16"),
     "a key on each line": "p: 7\nblocks:\n" + each("- col: {1}\n  row: {0}\n  shift: {2}\n"),
+    "decimal commas": "p: 7\nblocks:\n" + each("- col: {1},0\n  row: {0},0\n  shift: {2},0\n"),
     "json": json.dumps(
         {"Z": 7, "n": 5, "B": [{"row": r, "column": c, "shift": s} for r, c, s in BLOCKS]}, indent=1
     ),
@@ -69,6 +70,9 @@ BITS = {
     "no shape": as_json(indptr=CSC.indptr, indices=CSC.indices),
     "coo": as_json(row=COO.row, col=COO.col),
     "yaml": "rowptr:\n" + each("- {}\n", zip(CSR.indptr)) + f"colind: {CSR.indices.tolist()}",
+    "yaml under a title": "My code\nrowptr:\n"
+    + each("- {}\n", zip(CSR.indptr))
+    + f"colind: {CSR.indices.tolist()}",
     "c, wrapped": "int row_ptr[5] = {0, 4, 7, 11, 14};\nint col_idx[] = {\n"
     + lines(ROWS, ", ", ",\n")
     + "};",

@@ -196,6 +196,7 @@ def changed(content, line, new):
         ("", {}, "is empty"),
         ("just words\n", {}, "no rows of numbers"),
         (b"\1\2\0\0\3" * 9, {}, "not a text file"),
+        (text(H).replace(" ", "\0", 1), {}, "not a text file"),
         (b"\x80\4\x95", {}, "pickle"),
         (gzip.compress(alist().encode(), mtime=0)[:-9], {}, "cut short"),
         ("1000000000 500000000\n3 6\n3 3 3\n", {}, "1,000,000,000 columns are past the limit"),
