@@ -91,15 +91,17 @@ class Head:
             _write_check(root.create_group("check"), check)
 
     @classmethod
-    def read(cls, root: hdf5.Group) -> Head:
+    def read(cls, root: hdf5.Group, **upgraded: Any) -> Head:
+        """For an older format, the JSON members are given as they would be today."""
         run, next_part = identity(root)
-        families, stages, trials = (
-            hdf5.get_json(root, name) for name in ("families", "stages", "trials")
+        settings, families, stages, trials = (
+            upgraded[name] if upgraded else hdf5.get_json(root, name)
+            for name in ("settings", "families", "stages", "trials")
         )
         return cls(
             run=run,
             families=tuple(Family(x["kind"], x["least_open"], x["most_open"]) for x in families),
-            settings=dict(hdf5.get_json(root, "settings")),
+            settings=dict(settings),
             version=root.attrs["version"].decode(),
             next_part=next_part,
             finished=bool(root.attrs["finished"]),
@@ -108,13 +110,13 @@ class Head:
                 int(x["stage"]): Scale(tuple(x["sizes"]), x["at"][0], x["waterfall_at"][0])
                 for x in stages
             },
-            unpunctured=bool(root.attrs["unpunctured"]),
-            leader=index_in(root, "leader"),
-            chosen=index_in(root, "chosen"),
+            unpunctured=bool(root.attrs.get("unpunctured")),
+            leader=_index_in(root, "leader"),
+            chosen=_index_in(root, "chosen"),
         )
 
 
-def index_in(root: hdf5.Group, attribute: str) -> int | None:
+def _index_in(root: hdf5.Group, attribute: str) -> int | None:
     index = int(root.attrs.get(attribute, -1))
     return index if index >= 0 else None
 

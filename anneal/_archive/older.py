@@ -7,12 +7,13 @@ go on from their best code.
 
 import re
 from collections.abc import Callable
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from anneal._archive import hdf5
-from anneal._archive.head import Head, TrialEntry, identity, index_in
+from anneal._archive.head import Head
 from anneal._archive.layout import AUXILIARY_STAGE, Array, Columns, stored
 from anneal._archive.records import Scale
 from objectives import Family, Link
@@ -20,6 +21,7 @@ from objectives import Family, Link
 Read = Callable[..., Array]  # a column by its name, and optionally its first and last row
 
 STAGES_PER_DECIBEL = 10_000  # format 3 added so many to the stage when the operating point moved
+KEPT_OF_A_TRIAL = ("trial", "candidates", "seconds", "best_number", "current")
 NEW_COPIES = ("shifts", "chances/")  # that format 4 added to /start and /best
 NEW_COLUMNS = (
     "candidates/stage",
@@ -32,32 +34,24 @@ NEW_COLUMNS = (
 
 def older_head(root: hdf5.Group) -> Head:
     """Its stages are still to be found, by `older_stages`."""
-    version, (run, next_part) = int(root.attrs["format_version"]), identity(root)
-    families = tuple(Family.k_out(int(k)) for k in root.attrs["ks"])
+    version = int(root.attrs["format_version"])
+    families = [asdict(Family.k_out(int(k))) for k in root.attrs["ks"]]
     if version > 1:
-        families = tuple(Family(**each) for each in hdf5.get_json(root, "families"))
+        families = hdf5.get_json(root, "families")
     settings = _settings(dict(hdf5.get_json(root, "settings")))
-    trials, ranks = {}, []
+    trials, ranks = [], []
     for old in hdf5.get_json(root, "trials"):
-        trial = TrialEntry(int(old["trial"]), old["candidates"], old["seconds"], old["best_number"])
-        trial.current, trial.study = old["current"], _study(old["study"], settings)
+        trial = {name: old[name] for name in KEPT_OF_A_TRIAL}
         if key := old["best_key"]:
-            trial.best_key = key[:3]
+            trial["best_key"] = key[:3]
             stage = sum(key[3:]) if version == 3 else 0  # the later stage ranked first
-            ranks.append((key[0], -stage, *key[1:3], trial.trial))
-        trials[trial.trial] = trial
-    return Head(
-        run=run,
-        families=families,
-        settings=settings,
-        version=root.attrs["version"].decode(),
-        next_part=next_part,
-        finished=bool(root.attrs["finished"]),
-        trials=trials,
-        unpunctured=bool(root.attrs.get("unpunctured")),
-        leader=min(ranks)[-1] if ranks else None,
-        chosen=index_in(root, "chosen"),
-    )
+            ranks.append((key[0], -stage, *key[1:3], old["trial"]))
+        if old["study"]:
+            # The trials of a floor study had values on different scales.
+            trial["study"] = old["study"] | {"comparable": not settings.get("channel")}
+        trials.append(trial)
+    head = Head.read(root, settings=settings, families=families, stages=[], trials=trials)
+    return replace(head, leader=min(ranks)[-1] if ranks else None)
 
 
 def older_stages(head: Head, read: Read) -> None:
@@ -110,13 +104,6 @@ def _check(old: dict[str, Any], at: float) -> dict[str, Any]:
     if blame and "unexplained" not in blame.get("best", ()):
         check["caveat"] = "this estimate is from an early release, and may overstate a gain"
     return check
-
-
-def _study(old: dict[str, Any] | None, settings: dict[str, Any]) -> dict[str, Any] | None:
-    """The trials of a floor study had values on different scales, which compare with no others."""
-    if old is None:
-        return None
-    return old | {"comparable": not settings.get("channel")}
 
 
 def derived_columns(head: Head, files: list[hdf5.Group], read: Read) -> Columns:
