@@ -33,6 +33,7 @@ T = TypeVar("T")
 
 CONNECT_SECONDS, CENSUS_SECONDS, PATIENCE_SECONDS, POLL_SECONDS = 5.0, 1.0, 5.0, 0.1
 _BEGUN = b"begun"
+_LOGGERS = ("distributed.client", "distributed.batched")
 
 
 class Cluster(Executor):
@@ -43,9 +44,8 @@ class Cluster(Executor):
         self.threads: int = sum(self.client.nthreads().values())
         self.failure: InputError | None = None
         # The client logs tracebacks for what this class reports in one line.
-        self._handlers = list(logging.getLogger("distributed").handlers)
-        for handler in self._handlers:
-            handler.addFilter(_is_logged)
+        for name in _LOGGERS:
+            logging.getLogger(name).disabled = True
         self._held: WeakKeyDictionary[Shared, Any] = WeakKeyDictionary()
         self._pending: dict[Future[Any], Any] = {}  # with dask's own future
         self._closed = threading.Event()
@@ -66,8 +66,8 @@ class Cluster(Executor):
         self._closed.set()
         with suppress(OSError):
             self.client.close(timeout=CONNECT_SECONDS)
-        for handler in self._handlers:
-            handler.removeFilter(_is_logged)
+        for name in _LOGGERS:
+            logging.getLogger(name).disabled = False
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -227,7 +227,3 @@ def _connect(address: str) -> Any:
 
 def _new_key() -> str:
     return f"ldpc-anneal-{secrets.token_hex(16)}"
-
-
-def _is_logged(record: logging.LogRecord) -> bool:
-    return record.name not in ("distributed.client", "distributed.batched")

@@ -7,7 +7,7 @@ import pytest
 
 from anneal import Archive
 from anneal._cluster import remote
-from experiments._processes import loopback_cluster
+from experiments._processes import loopback_cluster, start_anneal, wait_until
 from objectives import InputError
 from objectives.internal import Shared
 
@@ -104,6 +104,29 @@ def test_a_cluster_from_its_start_to_its_loss(cli, tmp_path, monkeypatch):
             cluster.processes[0].kill()
             with pytest.raises(InputError, match="connection to the scheduler is lost"):
                 executor.submit(pow, 2, 10).result()
+
+
+def test_a_lost_scheduler_ends_a_study_and_fails_no_trial(cli, tmp_path):
+    pytest.importorskip("distributed")
+    path = tmp_path / "study.h5"
+
+    def states():
+        with Archive(path) as archive:
+            return [trial.state for trial in archive.trials if trial.candidates]
+
+    with loopback_cluster(tmp_path) as cluster:
+        cluster.start_worker()
+        flags = ("--moves", 10**9, "--scheduler", cluster.address, "-o", path)
+        process = start_anneal("study", *FLAGS, *flags)
+        try:
+            wait_until(lambda: path.exists() and states())
+            cluster.processes[0].kill()
+            wait_until(lambda: process.poll() is not None)
+        finally:
+            process.kill()
+    said = process.communicate()[1]
+    assert (process.returncode, states()) == (2, ["running"])
+    assert said.endswith("the connection to the scheduler is lost\n") and "Traceback" not in said
 
 
 def test_an_address_without_a_scheduler(cli, tmp_path, monkeypatch):
