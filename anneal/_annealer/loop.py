@@ -102,7 +102,8 @@ def _run_rounds(
             if not (task := search.next_round(budget.until(until), workers.slots)):
                 break
             submit(task)
-        trial, message = workers.receive(POLL_SECONDS if running else 0)
+        is_waiting = bool(running) or not workers.slots
+        trial, message = workers.receive(POLL_SECONDS if is_waiting else 0)
         match message:
             case News(schedule, phase, batch):
                 assert isinstance(schedule, AnySchedule)

@@ -76,7 +76,8 @@ def print_result(archive: Archive, as_json: bool, **extra: object) -> None:
 
 
 def _structure(code: Code, start: Code) -> dict[str, object]:
-    facts: dict[str, object] = {"n": code.n, "m": code.m, "lift": code.lift}
+    facts: dict[str, object] = {"n": code.n, "m": code.m}
+    facts["lift"] = code.dvb_group() or code.lift
     if code.m > MAX_RANKED_CHECKS:  # its rank can take minutes
         return facts | dict.fromkeys(("rank", "rate", "girth", "information", "easy_encoding"))
     information = (start if shares_information_set(code, start) else code).information_bits()
