@@ -72,9 +72,10 @@ def as_settings(objective: object) -> dict[str, Any]:
     is_named = link.channel.name in Link.choices["channel"]
     if not is_named or type(link.channel) is not type(Link(link.channel.name).channel):
         raise InputError(f"a run takes its channel by name, so it cannot use {link.channel!r}")
-    usual = vars(Link(link.channel.name))
-    named = {name: value for name, value in vars(link).items() if value != usual[name]}
-    named |= {"objective": "floor", "channel": link.channel.name}
+    named = {"objective": "floor", **vars(link), "channel": link.channel.name}
+    for name in ("modulation", "demapper"):
+        if named[name] == getattr(Link(link.channel.name), name):
+            del named[name]
     named |= {name: getattr(objective, name) for name in ("at", "kind", "max_odd", "sizes")}
     if objective.max_size != limits.MAX_SET_SIZE:
         named["max_size"] = objective.max_size

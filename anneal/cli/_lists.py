@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from anneal._archive import write_sets
-from anneal.cli._options import ending_in, force_option, stacked
+from anneal.cli._options import check_ending, force_option, stacked
 from objectives import Code
 from objectives.internal import limits, new_file
 
@@ -19,7 +19,7 @@ list_options = stacked(
         "-o",
         "--output",
         metavar="FILE",
-        callback=ending_in(".csv", ".h5", ".hdf5"),
+        callback=lambda _context, _flag, path: check_ending(path, ".csv", ".h5", ".hdf5"),
         help="Write the sets to a .csv or .h5 file.",
     ),
     force_option,

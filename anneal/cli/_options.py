@@ -44,15 +44,10 @@ def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Comma
     return lambda command: reduce(lambda inner, flag: flag(inner), reversed(options), command)
 
 
-def ending_in(*suffixes: str) -> Command:
-    """A callback for an output's flag, so that a bad name is refused before the work."""
-
-    def checked(_context: click.Context, flag: click.Parameter, path: str | Path | None) -> Any:
-        if path is not None and Path(path).suffix.lower() not in suffixes:
-            raise click.BadParameter(f"{path}: the name must end in {' or '.join(suffixes)}")
-        return path
-
-    return checked
+def check_ending(path: str | Path | None, *suffixes: str) -> str | Path | None:
+    if path is not None and Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+    return path
 
 
 def default_of(function: Command, name: str) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 
 from anneal._curve import as_for, simulated_above
 from anneal._plots.error_rates import plot_error_rates
-from anneal.cli._options import ending_in
+from anneal.cli._options import check_ending
 from objectives import Code, ErrorBounds, ErrorFloor, Simulation, error_bounds, simulate
 from objectives.internal import new_file
 
@@ -28,7 +28,7 @@ plot_option = click.option(
     "--plot",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    callback=ending_in(*PICTURES),
+    callback=lambda _context, _flag, path: check_ending(path, *PICTURES),
     help=f"Draw simulated points with the bounds or the floor: {', '.join(PICTURES)}.",
 )
 

@@ -25,7 +25,7 @@ from anneal.cli._floor import (
     staged_bar,
 )
 from anneal.cli._help import HelpfulCommand
-from anneal.cli._options import ending_in, force_option, json_option, threads_option
+from anneal.cli._options import check_ending, force_option, json_option, threads_option
 from anneal.cli._plot import PICTURES, write_figure
 from anneal.cli._printing import INTERRUPTED, note, print_json, print_table
 from anneal.cli._scheduler import scheduler_option
@@ -66,7 +66,6 @@ LEGEND = (
     "--output",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    callback=ending_in(*PICTURES, ".html"),
     help=f"Write a plot ({', '.join(PICTURES)}), or one page (.html).",
 )
 @threads_option
@@ -86,6 +85,7 @@ def command(
 
     With --fer or --ber, it gives each code's gain in dB over the first.
     """
+    check_ending(output, *PICTURES, ".html")
     flags = {name: settings.pop(name) for name in FLAGS}
     at, goal = settings["at"] or [], goal_text(settings["fer"], settings["ber"])
     codes = [Code.load(name, **flags) for name in names]

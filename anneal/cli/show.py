@@ -1,5 +1,4 @@
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import click
@@ -14,7 +13,7 @@ from anneal._campaign.results import read_results
 from anneal.cli._candidate import archives_argument, candidate_option, chosen_candidate
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._lists import print_sets
-from anneal.cli._options import force_option, json_option
+from anneal.cli._options import check_ending, force_option, json_option
 from anneal.cli._printing import print_facts, print_json, print_table
 from anneal.cli._summary import describe_list, floor_facts, print_summary
 from objectives import InputError
@@ -49,8 +48,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Describe a run or a candidate, or compare several runs."""
-    if output is not None and Path(output).suffix.lower() != ".csv":
-        raise InputError(f"{output}: the table is written as CSV, so the name must end in .csv")
+    check_ending(output, ".csv")
     if trials and (candidate or list_all):
         raise InputError("--trials goes with neither --candidate nor --list")
     if len(paths) > 1:

@@ -132,7 +132,7 @@ def test_the_plain_rung_meets_failures_that_no_noise_explains(no_sets):
         return np.broadcast_to((llrs.sum(axis=1, keepdims=True) < 0) ^ chance, llrs.shape)
 
     (point,) = error_floor(
-        REPETITION, "awgn", 11, decoder=unlucky, **QUICK | {"samples": 600_000, "confidence": 0.999}
+        REPETITION, "awgn", 11, decoder=unlucky, **QUICK | {"samples": 600_000}
     ).points
     assert point.fer_interval[0] < 1 / 4093 < point.fer_interval[1] < 1e-3
 
@@ -155,7 +155,7 @@ def test_the_tail_of_a_waterfall_that_no_set_explains(
     """Without checks, a frame fails if the outer code gets too many wrong bits. No time is left
     for splitting, as on a long code."""
     monkeypatch.setattr(stages.Estimator, "_split", lambda *_: None)
-    code, how = Code(np.zeros((1, 1000), int)), QUICK | {"samples": 30_000, "confidence": 0.999}
+    code, how = Code(np.zeros((1, 1000), int)), QUICK | {"samples": 30_000}
     (point,) = error_floor(code, channel, at, decoder=MIN_SUM, outer=outer, **how).points
     low, high = point.fer_interval
     assert low < bdtrc(outer, 1000, wrong) < high < min(20 * low, 1e-4)
