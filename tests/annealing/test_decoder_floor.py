@@ -77,7 +77,8 @@ def test_a_run_ends_by_sampling_both_codes(channel, cli, tmp_path):
 @pytest.mark.slow
 def test_the_summary_and_the_report_show_what_the_check_blamed(cli, monkeypatch, tmp_path):
     def estimate(code, link, at, seed, **_):
-        culprits = ((7, (0, 1, 9), 1),)
+        connected = code.H.toarray()[0].nonzero()[0][:3].tolist()
+        culprits = ((7, tuple(connected), 1),)
         point = FloorPoint(at, 1e-9, (9e-10, 2e-9), {(3, 7): 1.0}, 9, 9, ("weights",), culprits)
         return ErrorFloor(link, 0.5, seed, 0.95, "leafless", {}, (point,), 0, None)
 
@@ -89,7 +90,7 @@ def test_the_summary_and_the_report_show_what_the_check_blamed(cli, monkeypatch,
     cli("report", path, "-o", page, "--time", 0.1)
     headline, rest = page.read_text().split("<table>", 1)
     doubt = "The true rate may be higher, since the estimate rests on a few samples."
-    assert doubt in summary and doubt in headline and "between 9.0e-10 and 2.0e-09" in headline
+    assert doubt in summary and doubt in headline and "(9.0e-10 to 2.0e-09)" in headline
     assert "start: a (3,7) set" in rest and "best: a (3,7) set" in rest
     row = rest.split("<td>(3,7)</td>")[1].split("</tr>")[0]
     assert row.count("<td>100%</td>") == 2
