@@ -1,5 +1,7 @@
 """Refusing, before a run, what provably no code meets."""
 
+from __future__ import annotations
+
 import math
 import warnings
 

@@ -95,7 +95,7 @@ static uint64_t anneal(const la_graph *graph, int32_t variant, int32_t threads, 
             .by_level = variant == 5,
             .failures = variant == 7 || variant == 9 ? &model : NULL};
     objective.lookahead = variant == 0, objective.ratio = 3;
-    la_class_survey seen = {UINT64_MAX, UINT64_MAX, LA_MAX_LISTED, 0, NULL};
+    la_class_survey seen = {UINT64_MAX, UINT64_MAX, LA_MAX_LISTED, 0, NULL, NULL};
     CHECK(la_survey_class(graph, none, LIFT, 0, objective.range->family, 4, &model, &seen, NULL) ==
           LA_DONE);
     la_strategy strategy = {.seed = 7, .temperature = 1, .cooling = 0.5, .period = 50,
