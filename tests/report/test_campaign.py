@@ -165,3 +165,13 @@ def test_runs_for_a_frame_error_rate_compare_by_the_point_that_they_need(cli, tm
     assert list(group["required"].values()) == [6.3, 6.4, 6.5] and group["fer"] is None
     assert "0.50 (0.40 to 0.60)" in cli("show", *paths).out
     assert cli("report", *paths, "-o", tmp_path / "all.html").status == 0
+
+
+def test_floor_runs_that_ended_with_no_sets_have_a_page(cli, tmp_path):
+    flags = "--regular 3,6 --length 96 --lift 8 --channel awgn --at 6 --waterfall-at 5"
+    flags += " --kind codeword --max-size 4 --moves 20 --check 0 --json"
+    paths = [tmp_path / "a.h5", tmp_path / "b.h5"]
+    for seed, path in enumerate(paths, 1):
+        assert cli("run", *flags.split(), "--seed", seed, "-o", path).json["stopped"] == "no sets"
+    assert cli("report", *paths, "-o", tmp_path / "page.html").status == 0
+    assert "b.h5" in (tmp_path / "page.html").read_text(encoding="utf-8")
