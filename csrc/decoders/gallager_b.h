@@ -26,19 +26,23 @@ KERNEL void count_parity(ballot *b, floats parity) {
     b->parities += parity, b->heard += magnitude(parity);
 }
 
-KERNEL void vote(const decoder *d, edges row, int32_t degree, cells *votes) {
+KERNEL void vote(const decoder *d, edges row, int32_t degree, cells *replies) {
     floats silent = all(0);
     flags signs = {0};
     for (int32_t i = 0; i < degree; i++) {
-        votes[i] = (cells)vote_of((floats)reply_on(d, row, i));
-        signs ^= (flags)votes[i];
-        silent += 1.f - magnitude((floats)votes[i]);
+        replies[i] = reply_on(d, row, i);
+        signs ^= (flags)replies[i];
+        silent += 1.f - magnitude(vote_of((floats)replies[i]));
     }
     for (int32_t i = 0; i < degree; i++) {
-        floats heard = larger(2.f - silent - magnitude((floats)votes[i]), all(0));
-        send_on(d, row, i, votes[i], (cells)negate_if(signs, heard));
+        floats heard = larger(2.f - silent - magnitude(vote_of((floats)replies[i])), all(0));
+        send_on(d, row, i, replies[i], (cells)negate_if(signs, heard));
     }
     count_parity((ballot *)d->memory, negate_if(signs, larger(1.f - silent, all(0))));
+}
+
+KERNEL void serve_votes(const decoder *d, edges first, batch b) {
+    for (int32_t c = 0; c < b.checks; c++) vote(d, edges_after(first, c * b.degree), b.degree, d->scratch);
 }
 
 KERNEL floats sign_arrival(floats llr, flags sent) {
@@ -83,6 +87,8 @@ KERNEL void begin_ballot(const decoder *d) {
             count_parity(b, parity);
         }
         EACH_LANE(lane, d->begun) b->arrived[lane] = half_llr(d, lane, 1);
+        for (int32_t v = 0; d->layered && v < d->graph.n; v++)
+            d->sums[v] = either(d->fresh, d->channel[v], d->sums[v]);
         reweigh(d, d->begun);
     }
     begin_llrs(d);
@@ -91,12 +97,12 @@ KERNEL void begin_ballot(const decoder *d) {
 KERNEL void finish_ballot(const decoder *d) { reweigh(d, usable_lanes(SINGLES)); }
 
 ENTRY void gallager_b(la_worker *worker) {
-    const beliefs votes = {false, unit_strength, begin_ballot, finish_ballot, wrong_llr, total_llr};
-    pass_messages(worker, (rule){SINGLES, votes, sign_arrival, vote, false});
+    const beliefs votes = {false, true, unit_strength, begin_ballot, finish_ballot, wrong_llr, total_llr};
+    pass_messages(worker, (rule){SINGLES, votes, sign_arrival, serve_votes, false, false});
 }
 
 ENTRY void majority(la_worker *worker) {
-    pass_messages(worker, (rule){SINGLES, LLRS, sign_arrival, vote, false});
+    pass_messages(worker, (rule){SINGLES, LLRS, sign_arrival, serve_votes, false, false});
 }
 
 #endif

@@ -12,10 +12,12 @@ STEP cells shrunk(const decoder *d, cells size) {
         return (cells)larger(scaled - (floats)d->offset, all(0));
     }
 #if NATIVE_BITS
-    if (f == BYTES && d->small) return looked_up(d->shrunk, size);
+    if (f == BYTES && d->most < 16) return looked_up(d->shrunk[0], size);
+    if (f == BYTES && d->most < 32 && d->scales) /* the sign bit turns a table off */
+        return looked_up(d->shrunk[0], size + each(0x70, f)) | looked_up(d->shrunk[1], minus(size, each(16, f), f));
 #endif
     if (d->scales) size = times_fraction(size, d->scale, f);
-    return minus(greater(size, d->offset, f), d->offset, f);
+    return excess(size, d->offset, f);
 }
 
 STEP void min_sum_check(const decoder *d, edges row, int32_t degree, cells *replies) {
@@ -35,7 +37,14 @@ STEP void min_sum_check(const decoder *d, edges row, int32_t degree, cells *repl
     }
 }
 
-#define MIN_SUM_IN(format) ((rule){format, LLRS, unchanged, min_sum_check, true})
+STEP void serve_minima(const decoder *d, edges first, batch b) {
+    cells registers[8];
+    const bool fits = __builtin_constant_p(b.degree) && b.degree <= 8;
+    for (int32_t c = 0; c < b.checks; c++, first = edges_after(first, b.degree))
+        min_sum_check(d, first, b.degree, fits ? registers : d->scratch);
+}
+
+#define MIN_SUM_IN(format) ((rule){format, LLRS, unchanged, serve_minima, true, false})
 
 ENTRY void min_sum_bytes(la_worker *worker) { pass_messages(worker, MIN_SUM_IN(BYTES)); }
 ENTRY void min_sum_shorts(la_worker *worker) { pass_messages(worker, MIN_SUM_IN(SHORTS)); }

@@ -47,7 +47,7 @@ STEP cells times_fraction(cells x, cells factor, format f) {
                             : whole_##name(a, b, f);                                               \
     }
 
-/* For bytes below 16, in a table that fills each 16 bytes of a vector. */
+/* By the low four bits of each byte, in a table that fills each 16 bytes of a vector. */
 STEP cells looked_up(cells table, cells x) {
     return (cells)NATIVE(shuffle_epi8)((native)table, (native)x);
 }
@@ -93,6 +93,7 @@ ANY(greater, max_epu, x > y ? x : y, larger)
 WHOLE(lower, min_epi, x < y ? x : y)
 WHOLE(higher, max_epi, x > y ? x : y)
 WHOLE(minus, sub_epi, x - y)
+WHOLE(excess, subs_epu, x > y ? x - y : 0) /* for sizes */
 
 /* Each path has these. A lane of `where`, or of what `same` returns, is all ones or all zeros.
  * `times_sign` negates a where b is negative. */

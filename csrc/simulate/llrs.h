@@ -6,16 +6,9 @@
 
 #include "simulate/decoder.h"
 
-/* Such a total takes in each message at once, and forgets the channel. */
-STEP bool has_running_totals(const decoder *d) { return d->layered && d->format != SINGLES; }
-
-/* Such a total is summed anew for each check, so that no rounding builds up in it. */
-STEP bool sums_anew(const decoder *d) { return d->layered && d->format == SINGLES; }
-
 STEP void begin_llrs(const decoder *d) {
-    if (has_running_totals(d)) return;
-    for (int32_t v = 0; v < d->graph.n; v++) {
-        if (!d->layered && d->begun) d->totals[v] = either(d->fresh, d->channel[v], d->totals[v]);
+    for (int32_t v = 0; !d->layered && v < d->graph.n; v++) {
+        if (d->begun) d->totals[v] = either(d->fresh, d->channel[v], d->totals[v]);
         d->sums[v] = d->channel[v];
     }
 }
@@ -23,14 +16,7 @@ STEP void begin_llrs(const decoder *d) {
 /* What the variable on edge i tells its check. In fixed point it is not yet held to the limit. */
 STEP cells reply_on(const decoder *d, edges row, int32_t i) {
     const cells total = AT(d->layered ? d->sums : d->totals, row.variables[i]);
-    if (sums_anew(d)) {
-        const floats *own = (floats *)message_on(d, row, i);
-        const floats *end = (floats *)&AT(d->edges.messages, row.spans[i].end);
-        floats sum = (floats)total + *own;
-        for (const floats *later = own + 1; later < end; later++) sum += *later;
-        return either(d->fresh, total, (cells)(sum - *own));
-    }
-    const cells own = *message_on(d, row, i) & ~d->fresh;
+    const cells own = row.messages[i] & ~d->fresh;
     return d->format == SINGLES ? (cells)((floats)total - (floats)own)
                                 : wide_difference(total, own, d->format);
 }
@@ -40,8 +26,8 @@ STEP void send_on(const decoder *d, edges row, int32_t i, cells reply, cells sup
     const format f = d->format;
     const cells message = with_sign(support, reply, f);
     cells *sum = &AT(d->sums, row.variables[i]);
-    *message_on(d, row, i) = message;
-    if (f == SINGLES) *sum = (cells)((floats)*sum + (floats)message);
+    row.messages[i] = message;
+    if (f == SINGLES) *sum = (cells)((floats)(d->layered ? reply : *sum) + (floats)message);
     else if (d->layered) { /* a size plus a message cannot pass the lower limit */
         cells size = wide_sum(lesser(size_of(reply, f), d->limit, f), support, f);
         *sum = with_sign(lower(size, d->limit, f), reply, f);
@@ -63,7 +49,7 @@ KERNEL floats total_llr(const decoder *d, int32_t v) { return (floats)d->sums[v]
 /* For a decoder that ignores a common factor: whole numbers keep its ties exact. */
 KERNEL float unit_strength(double p) { return p < 0.5; }
 
-#define LLRS ((beliefs){false, unit_strength, begin_llrs, NULL, wrong_llr, total_llr})
+#define LLRS ((beliefs){false, false, unit_strength, begin_llrs, NULL, wrong_llr, total_llr})
 
 KERNEL floats unchanged(floats llr, flags sent) {
     (void)sent;

@@ -1,52 +1,34 @@
 /* The loop of every message-passing decoder: new frames, one sweep over the checks, decisions. */
 #pragma once
 
-#include <stdlib.h>
-
+#include "simulate/layout.h"
 #include "simulate/llrs.h"
 #include "simulate/receive.h"
 
-enum { MOST_UNROLLED = 8, PROBE_STRIDE = 13 };
-
-/* Serves the checks from c on while they have this degree. */
-STEP void serve_checks(const decoder *d, int32_t c, int32_t degree, cells *scratch, rule r) {
-    const int32_t first = d->graph.check_start[c];
-    edges row = {d->edges.variables + first, d->edges.messages + first,
-                 d->by_variable ? d->edges.spans + first : NULL};
-    for (int32_t left = d->run_ends[c] - c; left; left--) {
-        r.check(d, row, degree, scratch);
-        row.variables += degree, row.messages += degree;
-        if (d->by_variable) row.spans += degree;
-    }
-}
+enum { PROBE_STRIDE = 13 };
 
 /* With a constant degree, a check keeps its replies in registers. */
 #define UNROLLED_FOR(degree)                                                                       \
-    case degree: serve_checks(d, c, degree, registers, r); continue
+    case degree: r.serve(d, first, (batch){b->checks, degree}); break
 
 STEP void sweep(const decoder *d, rule r) {
-    for (int32_t c = 0; c < d->graph.m; c = d->run_ends[c]) {
-#if NATIVE_BITS
-        cells registers[MOST_UNROLLED * SCRATCH_PER_EDGE];
-        switch (r.unrolled ? la_check_degree(&d->graph, c) : 0) {
+    edges first = d->edges;
+    for (const batch *b = d->batches; b->checks; b++) {
+        switch (NATIVE_BITS && r.unrolled ? b->degree : 0) {
             UNROLLED_FOR(4);
             UNROLLED_FOR(5);
             UNROLLED_FOR(6);
             UNROLLED_FOR(7);
             UNROLLED_FOR(8);
+            default: r.serve(d, first, *b);
         }
-#endif
-        serve_checks(d, c, la_check_degree(&d->graph, c), d->scratch, r);
+        first = edges_after(first, b->checks * b->degree);
     }
-}
-
-STEP bool is_by_variable(bool layered, rule r) {
-    return r.format == SINGLES && layered != r.beliefs.ratios;
 }
 
 STEP void iterate(const decoder *shared, bool layered, rule r) {
     decoder d = *shared; /* a copy, which no store can alias */
-    d.format = r.format, d.layered = layered, d.by_variable = is_by_variable(layered, r);
+    d.format = r.format, d.layered = layered;
     r.beliefs.begin(&d);
     sweep(&d, r);
     if (r.beliefs.finish) r.beliefs.finish(&d);
@@ -132,51 +114,26 @@ STEP void take_settings(decoder *d, const la_simulation *s) {
     const int32_t width = s->posterior_bits ? s->posterior_bits : d->format == BYTES ? 8 : 16;
     d->clip = each(f.clip, d->format), d->offset = each(f.offset, d->format);
     d->limit = each((1 << (width - 1)) - 1, d->format);
-    d->scale = each(f.scale, SHORTS), d->scales = f.scale < 256, d->small = f.most < 16;
-    for (uint32_t i = 0; i < sizeof(cells); i++)
-        set_cell(&d->shrunk, i, shrunk_size(f, (int32_t)i % 16), BYTES);
-}
-
-/* A variable's messages stand in the order of its checks. */
-KERNEL const span *new_spans(la_worker *worker) {
-    const la_graph *graph = worker->graph;
-    span *spans = la_worker_allocate(worker, (size_t)graph->check_start[graph->m], sizeof *spans);
-    int32_t *filled = la_worker_allocate(worker, (size_t)graph->n, sizeof *filled);
-    for (int32_t e = 0; spans && filled && e < graph->check_start[graph->m]; e++) {
-        const int32_t v = graph->variables[e], *start = graph->variable_start + v;
-        spans[e] = (span){(uint32_t)(start[0] + filled[v]++) * sizeof(cells),
-                          (uint32_t)start[1] * sizeof(cells)};
-    }
-    return spans;
-}
-
-KERNEL void lay_out_edges(la_worker *worker, decoder *d) {
-    const la_graph *graph = worker->graph;
-    const size_t count = (size_t)graph->check_start[graph->m];
-    uint32_t *places = la_worker_allocate(worker, count, sizeof *places);
-    int32_t *ends = la_worker_allocate(worker, (size_t)graph->m, sizeof *ends);
-    d->edges.messages = la_worker_allocate(worker, count, sizeof(cells));
-    d->edges.variables = places, d->run_ends = ends;
-    if (worker->out_of_memory) return;
-    for (size_t e = 0; e < count; e++) places[e] = (uint32_t)graph->variables[e] * sizeof(cells);
-    for (int32_t c = graph->m; c-- > 0;) {
-        bool same = c + 1 < graph->m && la_check_degree(graph, c) == la_check_degree(graph, c + 1);
-        ends[c] = same ? ends[c + 1] : c + 1;
-    }
+    d->scale = each(f.scale, SHORTS), d->scales = f.scale < 256, d->most = f.most;
+    for (int32_t half = 0; half < 2; half++)
+        for (int32_t i = 0; i < VECTOR_BYTES; i++)
+            set_cell(d->shrunk + half, (uint32_t)i, shrunk_size(f, 16 * half + i % 16), BYTES);
 }
 
 STEP void pass_messages(la_worker *worker, rule r) {
     const la_graph *graph = worker->graph;
-    const size_t n = padded(graph->n), widest = (size_t)la_widest_check(graph);
+    const size_t n = padded(graph->n), widest = (size_t)la_most(la_widest_check(graph), BATCH_EDGES);
     const receiver channel = open_receiver(worker, r);
     decoder d = {.format = r.format, .layered = worker->settings->layered, .graph = *graph};
     take_settings(&d, worker->settings);
     d.sums = la_worker_allocate(worker, n, sizeof(cells));
-    d.channel = has_running_totals(&d) ? d.sums : la_worker_allocate(worker, n, sizeof(cells));
+    d.channel = d.sums;
+    if (!d.layered || r.beliefs.keeps_channel) d.channel = la_worker_allocate(worker, n, sizeof(cells));
     if (!d.layered) d.totals = la_worker_allocate(worker, n, sizeof(cells));
     if (r.beliefs.ratios && d.layered) d.powers = la_worker_allocate(worker, n, sizeof(ints));
-    if (is_by_variable(d.layered, r)) d.edges.spans = new_spans(worker);
-    lay_out_edges(worker, &d);
+    if (r.beliefs.ratios && !d.layered) d.incoming = new_incoming(worker);
+    d.edges = new_edges(worker);
+    d.batches = new_batches(worker, r.staged);
     d.scratch = la_worker_allocate(worker, widest * SCRATCH_PER_EDGE, sizeof(cells));
     d.memory = la_worker_allocate(worker, MEMORY_CELLS, sizeof(cells));
     d.sent = la_worker_allocate(worker, n, sizeof(mask));
