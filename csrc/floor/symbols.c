@@ -1,5 +1,7 @@
 #include "symbols.h"
 
+#include <string.h>
+
 #include "common/random.h"
 
 static int32_t next_light(const double *heights, int32_t count, int32_t i) {
@@ -38,22 +40,38 @@ static inline int32_t draw_row(const la_alias *columns, int32_t rows, la_random 
     return (own & is_own) | (column.other & ~is_own);
 }
 
-static inline void draw_symbol(const la_symbol_table *table, int32_t width, int32_t symbol,
-                               la_random *random, float *frame) {
-    const la_alias *columns = table->columns + table->kinds[symbol] * table->rows;
-    const float *row = table->llrs + draw_row(columns, table->rows, random) * width;
-    for (int32_t place = 0; place < width; place++) frame[symbol * width + place] = row[place];
+void la_draw_symbols(const la_symbol_table *table, uint64_t seed, int32_t changes,
+                     const la_symbol_frames *frames) {
+    const la_symbol_table t = *table;
+    const int32_t symbols = frames->symbols;
+    for (int32_t frame = 0; frame < frames->count; frame++) {
+        la_random random = la_random_stream(seed, (uint64_t)frame);
+        uint16_t *rows = frames->rows + (size_t)frame * (size_t)symbols;
+        double harm = changes ? frames->harms[frame] : 0;
+        for (int32_t i = 0; !changes && i < symbols; i++) {
+            rows[i] = (uint16_t)draw_row(t.columns, t.rows, &random);
+            harm += t.harms[rows[i]];
+        }
+        for (int32_t change = 0; change < changes; change++) {
+            uint16_t *row = rows + la_random_below(&random, symbols);
+            harm -= t.harms[*row];
+            *row = (uint16_t)draw_row(t.columns, t.rows, &random);
+            harm += t.harms[*row];
+        }
+        frames->harms[frame] = harm;
+    }
 }
 
-void la_draw_symbols(const la_symbol_table *table, uint64_t seed, int32_t count,
-                     const int32_t *firsts, float *llrs) {
-    for (int32_t frame = 0; frame < count; frame++, llrs += table->symbols * table->width) {
-        la_symbol_table own = *table;
-        own.columns += firsts[frame] * own.rows;
-        la_random random = la_random_stream(seed, (uint64_t)frame);
-        if (own.width == 1) /* compiled without the loop over a symbol's places */
-            for (int32_t i = 0; i < own.symbols; i++) draw_symbol(&own, 1, i, &random, llrs);
-        else
-            for (int32_t i = 0; i < own.symbols; i++) draw_symbol(&own, own.width, i, &random, llrs);
+static inline void add_llrs(la_symbol_layout layout, int32_t width, const uint16_t *rows, float *sums) {
+    for (int32_t symbol = 0; symbol < layout.symbols; symbol++)
+        for (int32_t place = 0; place < width; place++)
+            sums[layout.sums[symbol * width + place]] += layout.llrs[rows[symbol] * width + place];
+}
+
+void la_sum_llrs(const la_symbol_layout *layout, int32_t count, const uint16_t *rows, float *sums) {
+    for (int32_t frame = 0; frame < count; frame++, rows += layout->symbols, sums += layout->n) {
+        memset(sums, 0, (size_t)layout->n * sizeof *sums);
+        if (layout->width == 1) add_llrs(*layout, 1, rows, sums); /* without the inner loop */
+        else add_llrs(*layout, layout->width, rows, sums);
     }
 }

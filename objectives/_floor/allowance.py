@@ -3,13 +3,12 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import takewhile
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from objectives._floor.constants import CLUSTER_SECONDS
 from objectives._native.calls import Stop, supervised
@@ -59,43 +58,59 @@ class Allowance:
         return supervised(call, self.deadline, stop_if=self.stop.requested)[0]
 
 
-@dataclass
-class Executors:
-    pool: Executor
-    threads: int
-    cluster: Executor | None
-    seed: int
-    _streams: int = 0
+class Task(NamedTuple):
+    """`call(seed, stop)` may run anywhere. `take` gets its result, and returns the frames in it."""
 
-    def repeat(
-        self,
-        task: Callable[..., T],
-        sizes: Iterable[int],
-        allowance: Allowance,
-        take: Callable[[T], bool],
-        *,
-        is_short: bool = False,
-    ) -> None:
-        """Run `task(size, seed, stop)` with fresh seeds, until the allowance ends or `take` has
-        enough. Results are taken in the order of their seeds, however many threads there are."""
-        self._streams += 1
+    call: Callable[..., Any]
+    take: Callable[[Any], int]
+
+
+class Executors:
+    def __init__(self, pool: Executor, threads: int, cluster: Executor | None, seed: int) -> None:
+        self.pool, self.threads, self.seed = pool, threads, seed
+        self._cluster, self._rounds = cluster, 0
+        self.frames = 0
+        """That were decoded so far."""
+        self._speed = 0.0  # in frames a second
+        self._workers = 1.0
+
+    def pieces(self, allowance: Allowance) -> int:
+        """So many tasks keep all workers busy. A counted allowance must not depend on them."""
+        return 4 if allowance.counted else 2 * max(self.threads, round(self._workers))
+
+    def frames_in(self, allowance: Allowance) -> float:
+        return allowance.frames if allowance.counted else allowance.seconds * self._speed
+
+    def run(self, tasks: Sequence[Task], allowance: Allowance) -> None:
+        """Each gets a fresh seed. Results are taken in order, however many threads there are."""
+        self._rounds += 1
         calls = (
-            partial(task, size, derived_seed(self.seed, self._streams, index, wide=True))
-            for index, size in enumerate(sizes)
+            partial(_timed, task.call, derived_seed(self.seed, self._rounds, index, wide=True))
+            for index, task in enumerate(tasks)
         )
 
-        def results(stop: Stop) -> Generator[T]:
-            if self.cluster and not is_short and allowance.seconds > CLUSTER_SECONDS:
-                return in_order(self.cluster, calls, stop)
+        def results(stop: Stop) -> Generator[tuple[Any, float]]:
+            if self._cluster and allowance.seconds > CLUSTER_SECONDS:
+                return in_order(self._cluster, calls, stop, first=len(tasks))
             # A thread sees the request to stop, and what it has done by then is still taken.
-            own = (partial(call, stop) for call in takewhile(lambda _: not stop.requested(), calls))
-            return in_order(self.pool, own, Stop(), self.threads + 1)
+            own = (partial(call, stop) for call in calls)
+            return in_order(self.pool, own, Stop(), first=len(tasks))
 
         def gather(stop: Stop) -> None:
+            began, frames, busy = time.monotonic(), 0, 0.0
             with closing(results(stop)) as stream:
-                for result in stream:
-                    if take(result) or allowance.frames <= 0:
-                        return
+                for task, (result, seconds) in zip(tasks, stream, strict=False):
+                    frames, busy = frames + task.take(result), busy + seconds
+            allowance.spend(frames)
+            self.frames += frames
+            elapsed = time.monotonic() - began
+            self._workers = busy / elapsed
+            self._speed = frames / busy * max(self._workers, self.threads) if busy else self._speed
 
-        if allowance.left:
+        if tasks and allowance.left:
             allowance.run(gather)
+
+
+def _timed(call: Callable[..., T], seed: int, stop: Stop | None = None) -> tuple[T, float]:
+    began = time.perf_counter()
+    return call(seed, stop), time.perf_counter() - began

@@ -23,9 +23,7 @@ from objectives._simulation.failures import Failures
 
 def hunt(suspects: Suspects, random: np.random.Generator, allowance: Allowance) -> None:
     transmission, idle = suspects.transmission, 0
-    frames = int(
-        np.clip(constants.BATCH_BITS // transmission.code.n, 2 * constants.LEAST_FRAMES, 512)
-    )
+    frames = int(np.clip(constants.BATCH_BITS // transmission.code.n, constants.LEAST_FRAMES, 512))
     clusters = _clusters(transmission.code, random)
 
     def decode(stop: Stop) -> Failures:

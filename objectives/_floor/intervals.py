@@ -23,20 +23,26 @@ class Rate(NamedTuple):
         return Rate(min(middle, 1.0), min(max(middle - below, 0.0), 1.0), min(middle + above, 1.0))
 
 
-def gamma_rate(parts: Reals, variance: float, unseen: float, confidence: float) -> Rate:
+def gamma_rate(parts: Reals, unseen: float, confidence: float) -> Rate:
     """The sum of the parts, with the interval of Fay and Feuer (1997). Its upper end allows for one
     more part of the size `unseen`."""
-    total, unseen, tail = float(parts.sum()), float(unseen), (1 - confidence) / 2
-    high = _gamma_quantile(total + unseen, variance + unseen**2, 1 - tail)
-    return Rate(total, _gamma_quantile(total, variance, tail), high)
+    total, tail = float(parts.sum()), (1 - confidence) / 2
+    high = _gamma_quantile(np.append(parts, unseen), 1 - tail)
+    return Rate(total, _gamma_quantile(parts, tail), high)
 
 
 def next_largest(parts: Reals) -> float:
     """The mean beyond the largest of these, under Hill's (1975) power law for their tail."""
+    if not len(parts):
+        return 0.0
     largest = np.sort(parts)[-constants.TAIL_WEIGHTS :]
     exponent = float(np.log(largest[1:] / largest[0]).mean()) if len(largest) > 1 else 1
     return float(largest[-1]) / max(1 - exponent, 1 / constants.MOST_TAIL_FACTOR)
 
 
-def _gamma_quantile(mean: float, variance: float, chance: float) -> float:
-    return float(gammaincinv(mean**2 / variance, chance)) * variance / mean if variance else 0.0
+def _gamma_quantile(parts: Reals, chance: float) -> float:
+    total = float(parts.sum())
+    if not total:
+        return 0.0
+    shape = 1 / float(((parts / total) ** 2).sum())
+    return float(gammaincinv(shape, chance)) * total / shape

@@ -15,9 +15,13 @@ from scipy.special import logsumexp, softmax
 from objectives._channels.base import Floats
 from objectives._floor import constants
 from objectives._graph import Integers
+from objectives._native.calls import Stop, ffi, lib, pointer
+from objectives._simulation.failures import Failures
 from objectives._simulation.transmission import Transmission
 
 Reals = NDArray[np.floating[Any]]
+Frames = NDArray[np.uint16]
+"""For each frame, the row of the table that each of its symbols has."""
 
 SLOPES = np.arange(97) / 32
 
@@ -30,9 +34,10 @@ class Noise:
         self.transmission, self.at = transmission, at
         distribution = transmission.distribution(at)
         self.typical = float(distribution.reliabilities.mean())
-        self.llrs = distribution.llrs
+        self.llrs = np.ascontiguousarray(distribution.llrs)
         self.logs: Reals = distribution.log_chances
         self.width = self.llrs.shape[1]
+        self.symbols = len(transmission.sent) // self.width
         self.normalisers, means = np.empty((2, len(SLOPES), self.width))
         for place in range(self.width):
             llrs, logs = _merged(distribution.llrs[:, place], distribution.log_chances)
@@ -65,14 +70,41 @@ class Noise:
         """The nearest places in SLOPES."""
         return np.asarray(np.rint(np.minimum(slopes, SLOPES[self._usable][-1]) / SLOPES[1]), int)
 
-    def symbols(self, random: np.random.Generator, places: Integers, steps: Integers) -> Floats:
-        """The LLRs of one symbol for each place, with the slope of that step on the place."""
+    def pushed(self, random: np.random.Generator, places: Integers, steps: Integers) -> Integers:
+        """A row of the table for each place, with the slope of that step on the place."""
         tables, uniform = steps * self.width + places % self.width, random.random(len(steps))
         rows = np.empty(len(steps), int)
         for table in np.unique(tables).tolist():
             cumulative = _cumulative(self, *divmod(table, self.width))
             rows[tables == table] = np.searchsorted(cumulative, uniform[tables == table], "right")
-        return self.llrs[rows]
+        return rows
+
+    def of_bits(self, frames: Frames) -> Floats:
+        """The signed LLRs that the decoder gets."""
+        return self._sums(frames, self.transmission.sent, self.transmission.code.n)
+
+    def of_places(self, frames: Frames) -> Floats:
+        """The signed LLR at each place on the channel, followed by a 0."""
+        places = len(self.transmission.sent)
+        return self._sums(frames, np.arange(places), places + 1)
+
+    def failures(self, frames: Frames, random: np.random.Generator, stop: Stop | None) -> Failures:
+        """Each frame is sent as a fresh random word, as behind a scrambler. Raises
+        InterruptedError if it was stopped."""
+        if stop and stop.requested():
+            raise InterruptedError
+        seed = int(random.integers(2**63))
+        count, failures = self.transmission.failures(self.of_bits(frames), seed, stop=stop)
+        if count < len(frames):
+            raise InterruptedError
+        return failures
+
+    def _sums(self, frames: Frames, targets: Integers, count: int) -> Floats:
+        sums = np.empty((len(frames), count), np.float32)
+        arrays = pointer(self.llrs), pointer(targets.astype(np.int32))
+        layout = ffi.new("la_symbol_layout *", (self.width, self.symbols, count, *arrays))
+        lib.la_sum_llrs(layout, len(frames), pointer(frames), pointer(sums))
+        return sums
 
 
 def normalised(logs: Reals) -> tuple[Reals, Reals]:

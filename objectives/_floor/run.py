@@ -63,7 +63,7 @@ def error_floor(
     Give the points `at`, or else a frame error rate `fer` or a bit error rate `ber`. Then the
     points run from the waterfall down to that rate, and `required` has the channel that gives it.
     The link and `failures` are as in `simulate`, but for the BEC, where `error_bounds` proves
-    rates. The method is importance sampling, of the whole frame and of small sets (docs/floor.md).
+    rates. It samples noise on small sets, and a tilted channel for the rest (docs/floor.md).
 
     It takes `time_limit` seconds, 60 by default, or less once every point is known to 2%. With
     `samples` it decodes about so many frames instead, and a seed then gives the same answer on any
@@ -176,9 +176,9 @@ def _write_failures(
 ) -> None:
     """Each frame is sent as a random codeword."""
     for sampler in samplers:
-        if examples := [each.llrs for each in sampler.samples.examples()[:most]]:
+        if examples := [each.frame for each in sampler.estimate.examples()[:most]]:
             transmission = sampler.noise.transmission
-            llrs = transmission.gathered(np.unique(examples, axis=0))
+            llrs = sampler.noise.of_bits(np.unique(examples, axis=0))
             bits = random_draws(seed, range(len(llrs)), 0, transmission.code.n)[1]
             kept.add(sampler.noise.at, llrs, transmission.codewords(bits))
     kept.write()

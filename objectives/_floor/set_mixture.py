@@ -1,6 +1,5 @@
 """Which suspects a point's mixture draws, how often, and how hard it pushes them."""
 
-from collections.abc import Sequence
 from copy import copy
 
 import numpy as np
@@ -8,16 +7,11 @@ from scipy.special import softmax
 
 from objectives._floor import constants
 from objectives._floor.allowance import Allowance
+from objectives._floor.mixture import NO_SETS, Parts
 from objectives._floor.noise import Noise, Reals
-from objectives._floor.orbits import Orbit
 from objectives._floor.suspects import Suspects
 from objectives._floor.weights import Lessons
 from objectives._graph import Integers
-
-Parts = tuple[Sequence[Orbit], Reals, Reals]
-"""Orbits, with their chances and slopes."""
-
-NO_SETS: Parts = (), np.zeros(0), np.zeros(0)
 
 
 class SetMixture:
@@ -62,20 +56,18 @@ class SetMixture:
             classes = self._classes()[1]
             of_classes = np.bincount(classes, blame) / np.bincount(classes, chances)
             chances += (blame + chances * of_classes[classes]) / blame.sum()
-        explained = 1 if self._blamed is None else np.sqrt(blame.sum())
-        share = np.interp(explained, (0, 1), constants.SET_SHARES)
-        return [suspects.orbits[i] for i in chosen], share * chances / chances.sum(), self._slopes()
+        return [suspects.orbits[i] for i in chosen], chances / chances.sum(), self._slopes()
 
-    def fit(self, lessons: Lessons, total: float, allowance: Allowance) -> None:
-        """After a round with the last `parts`, whose failures weigh `total`."""
-        if len(self._chosen):
+    def fit(self, lessons: Lessons, explained: float, allowance: Allowance) -> None:
+        """After a round with the last `parts`, which `explained` such a share of the rate."""
+        if np.any(lessons.blame):
             part = 1 if self._blamed is None else 0.5
             self._blamed = (1 - part) * self.blame()
-            self._blamed[self._chosen] += part * lessons.blame / total
+            self._blamed[self._chosen] += part * explained * lessons.blame / lessons.blame.sum()
             self._fit_slopes(lessons)
-        if allowance.left:
+        if sightings := lessons.sightings[: int(lessons.frames // constants.FRAMES_PER_SIGHTING)]:
             self.suspects.move_to(self._noise)
-            self.suspects.meet(np.array([caught for _, caught in lessons.sightings]), allowance)
+            self.suspects.meet(np.array([caught for _, caught in sightings]), allowance)
 
     def _most_blamed(self) -> Integers:
         """As many orbits as fit: those with most blame for each place, measured or guessed."""

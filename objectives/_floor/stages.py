@@ -1,10 +1,9 @@
 """The stages of an estimate, in the order in which they share out the allowance."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import wait
 from functools import partial
-from itertools import count
 
 import numpy as np
 
@@ -16,8 +15,9 @@ from objectives._floor.hunt import hunt
 from objectives._floor.listing import harmful_sets
 from objectives._floor.noise import Noise
 from objectives._floor.quantiser import examples_for_quantiser, quantiser_share
+from objectives._floor.rounds import sample_in_rounds
 from objectives._floor.sampler import PointSampler
-from objectives._floor.splitting import Route, SplittingRun, chain_count, split, waterfall_width
+from objectives._floor.set_mixture import SetMixture
 from objectives._floor.suspects import Suspects
 from objectives._graph import Integers
 from objectives._native.calls import Stop
@@ -40,49 +40,36 @@ class Estimator:
         self._transmission, self._axis = transmission, transmission.channel.axis
         self._executors, self._given, self._confidence = executors, given, confidence
         self._examples = max(examples, examples_for_quantiser(transmission))
-        self._width = waterfall_width(transmission.code.n)
+        self._width = min(constants.WATERFALL_WIDTH / math.sqrt(transmission.code.n), 1)
         self._suspects: Suspects | None = None
         self._random = np.random.default_rng(executors.seed)
-        self._runs: list[SplittingRun] = []
-        self._samplers: dict[float, PointSampler] = {}  # also of points that only showed the way
         self.points: dict[float, PointSampler] = {}
         self.exhausted_to = {0: 0}
         self.stage = "the waterfall"
 
     def estimate_points(self, points: Sequence[float], allowance: Allowance) -> None:
         points = sorted(set(points), key=self._axis.decibels)
-        middle = points[len(points) // 2]
-        self.points[middle] = self._sampler(middle)
-        self.points[middle].tune(None, 0, allowance)
-        route = self._route(self._waterfall_top(allowance), points, constants.LOWEST_RATE)
-        self._search(middle, allowance.part(constants.SEARCH_SHARE))
-        self._split_first(route, allowance.part(constants.FIRST_RUNS_SHARE))
-        self._estimate(points, allowance.part(constants.FIRST_SHARE))
-        self._split_more(route, points, allowance)
-        self._finish(lambda: points, allowance)
+        self._search(points[len(points) // 2], allowance.part(constants.SEARCH_SHARE))
+        self._sample(lambda: dict.fromkeys(points, 1.0), constants.LOWEST_RATE, allowance)
 
     def follow_curve(self, goal: Goal, allowance: Allowance) -> None:
         """The two points on either side of the goal get most of the work."""
         rough = partial(allowance.part, constants.APPROACH_SHARE)
         top = self._waterfall_top(allowance)
-        place = self._approach(goal, top, top + 2.5 * self._width, rough())
+        waterfall = self._waterfall_crossing(goal, top, rough())
         # A short hunt shows whether a floor lies above the goal, and so where sets matter.
-        self._hunt(rounded(self._axis, place), rough())
-        place = self._approach(goal, top, place, rough())
+        self._hunt(rounded(self._axis, waterfall), rough())
+        place = self._floor_crossing(goal, waterfall, rough())
         self._search(rounded(self._axis, place), allowance.part(constants.SEARCH_SHARE))
-        place = self._approach(goal, top, place, allowance.part(3 * constants.APPROACH_SHARE))
+        place = max(self._floor_crossing(goal, place, rough()), waterfall)
         grid = Grid(self._axis, top, place, goal)
-        route = self._route(top, grid.up_to(math.inf), goal.rate / constants.OVERSHOOT)
 
-        def nearest() -> list[float]:
-            return grid.up_to(self._crossing(goal, top, self.points.values()))[-2:]
+        def importances() -> dict[float, float]:
+            known = [each for each in self.points.values() if each.estimate.whole]
+            points = grid.up_to(self._crossing(goal, top, known) if known else place)[::-1]
+            return dict.fromkeys(points, constants.SIDE_POINT) | dict.fromkeys(points[:2], 1.0)
 
-        first = grid.up_to(place)
-        self._split_first(route, allowance.part(constants.FIRST_RUNS_SHARE))
-        self._estimate(first[-2:], allowance.part(constants.FIRST_SHARE))
-        self._estimate(first[:-2][::-1], allowance.part(constants.FIRST_SHARE), rounds=1)
-        self._split_more(route, first[-2:], allowance)
-        self._finish(nearest, allowance)
+        self._sample(importances, goal.rate / constants.OVERSHOOT, allowance)
 
     def _waterfall_top(self, allowance: Allowance) -> float:
         """About where the frame error rate passes TOP_RATE, in dB, by plain simulation."""
@@ -104,40 +91,49 @@ class Estimator:
 
         return allowance.run(bisect)
 
-    def _approach(self, goal: Goal, top: float, place: float, allowance: Allowance) -> float:
-        """A better guess than `place` of where the rate passes the goal, from a few rough ones."""
-        self.stage, tried = "the waterfall", dict[float, PointSampler]()
+    def _waterfall_crossing(self, goal: Goal, top: float, allowance: Allowance) -> float:
+        """About where the waterfall passes the goal, from a few small runs."""
+        place, tried = top + self._width * (1 - math.log10(goal.rate)) / 2, []
         for left in range(3, 0, -1):
-            at = rounded(self._axis, place)
-            if at in tried or not allowance.left:
-                break
-            tried[at] = self._sampler(at)
-            tried[at].tune(self._suspects, 2, allowance.part(1 / left))
-            before, place = place, self._crossing(goal, top, tried.values())
-            if abs(place - before) < self._width / 2:
+            tried.append(self._new_sampler(rounded(self._axis, place)))
+            part = allowance.part(1 / left)
+            self._executors.run(tried[-1].runs(0, 1, goal.rate / 100, part), part)
+            tried[-1].end_round(may_fit=False, allowance=part)
+            before, place = place, self._crossing(goal, top, tried)
+            if abs(place - before) < self._width / 2 or not allowance.left:
                 break
         return place
 
-    def _crossing(self, goal: Goal, top: float, samplers: Iterable[PointSampler]) -> float:
+    def _floor_crossing(self, goal: Goal, place: float, allowance: Allowance) -> float:
+        """About where the known sets' rate passes the goal, if that is past `place`. In a floor,
+        the logarithm of the rate is in proportion to the signal's power."""
+        sampler = self._new_sampler(rounded(self._axis, place))
+        self._executors.run(sampler.pushes(0, 1), allowance)
+        sampler.end_round(may_fit=False, allowance=allowance)
+        rate = min(sampler.estimate.rate(of_bits=goal.of_bits).middle, constants.TOP_RATE)
+        if rate <= goal.rate:
+            return place
+        return place + min(10 * math.log10(math.log(goal.rate) / math.log(rate)), 3)
+
+    def _crossing(self, goal: Goal, top: float, samplers: Sequence[PointSampler]) -> float:
         # At the top, a failed frame has about 2% of its bits wrong.
-        curve = {top: constants.TOP_RATE * (0.02 if goal.of_bits else 1)}
-        in_floor = {}
+        wrong_bits = 0.02 if goal.of_bits else 1
+        curve, in_floor = {top: constants.TOP_RATE * wrong_bits}, {}
         for sampler in samplers:
-            if rate := sampler.samples.rate(of_bits=goal.of_bits).middle:
+            rate = sampler.rough_rate * wrong_bits
+            if sampler.estimate.whole:
+                rate = sampler.estimate.rate(of_bits=goal.of_bits).middle
+            if rate:
                 place = self._axis.decibels(sampler.noise.at)
-                curve[place] = rate
-                in_floor[place] = sampler.share_of_sets > 0.5
+                curve[place], in_floor[place] = rate, sampler.share_of_sets > 0.5
         last = max(curve)
-        if in_floor.get(last):  # there the logarithm of the rate is in proportion to the power
+        if in_floor.get(last):
             curve[last + 1] = curve[last] ** (10**0.1)
-        elif last == top:
+        elif len(curve) == 1:
             curve[top + self._width] = curve[top] / 10
         # Rough rates can give any slope, so it looks only so far beyond them.
         farthest = last + 2 * max(last - top, 2 * self._width)
         return min(crossing(curve.items(), goal.rate), farthest)
-
-    def _route(self, top: float, points: list[float], lowest: float) -> Route:
-        return Route(top, [at for at in points if self._axis.decibels(at) > top], lowest)
 
     def _search(self, at: float, allowance: Allowance) -> None:
         """One thread lists sets, while another hunts for larger ones."""
@@ -163,77 +159,42 @@ class Estimator:
     def _hunt(self, at: float, allowance: Allowance) -> Suspects | None:
         self.stage = "sets"
         if allowance.left:
-            self._suspects = self._suspects or Suspects(self._sampler(at).noise)
-            self._suspects.move_to(self._sampler(at).noise)
+            noise = Noise(self._transmission, at)
+            self._suspects = self._suspects or Suspects(noise)
+            self._suspects.move_to(noise)
             # A saturated decoder can fail on one bit.
             tables = [*self._given, self._transmission.names[:, None]]
             self._suspects.take_in(tables, allowance.part(0.5))
             hunt(self._suspects, self._random, allowance)
         return self._suspects
 
-    def _split_first(self, route: Route, allowance: Allowance) -> None:
-        self._split(route, allowance, lambda: len(self._runs) >= constants.FIRST_RUNS)
+    def _new_sampler(self, at: float) -> PointSampler:
+        """It starts from what the nearest point has learned about the sets."""
+        noise, place = Noise(self._transmission, at), self._axis.decibels(at)
+        nearest = min(self.points, key=lambda x: abs(self._axis.decibels(x) - place), default=None)
+        known = None if nearest is None else self.points[nearest].sets
+        sets = (
+            known.copy_for(noise) if known else self._suspects and SetMixture(self._suspects, noise)
+        )
+        return PointSampler(noise, sets, self._examples, self._confidence)
 
-    def _split(self, route: Route, allowance: Allowance, enough: Callable[[], bool]) -> None:
-        def take(run: SplittingRun) -> bool:
-            allowance.spend(run.frames)
-            self._runs.append(run)
-            for sampler in self.points.values():
-                sampler.take_runs(self._runs)
-            return enough()
-
-        if route.points:
-            self.stage = "splitting"
-            task = partial(split, self._transmission, route, allowance.frames)
-            sizes = (chain_count(self._transmission, index) for index in count(len(self._runs)))
-            self._executors.repeat(task, sizes, allowance, take)
-
-    def _split_more(self, route: Route, points: list[float], allowance: Allowance) -> None:
-        """Unless a weak tilt does as well, or the first runs were too slow to come half way."""
-        samplers = [self.points[at] for at in points if at in self.points]
-        for sampler in samplers:
-            sampler.weaken(allowance)
-        samplers = [each for each in samplers if each.noise.at in route.points]
-        halfway = (route.top + self._axis.decibels(points[-1])) / 2
-        if not (samplers and any(run.finished or run.place > halfway for run in self._runs)):
-            return
-        need = max(sampler.need_of_splitting() for sampler in samplers)
-        part = allowance.part(float(np.clip(need, *constants.SPLITTING_SHARES)))
-
-        def enough() -> bool:
-            return not any(sampler.need_of_splitting() for sampler in samplers)
-
-        if need:
-            self._split(route, part, enough)
-
-    def _estimate(
-        self, points: Sequence[float], allowance: Allowance, rounds: int = constants.ROUNDS
+    def _sample(
+        self, importances: Callable[[], Mapping[float, float]], lowest: float, allowance: Allowance
     ) -> None:
-        """A point that is soon precise leaves its share to the later ones."""
-        points = [at for at in points if not (at in self.points and self.points[at].is_precise)]
-        for index, at in enumerate(points):
-            if allowance.left:
-                self.stage = f"at {at:g}"
-                self.points[at] = sampler = self._sampler(at)
-                part = allowance.part(1 / (len(points) - index))
-                sampler.estimate(self._suspects, self._runs, rounds, part)
+        def samplers() -> dict[PointSampler, float]:
+            wanted = importances()
+            self.stage = f"at {next(iter(wanted)):g}"
+            for at in wanted:
+                if at not in self.points and allowance.left:
+                    self.points[at] = self._new_sampler(at)
+            return {self.points[at]: wanted[at] for at in wanted if at in self.points}
 
-    def _sampler(self, at: float) -> PointSampler:
-        """A new one starts from what the nearest has learned."""
-        if at not in self._samplers:
-            place, others = self._axis.decibels(at), self.points or self._samplers
-            nearest = min(others, key=lambda x: abs(self._axis.decibels(x) - place), default=None)
-            neighbour = None if nearest is None else others[nearest]
-            work = self._executors, self._examples, self._confidence
-            self._samplers[at] = PointSampler(Noise(self._transmission, at), *work, neighbour)
-        return self._samplers[at]
-
-    def _finish(self, points: Callable[[], list[float]], allowance: Allowance) -> None:
-        self._estimate(points(), allowance.part(0.5))
-        self.stage, part = "the quantiser", allowance.part(0.5)
+        has_quantiser = bool(examples_for_quantiser(self._transmission))
+        sampling = allowance.part(1 - constants.QUANTISER_SHARE * has_quantiser)
+        sample_in_rounds(samplers, lowest, self._executors, sampling)
+        self.stage = "the quantiser"
         for at in sorted(self.points, key=self._axis.decibels, reverse=True):
-            if part.seconds and not part.stop.requested():
-                examples = self.points[at].samples.examples()
-                share = partial(quantiser_share, self._transmission, examples)
-                self.points[at].quantiser = part.run(share)
-        self._estimate(points(), allowance)
+            if has_quantiser and allowance.seconds and not allowance.stop.requested():
+                sampler = self.points[at]
+                share = partial(quantiser_share, sampler.noise, sampler.estimate.examples())
+                sampler.quantiser = allowance.run(share)

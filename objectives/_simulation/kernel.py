@@ -1,5 +1,6 @@
 """The built-in decoders, on frames that are given or that they draw themselves."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from objectives._simulation.decoder import DECODERS, Decoder
 from objectives._simulation.failures import FAILURE, Failures
 
 _NUMBERS = ("iterations", "scale", "offset", "clip", "bits", "step", "posterior_bits")
+
+_shared_graph = lru_cache(4)(new_graph)  # the decoders only read it
 
 
 def decoder_fields(
@@ -51,7 +54,9 @@ def decode_frames(
     room = ffi.from_buffer("la_failure[]", failures)
     run = ffi.new("la_frames *", (frames.start, frames.stop, room, errors))
     described = ffi.new("la_simulation *", fields)
-    checked(lib.la_simulate(new_graph(graph), described, run, stop.handle if stop else ffi.NULL))
+    checked(
+        lib.la_simulate(_shared_graph(graph), described, run, stop.handle if stop else ffi.NULL)
+    )
     return run.end, failures[: run.count]
 
 

@@ -18,11 +18,15 @@ class Shared:
 
 
 def in_order(
-    executor: Executor, calls: Iterable[Callable[[], T]], stop: Stop, most: int = MOST_WAITING
+    executor: Executor,
+    calls: Iterable[Callable[[], T]],
+    stop: Stop,
+    most: int = MOST_WAITING,
+    first: int = 2,
 ) -> Generator[T]:
-    """Yield the calls' values. More are given out at once as more come back, up to `most`."""
+    """Yield the calls' values. At `first` so many are given out, and more as they come back."""
     waiting: deque[Future[T]] = deque()
-    calls, ahead = iter(calls), 2
+    calls, ahead = iter(calls), first
     try:
         while not stop.requested():
             waiting.extend(map(executor.submit, islice(calls, min(ahead, most) - len(waiting))))

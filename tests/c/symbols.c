@@ -27,16 +27,22 @@ static void check_columns(int32_t count, la_random *random) {
     free(columns);
 }
 
-/* The first distribution always gives row 0, and the second row 1. */
+/* The table always gives row 1. Both symbols send the same bits, and one bit is not sent. */
 static void check_frames(int32_t width) {
-    const la_alias columns[] = {{0, 0}, {0, 0}, {0, 1}, {0, 1}, {0, 0}, {0, 0}};
-    const la_symbol_table table = {2, width, (float[]){0, 1, 2, 3}, columns, 2, (int32_t[]){0, 1}};
-    float *llrs = malloc(4 * (size_t)width * sizeof *llrs);
-    la_draw_symbols(&table, 1, 2, (int32_t[]){0, 1}, llrs);
-    const int32_t rows[] = {0, 1, 1, 0};
-    for (int32_t i = 0; i < 4 * width; i++)
-        REQUIRE(llrs[i] == (float)(rows[i / width] * width + i % width));
-    free(llrs);
+    const la_symbol_table table = {2, (la_alias[]){{0, 1}, {0, 1}}, (float[]){1, 10}};
+    uint16_t rows[4] = {0};
+    double harms[2] = {2, 2};
+    const la_symbol_frames frames = {2, 2, rows, harms};
+    la_draw_symbols(&table, 1, 1, &frames);
+    REQUIRE(rows[0] + rows[1] == 1 && rows[2] + rows[3] == 1 && harms[0] == 11 && harms[1] == 11);
+    la_draw_symbols(&table, 1, 0, &frames);
+    REQUIRE(rows[0] && rows[1] && rows[2] && rows[3] && harms[0] == 20 && harms[1] == 20);
+
+    const int32_t n = width + 1, bits[] = {0, width - 1, 0, 1};
+    float *sums = malloc(2 * (size_t)n * sizeof *sums);
+    la_sum_llrs(&(la_symbol_layout){width, 2, n, (float[]){0, 1, 2, 3}, bits}, 2, rows, sums);
+    for (int32_t i = 0; i < 2 * n; i++) REQUIRE(sums[i] == (i % n < width ? 2 * (width + i % n) : 0));
+    free(sums);
 }
 
 int main(void) {
