@@ -26,7 +26,6 @@ from experiments.floor_cases import (
     Case,
 )
 from objectives import Code, FloorPoint, InputWarning, Link, error_floor, simulate
-from objectives._floor import constants
 
 KNOWN = PUBLISHED | SIMULATED | LONG | UNKNOWN
 SIMULATED_AGAIN = COVERAGE | LONG_COVERAGE | SIMULATED
@@ -98,8 +97,6 @@ def coverage(
     names: tuple[str, ...], long: bool, seconds: float, seeds: tuple[int, ...], threads: int | None
 ) -> None:
     """The interval should contain the simulated rate in 90% of the runs."""
-    if long:  # the weak tilt is all but plain simulation, and would leave the method untested
-        constants.LEAST_WEAK_FAILURES = 10**12
     contain, meet, widths, fixed_point = 0, 0, [], []
     for seed in seeds:
         for name in names or (LONG_COVERAGE if long else COVERAGE):

@@ -26,7 +26,7 @@ CODE = Code([[1, 1, 0], [0, 1, 1]])
         (lambda: bit_distances(CODE), {"bit": 0, "distance": 3}),
         (lambda: error_bounds(CODE, [0.5] * 50), {"eps": 0.5, "upper": pytest.approx(0.125)}),
         (lambda: simulate(CODE, "bec", [1, 0.9, 0.8], seed=1), {"at": 1, "fer": 1}),
-        (lambda: error_floor(CODE, "bsc", 1e-2, samples=50_000, seed=1), {"worst_class": (3, 0)}),
+        (lambda: error_floor(CODE, "bsc", 1e-3, samples=20_000, seed=1), {"worst_class": (3, 0)}),
     ],
 )
 def test_a_result_is_short_and_has_rows(result, first):

@@ -11,20 +11,22 @@ ROUND_GROWTH, ROUND_SHARE = 3, 0.7  # the most: over all earlier rounds, and of 
 # Each method gets at least so much of the other's frames, since a small sample understates its own
 # error: first the mixture, and then the populations.
 LEAST_SHARES = (0.1, 0.4)
-SIDE_POINT = 0.01  # the importance of a curve's point that does not lie beside the goal
+SIDE_POINT = 0.02  # the importance of a curve's point that does not lie beside the goal
 PRECISION = 0.02  # a point that is known so well gets no more work
 BATCH_BITS = 2**19  # of frames that are handled together, which then stay near the cache
 LEAST_FRAMES = 128  # fill the widest vector twice
-FIRST_FRAMES = 512  # of a new mixture
+FIRST_FRAMES, FIRST_BITS = 512, 2**21  # of a new mixture, whichever is less
 MOST_ROWS = 40_000  # about so many failures of a point are kept, which allow twice that precision
 TASK_BITS = 2**26  # the most for one task of the mixture, so that workers end together
 CLUSTER_SECONDS = 1.5  # a shorter stage would end before a cluster has answered
 
 # The tilt of the whole channel.
-STEEPNESS = 0.8  # of the harm of a wrong LLR; half or twice that does about as well
-MOST_STRENGTH = 4.0  # at 1 / STEEPNESS, a bit is already as often wrong as right
+# Of the harm of a wrong LLR. At 0.8 a waterfall takes a third of the work, but the failures of a
+# floor are met later, and their noise has another shape than on the real channel.
+STEEPNESS = 0.25
+MOST_STRENGTH = 12.0  # at 1 / STEEPNESS, a bit is already as often wrong as right
 LEVEL_DEVIATIONS = 0.5  # of a frame's harm between two levels, so that weights stay even
-LARGEST_LEVEL = 0.1  # in θ; on a quiet channel one wrong bit more would otherwise decide all
+LARGEST_LEVEL = 0.3  # in θ; on a quiet channel one wrong bit more would otherwise decide all
 
 # The populations.
 LEAST_POPULATION, MOST_POPULATION = 16, 1024  # fewer leave vectors empty; more gain nothing
@@ -73,7 +75,7 @@ WATERFALL_WIDTH = 6  # in dB, over the root of the length: a rate falls about te
 
 # What is reported.
 TAIL_WEIGHTS = 24  # the heaviest, from which the weight of an unseen failure is extrapolated
-MOST_TAIL_FACTOR = 5  # by which that may exceed the heaviest one seen
+MOST_TAIL_FACTOR = 2  # by which that may exceed the heaviest one seen
 # Sets that were not found may have so many times the rate of those met late in the search (or in
 # one too short for its lists), and of the others at the end of a list or beyond it.
 UNFOUND = (3, 0.75)

@@ -79,9 +79,10 @@ class PointSampler:
         """About so many frames of the mixture."""
         if not self._mixture.has_sets:
             return []
-        frames = max(frames, 0 if self._pushed_frames else constants.FIRST_FRAMES)
-        most = constants.TASK_BITS / self.noise.transmission.code.n
-        pieces = math.ceil(max(min(pieces, frames / constants.FIRST_FRAMES), frames / most))
+        n = self.noise.transmission.code.n
+        few = min(constants.FIRST_FRAMES, constants.FIRST_BITS / n)
+        frames = max(frames, 0 if self._pushed_frames else few)
+        pieces = math.ceil(max(min(pieces, frames / few), frames * n / constants.TASK_BITS))
         call = partial(self._mixture.sample, self._examples, math.ceil(frames / max(pieces, 1)))
         return [Task(call, self._take_pushed)] * pieces
 

@@ -1,6 +1,6 @@
 """The whole channel, tilted towards noise in many small levels.
 
-A signed LLR L does the harm log(1 + e^(−0.8 L)), and a long frame fails when the sum of that is
+A signed LLR L does the harm log(1 + e^(−L/4)), and a long frame fails when the sum of that is
 high. The tilt θ multiplies the chance of each symbol by e^(θ · harm) for each of its bits.
 """
 

@@ -89,10 +89,8 @@ def test_a_repetition_code_far_below_simulation(cpu_path):
     assert (point.shares, point.doubts, result.exhausted_to[0]) == ({(5, 0): 1}, (), 5)
 
 
-@pytest.mark.slow
-def test_splitting_alone_finds_failures_that_no_list_holds(no_sets):
-    how = QUICK | {"samples": 1_200_000}
-    (point,) = error_floor(REPETITION, "awgn", 12, decoder=SUMMING, **how).points
+def test_the_populations_alone_find_failures_that_no_list_holds(no_sets):
+    (point,) = error_floor(REPETITION, "awgn", 12, decoder=SUMMING, **QUICK).points
     low, high = point.fer_interval
     assert low < ndtr(-math.sqrt(2 * 10**1.2)) < high < 3 * low
     assert point.shares[5, 0] > 0.9 and all(len(bits) == 1 for _, bits, _ in point.culprits)
@@ -125,7 +123,7 @@ def test_every_channel_agrees_with_simulation(code, channel, at, settings):
     assert point.fer == pytest.approx(seen.fer, rel=0.25) and seen.fer < 0.01
 
 
-def test_the_plain_rung_meets_failures_that_no_noise_explains(no_sets):
+def test_failures_that_no_noise_explains_are_met(no_sets):
     def unlucky(code, llrs):
         """One frame in 4,093 fails by chance, which no move of a chain survives."""
         chance = abs(llrs).view(np.uint32).sum(axis=1, keepdims=True) % 4093 == 7
@@ -149,16 +147,12 @@ def test_a_bit_error_rate_of_1e_15():
     ("channel", "at", "wrong", "outer"),
     [("bsc", 0.02, 0.02, 64), ("awgn", 3, ndtr(-((2 * 10**0.3) ** 0.5)), 45)],
 )
-def test_the_tail_of_a_waterfall_that_no_set_explains(
-    channel, at, wrong, outer, no_sets, monkeypatch
-):
-    """Without checks, a frame fails if the outer code gets too many wrong bits. No time is left
-    for splitting, as on a long code."""
-    monkeypatch.setattr(stages.Estimator, "_split", lambda *_: None)
+def test_the_tail_of_a_waterfall_that_no_set_explains(channel, at, wrong, outer, no_sets):
+    """Without checks, a frame fails if the outer code gets too many wrong bits."""
     code, how = Code(np.zeros((1, 1000), int)), QUICK | {"samples": 30_000}
     (point,) = error_floor(code, channel, at, decoder=MIN_SUM, outer=outer, **how).points
     low, high = point.fer_interval
-    assert low < bdtrc(outer, 1000, wrong) < high < min(20 * low, 1e-4)
+    assert low < bdtrc(outer, 1000, wrong) < high < min(3 * low, 1e-4)
 
 
 @pytest.mark.parametrize(("step", "least", "most"), [(1, 0, 0.35), (0.25, 0.9, 1)])

@@ -1,23 +1,22 @@
 """The estimator's parts, each against a known answer."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.special import ndtr
+from scipy.special import bdtrc, ndtr
 
 from objectives import Code, Decoder, Link, trapping_classes
 from objectives._floor.allowance import Allowance
 from objectives._floor.curve import crossing
-from objectives._floor.estimate import PointSamples
+from objectives._floor.estimate import Estimate, PointSamples
 from objectives._floor.hunt import hunt
 from objectives._floor.mixture import Mixture
 from objectives._floor.noise import Noise
 from objectives._floor.orbits import Orbit, Orbits
-from objectives._floor.splitting import Route, split
+from objectives._floor.population import Plan, carry
 from objectives._floor.suspects import Suspects
-from objectives._floor.tilt import Groups, Ladder
+from objectives._floor.tilt import Tilt
 from objectives._floor.weights import WEIGHED, Sample
 from objectives._native.calls import Stop
 from objectives._simulation.kernel import random_draws
@@ -33,47 +32,56 @@ def link_of(code, channel, decoder="sum-product", **more):
 
 @pytest.mark.parametrize(("channel", "at"), [("awgn", 10 * math.log10(2.5 / 0.81)), ("bsc", 0.15)])
 def test_the_two_methods_count_each_failure_once(channel, at):
-    """Whether the sets overlap or miss, and whether or not splitting takes a part."""
-    link = link_of(REPETITION, channel)
+    """Whether the sets overlap or miss, and whichever method takes the larger part."""
+    tilt, samples = Tilt(Noise(link_of(REPETITION, channel), at)), PointSamples()
     orbits = [
         Orbit((3, 2), np.array([[0, 1, 2], [1, 3, -1]], np.int32), 2.5, ()),
         Orbit((1, 1), np.array([[0]], np.int32), 1, ()),
     ]
-    ladder = Ladder(Groups(Noise(link, at)), np.array([0.3, 0.6]))
-    mixture = Mixture(ladder, orbits, np.array([0.4, 0.2]), np.array([0.5, 0.3]))
-    samples = PointSamples(at, 1, 0.999, mixture.largest, mixture.sample(0, 40_000, 1)[0])
-    rate = ndtr(-(5**0.5) / 0.9)
-    if channel == "bsc":
-        rate = sum(math.comb(5, k) * 0.15**k * 0.85 ** (5 - k) for k in (3, 4, 5))
-    assert samples.rate().middle == pytest.approx(rate, rel=0.05, abs=0)
-    assert samples.sampled.table["weight"].max() <= mixture.largest
+    mixture = Mixture(tilt, orbits, np.array([0.7, 0.3]), np.array([0.5, 0.3]))
+    rate = bdtrc(2, 5, at) if channel == "bsc" else ndtr(-(5**0.5) / 0.9)
     for seed in range(10):
-        population = split(link, Route(-3, [at], 0), math.inf, 32, seed).points[at]
-        samples.runs.append(mixture.weighed(population, 32, 0))
-    for frames, tolerance in ((40_000, 0.05), (400, 0.25)):
-        samples.sampled = mixture.sample(0, frames, 2)[0]
-        assert samples.rate().middle == pytest.approx(rate, rel=tolerance, abs=0)
+        run = carry(tilt, Plan(256, 1, 3, 0, math.inf), seed)
+        samples.carried.add(mixture.weighed(run, 1, 0)[0], 0)
+    shares = []
+    for frames in 400_000, 30_000, 40:
+        samples.pushed = mixture.sample(0, frames, 2)[0]
+        estimate = Estimate(samples, 1, 0.95)
+        assert estimate.rate().middle == pytest.approx(rate, rel=0.07, abs=0)
+        shares.append(estimate.parts()[0].middle / rate)
+    assert shares[0] > 0.95 and 0.2 < shares[1] < 0.95 and shares[2] < 0.1
+
+
+def test_small_runs_are_unbiased():
+    """Without checks, a frame fails if the outer code gets too many wrong bits."""
+    link = Transmission.of(Code(np.zeros((1, 100), int)), Link("bsc", "min-sum", outer=14))
+    tilt, plan = Tilt(Noise(link, 0.02)), Plan(16, 0.35, None, 0, math.inf)
+    rates = [carry(tilt, plan, seed).population.weights.sum() for seed in range(150)]
+    assert np.mean(rates) == pytest.approx(bdtrc(14, 100, 0.02), rel=0.1, abs=0)
 
 
 @pytest.mark.parametrize(
     "settings", [{}, {"reads": [-0.2, 0.4]}, {"modulation": "64qam", "interleaver": "5g"}]
 )
 @pytest.mark.parametrize("channel", ["awgn", "rayleigh"])
-def test_the_table_is_the_channel_and_the_tilt_has_its_mean(channel, settings):
+def test_the_table_is_the_channel_and_a_level_moves_the_harm_by_half_its_deviation(
+    channel, settings
+):
     if channel == "rayleigh" and "reads" in settings:
         settings = {"modulation": "qpsk"}
     link = Transmission.of(Code.load("wifi:648,1/2"), Link(channel, **settings))
-    groups, frames = Groups(Noise(link, 4)), 2000
+    tilt, frames, random = Tilt(Noise(link, 4)), 2000, np.random.default_rng(1)
     real = link.on_channel(*random_draws(1, range(frames), link.draw_count, len(link.sent)), 4)
-    plain = np.zeros(groups.count)
-    strengths = groups.strengths_for(wanted := 1.3 * groups.moments(plain)[0], plain)
-    tilted = Ladder(groups, strengths).frames(np.zeros(frames, int), 1)
-    assert groups.moments(strengths)[0] == pytest.approx(wanted, rel=0.01)
-    for llrs, each in ((real, plain), (tilted, strengths)):
-        mean, covariance = groups.moments(each)
-        assert (
-            abs(groups.harms(llrs).mean(0) - mean) < 4 * np.sqrt(covariance.diagonal() / frames)
-        ).all()
+    plain, harms = tilt.drawn(0, frames, random)
+    own = np.logaddexp(0, -tilt.noise.of_places(plain)[:, :-1] / 4).sum(axis=1)
+    assert harms == pytest.approx(own, rel=1e-4)
+    error = harms.std() / frames**0.5
+    assert np.logaddexp(0, -real / 4).sum(axis=1).mean() == pytest.approx(
+        harms.mean(), abs=5 * error
+    )
+    tilt.redraw(1, plain, harms, 10 * tilt.noise.symbols, random)
+    assert harms.mean() - own.mean() == pytest.approx(harms.std() / 2, abs=5 * error)
+    assert np.exp(tilt.log_ratios(0, harms)).mean() == pytest.approx(1, abs=0.05)
 
 
 def test_one_set_brings_its_orbit_once():
@@ -93,9 +101,13 @@ def test_the_hunt_finds_the_worst_sets_without_a_list():
 
 
 def sample_of(frames, *failures):
-    """Each failure is a weight and a mass."""
-    table = np.array([(*each, 1, (0, 0)) for each in failures], WEIGHED)
-    return Sample(frames, len(table), frames, len(table), table)
+    """Each failure is a weight and a mass, and a family of its own."""
+    table = np.array([(*each, i, 1, (0, 0)) for i, each in enumerate(failures)], WEIGHED)
+    return Sample(frames, len(table), table)
+
+
+def point_of(pushed, carried):
+    return Estimate(PointSamples(pushed, carried), 1, 0.95).point(5, 1, 1e-3)
 
 
 LIGHT = sample_of(10_000, *[(1e-8, 1e-8)] * 1000)
@@ -103,29 +115,25 @@ LIGHT = sample_of(10_000, *[(1e-8, 1e-8)] * 1000)
 
 @pytest.mark.parametrize(
     ("rates", "fer", "doubts"),
-    [
-        ([1e-9, 2e-9] * 4, 2.5e-9, ()),
-        ([1e-12] * 6 + [1e-7] * 2, 2.6e-8, ("weights",)),
-        ([1e-12] * 8, 1e-9, ()),
-        ([1e-7], 1e-9, ()),
-    ],
+    [([1e-10] * 15, 2.5e-9, ()), ([1e-13] * 15, 1.0015e-9, ()), ([1e-7], 1.01e-7, ("weights",))],
 )
-def test_splitting_adds_the_heavy_failures_if_it_has_two_runs_and_sees_the_floor(
-    rates, fer, doubts
-):
-    runs = [sample_of(1, *[(1, rate / 64)] * 64) for rate in rates]
-    point = PointSamples(5, 1, 0.95, 20, LIGHT, runs).point()
+def test_the_populations_add_the_heavy_failures(rates, fer, doubts):
+    point = point_of(LIGHT, sample_of(1, *[(1, rate) for rate in rates]))
     assert (point.fer, point.doubts) == (pytest.approx(fer, rel=1e-3, abs=0), doubts)
 
 
+def test_populations_that_hardly_see_the_sets_leave_them_to_the_mixture():
+    assert point_of(LIGHT, sample_of(1, (1e-8, 1e-13))).fer == pytest.approx(1e-9, 1e-9, abs=0)
+
+
 def test_equal_weights_at_their_bound_give_the_poisson_interval():
-    point = PointSamples(5, 1, 0.95, 1, sample_of(1000, *[(1, 1)] * 10)).point()
-    assert point.fer_interval == pytest.approx((4.795e-3, 18.39e-3), rel=1e-3)
+    point = point_of(sample_of(1000, *[(1, 1)] * 10), Sample(1))
+    assert point.fer_interval == pytest.approx((4.795e-3, 18.39e-3), rel=2e-3)
 
 
 def test_the_sets_part_alone_is_no_estimate():
-    point = PointSamples(5, 1, 0.95, 20, replace(LIGHT, tilted_failures=0)).point()
-    assert (point.fer, point.fer_interval) == (None, (0, pytest.approx(20 * 3.689e-4, rel=1e-3)))
+    point = point_of(LIGHT, Sample())
+    assert (point.fer, point.fer_interval) == (None, (0, pytest.approx(1e-3, rel=1e-3)))
 
 
 def test_thinning_keeps_the_sum():
