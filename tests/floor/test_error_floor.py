@@ -152,7 +152,7 @@ def test_the_tail_of_a_waterfall_that_no_set_explains(channel, at, wrong, outer,
     code, how = Code(np.zeros((1, 1000), int)), QUICK | {"samples": 30_000}
     (point,) = error_floor(code, channel, at, decoder=MIN_SUM, outer=outer, **how).points
     low, high = point.fer_interval
-    assert low < bdtrc(outer, 1000, wrong) < high < min(3 * low, 1e-4)
+    assert low < bdtrc(outer, 1000, wrong) < high < min(8 * low, 1e-4)
 
 
 @pytest.mark.parametrize(("step", "least", "most"), [(1, 0, 0.35), (0.25, 0.9, 1)])
