@@ -4,11 +4,15 @@
  * variable on it. A variable in debt *borrows* a coin from another of its checks, which it would
  * open, by taking one from each other variable there: it cannot join without one of them. So if no
  * debt is left, any set below holds variables that have paid for every claim, and the claims sum to
- * a bound. A punctured variable has no budget, and passes everything on. */
+ * a bound. A punctured variable has no budget, and passes everything on.
+ *
+ * A set that holds a variable also pays what is left of its budget, which further loans can raise.
+ * Once that passes the slack, the variable is ruled out, for less than a bound of its own takes. */
 #include "search/walker.h"
 
 enum { COIN = LA_UNIT / 2 }; /* smaller coins bound a little better, and cost more than that saves */
 enum { HARM_OF_DEBT = 16 };
+enum { MOST_PROBED_SLACK = 2 * COIN }; /* with more, loans seldom rule a variable out */
 
 /* Adds `coin` to each variable on the check. Returns how many are then in debt. */
 LA_INLINE int32_t credit(la_walker *walker, int32_t c, int32_t coin, int32_t width) {
@@ -72,12 +76,17 @@ LA_INLINE int32_t lender(const la_walker *walker, la_arm debt, int32_t width) {
     return best;
 }
 
-/* Settles the debts in turn, with a limited number of loans. A failed claim leaves no trace. */
-LA_INLINE bool claim(la_walker *walker, int32_t c, int32_t width) {
+/* In a short code, long chains of debts soon run into each other. */
+LA_INLINE int32_t debts_that_fit(const la_walker *walker) {
+    return la_least(la_most(walker->layout->graph->n / 64, 5), 60);
+}
+
+/* Takes a coin, and settles up to `most_debts` debts in turn. A failure leaves no trace. */
+LA_INLINE bool claim(la_walker *walker, int32_t c, int32_t borrower, int32_t most_debts,
+                     int32_t width) {
     int32_t first = walker->loan_count;
-    /* In a short code, long chains of debts soon run into each other. */
-    int32_t most_debts = la_least(la_most(walker->layout->graph->n / 64, 5), 60);
-    la_arm *debt = walker->arms, *end = take(walker, c, walker->layout->graph->n, debt, width);
+    if (first > LA_MAX_LOANS - LA_LOANS_PER_CLAIM - 1) return false;
+    la_arm *debt = walker->arms, *end = take(walker, c, borrower, debt, width);
     for (; debt < end; debt++) {
         if (walker->price[debt->variable] >= 0) continue;
         int32_t from = end - walker->arms <= most_debts ? lender(walker, *debt, width) : -1;
@@ -128,13 +137,15 @@ LA_INLINE int32_t slack_by_borrowing(la_walker *walker, int32_t room, int32_t wi
     int32_t spare = walker->walk.family.most_open - (walker->open_count - live);
     if (spare < 0) return -1;
     int32_t slack = room * LA_UNIT, forgiven = spare * LA_UNIT;
+    /* With little room, the tree below is too small to repay a long chain. */
+    const int32_t most_debts = la_least(debts_that_fit(walker), 2 + 2 * room);
+    const int32_t nobody = walker->layout->graph->n;
     walker->most_lent = spare ? LA_UNIT : INT32_MAX;
     for (int32_t j = 0; j < live; j++) claims[j] = 0;
     for (int32_t round = 0, gained = 1; gained && slack + forgiven >= 0; round += COIN) {
         gained = 0;
         for (int32_t j = 0; j < live && slack + forgiven >= 0; j++) {
-            if (claims[j] < round || walker->loan_count > LA_MAX_LOANS - LA_LOANS_PER_CLAIM - 1 ||
-                !claim(walker, walker->open[j], width))
+            if (claims[j] < round || !claim(walker, walker->open[j], nobody, most_debts, width))
                 continue;
             claims[j] += COIN;
             slack -= COIN;
@@ -145,8 +156,39 @@ LA_INLINE int32_t slack_by_borrowing(la_walker *walker, int32_t room, int32_t wi
     }
     if (spare) slack += forgiven;
     if (slack >= 0) list_candidates(walker);
-    repay_to(walker, 0, width);
     return slack;
+}
+
+/* Whether loans from the checks that v would open raise its budget past the slack. */
+LA_INLINE bool is_too_costly(la_walker *walker, int32_t v, int32_t slack, int32_t width) {
+    const int32_t *start = walker->layout->graph->variable_start + v, mark = walker->loan_count;
+    const int32_t *lenders = walker->layout->lenders + start[0];
+    const int32_t most_debts = la_most(debts_that_fit(walker) / 4, 2);
+    uint64_t willing = 0;
+    for (int32_t i = 0; i < la_least(start[1] - start[0], 64); i++)
+        willing |= (uint64_t)!walker->load[lenders[i]] << i;
+    while (willing && walker->price[v] <= slack)
+        for (uint64_t left = willing; left && walker->price[v] <= slack; left &= left - 1) {
+            const int32_t c = lenders[__builtin_ctzll(left)];
+            if (walker->lent[c] >= walker->most_lent || !claim(walker, c, v, most_debts, width))
+                willing ^= left & -left;
+        }
+    const bool costly = walker->price[v] > slack;
+    repay_to(walker, mark, width);
+    return costly;
+}
+
+LA_INLINE void end_borrowing(la_walker *walker, int32_t branch, int32_t slack, int32_t width) {
+    const la_row row = la_row_of(walker->layout, la_most(branch, 0), width);
+    for (int32_t i = 0; branch >= 0 && slack <= MOST_PROBED_SLACK && i < row.length; i++) {
+        const int32_t v = (int32_t)walker->layout->slots[row.start + i];
+        if (la_is_free(walker, v) && is_too_costly(walker, v, slack, width)) la_rule_out(walker, v);
+    }
+    repay_to(walker, 0, width);
+}
+
+void la_end_borrowing(la_walker *walker, int32_t branch, int32_t slack) {
+    LA_BY_WIDTH(walker->layout, end_borrowing, walker, branch, slack);
 }
 
 int32_t la_slack_by_borrowing(la_walker *walker, int32_t room) {

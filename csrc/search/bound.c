@@ -199,10 +199,12 @@ bool la_bound(la_walker *walker, int32_t *branch) {
     room -= falls_short(walker);
     int32_t slack = walker->borrows ? la_slack_by_borrowing(walker, room)
                                     : LA_BY_WIDTH(layout, slack_by_claims, walker, room);
-    if (slack < 0 || (needy && !la_members_qualify(walker))) return false;
-    if (!walker->live_count) return true;
-    /* Taking a candidate raises the bound by its reduced cost. */
-    la_rule_out_costly(walker, walker->candidate_count, slack);
-    *branch = LA_BY_WIDTH(layout, choose_branch, walker);
-    return true;
+    const bool possible = slack >= 0 && (!needy || la_members_qualify(walker));
+    if (possible && walker->live_count) {
+        /* Taking a candidate raises the bound by its reduced cost. */
+        la_rule_out_costly(walker, walker->candidate_count, slack);
+        *branch = LA_BY_WIDTH(layout, choose_branch, walker);
+    }
+    if (walker->borrows) la_end_borrowing(walker, *branch, slack);
+    return possible;
 }

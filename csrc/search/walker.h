@@ -69,7 +69,7 @@ struct la_walker {
     int32_t seed;
 
     int32_t *free;  /* 1 or 0 for each variable */
-    int32_t *price; /* layout->price while a variable is free, and LA_BLOCKED otherwise */
+    int32_t *price; /* layout->price while a variable is free, and about LA_BLOCKED otherwise */
     int32_t *is_member;
     uint64_t *free_bits;
     int32_t *trail,
@@ -131,6 +131,8 @@ bool la_bound(la_walker *walker, int32_t *branch);
 /* What is left of `room` once the live checks have claimed by borrowing; below 0 if too little.
  * Otherwise it leaves the candidates with their costs. */
 int32_t la_slack_by_borrowing(la_walker *walker, int32_t room);
+/* Must follow it. It first uses the loans to rule out candidates of `branch`, unless that is -1. */
+void la_end_borrowing(la_walker *walker, int32_t branch, int32_t slack);
 
 /* For patterns, where no check is open: how many more punctured bits peeling leaves erased. It is
  * -1 if one of them is ruled out, which then holds for all larger patterns too. */
