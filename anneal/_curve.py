@@ -28,14 +28,7 @@ def simulated_above(
     clock = Clock(time_limit)
     run: Callable[..., Simulation] = partial(simulate, code, channel, **how)
     points: list[SimulatedPoint] = []
-    grid = _grid(code, channel)
-
-    def sometimes_succeeds(at: float) -> bool:
-        probe = run(at, errors=None, frames=PROBES, time_limit=clock.limit())
-        pass_on_interrupt(probe.points[0].ended_by)
-        return probe.points[0].frame_errors < PROBES
-
-    for at in grid[min(bisect_left(grid, True, key=sometimes_succeeds), len(grid) - 1) :]:
+    for at in grid_from_top(code, channel, clock, **how):
         result = run(at, errors=ERRORS, time_limit=clock.limit())
         (point,) = result.points
         if point.fer > HIGHEST_RATE and point.ended_by != "interrupt":
@@ -45,6 +38,19 @@ def simulated_above(
         if point.ended_by in ("time", "interrupt") or point.fer < down_to:
             break
     return replace(result, points=tuple(points) or result.points)
+
+
+def grid_from_top(code: Code, channel: Link, clock: Clock, **how: Any) -> list[float]:
+    """Round points, from the first at which decoding sometimes succeeds."""
+
+    def sometimes_succeeds(at: float) -> bool:
+        limits: dict[str, Any] = {"errors": None, "frames": PROBES, "time_limit": clock.limit()}
+        (probe,) = simulate(code, channel, at, **limits, **how).points
+        pass_on_interrupt(probe.ended_by)
+        return probe.frame_errors < PROBES
+
+    grid = _grid(code, channel)
+    return grid[min(bisect_left(grid, True, key=sometimes_succeeds), len(grid) - 1) :]
 
 
 def as_for(floor: ErrorFloor) -> dict[str, Any]:

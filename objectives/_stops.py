@@ -6,7 +6,7 @@ from typing import Literal
 # a simulation its errors or frames, and a verification enough faults.
 Limit = Literal["time", "interrupt", "cap", "memory", "errors", "frames", "faults"]
 # A run or a study ends at its limits, at its target, or with nothing left to do.
-Stopped = Literal[Limit, "moves", "trials", "target", "no sets", "no move", "frozen"]
+Stopped = Literal[Limit, "moves", "trials", "target", "no sets", "no move", "frozen", "waterfall"]
 
 
 def pass_on_interrupt(stopped: Stopped | None) -> None:

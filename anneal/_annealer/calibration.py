@@ -1,16 +1,13 @@
 """What a run for a decoder's floor measures on its start: where to work, and what to keep."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from anneal._archive.records import Scale
 from anneal._chain.budget import Budget
 from anneal._chain.kernel import Rules, relaxed
-from anneal._chain.meter import CALIBRATING, ErrorRateMeter
+from anneal._chain.meter import CALIBRATING, ErrorRateMeter, tail_decibels
 from anneal._problem.design import Design
 from anneal._problem.problem import Problem
-
-POINT_SECONDS = 1.5
 
 
 def relaxed_start(problem: Problem, budget: Budget) -> Design:
@@ -22,26 +19,19 @@ def relaxed_start(problem: Problem, budget: Budget) -> Design:
     return relaxed(start, Rules.for_relaxing(problem), problem.tuning.seed or 0, budget)
 
 
-def calibrating(problem: Problem, start: Design, scale: Scale, budget: Budget) -> Iterator[Scale]:
-    """Yields the scale after each point that it lacked, whether that is given or measured."""
+def calibrated(problem: Problem, start: Design, scale: Scale, budget: Budget) -> Scale:
+    """With the points that it lacks, whether they are given or measured."""
     assert problem.scenario
     floor, code = problem.scenario.floor, problem.code(start)
-    meter, axis = (
-        ErrorRateMeter.of(problem, budget, CALIBRATING),
-        problem.scenario.link.channel.axis,
-    )
-    if scale.at is None:
-        at = floor.at
-        if at is None:
-            budget.begin("finding the operating point")
-            required = meter.required(code, problem.scenario.target, POINT_SECONDS)
-            at = axis.rounded(axis.decibels(required))
-        scale = replace(scale, at=at)
-        yield scale
-    if scale.waterfall_at is None:
-        limit = floor.waterfall_at
-        if limit is None:
-            budget.begin("finding the start's waterfall")
-            quieter = axis.at(axis.decibels(meter.waterfall(code)) + (floor.max_loss or 0))
-            limit = float(f"{quieter:.4g}")
-        yield replace(scale, waterfall_at=limit)
+    axis, loss = problem.scenario.link.channel.axis, floor.max_loss or 0
+    limit = floor.waterfall_at if scale.waterfall_at is None else scale.waterfall_at
+    if limit is None:
+        budget.begin("finding the start's waterfall")
+        waterfall = ErrorRateMeter.of(problem, budget, CALIBRATING).waterfall(code)
+        limit = float(f"{axis.at(axis.decibels(waterfall) + loss):.4g}")
+    at = floor.at if scale.at is None else scale.at
+    if at is None:
+        at = axis.rounded(
+            axis.decibels(limit) - loss + tail_decibels(code, problem.scenario.target)
+        )
+    return replace(scale, at=at, waterfall_at=limit)

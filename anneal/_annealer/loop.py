@@ -15,7 +15,7 @@ from functools import partial
 
 from msgspec import structs
 
-from anneal._annealer.calibration import calibrating, relaxed_start
+from anneal._annealer.calibration import calibrated, relaxed_start
 from anneal._annealer.check import final_check
 from anneal._annealer.choice import measured
 from anneal._annealer.search import Round, RoundEnd, Search
@@ -60,9 +60,8 @@ def optimise(
     try:
         if problem.scenario:
             start = start or relaxed_start(problem, budget)
-            for scale in calibrating(problem, start, state.scale, budget):
-                state.scale = scale
-                writer.save(state.frozen())
+            state.scale = calibrated(problem, start, state.scale, budget)
+            writer.save(state.frozen())
         stopped = _run_rounds(search, workers, writer, budget, budget.deadline - reserve)
         search.close(stopped, budget)
     except Spent as spent:

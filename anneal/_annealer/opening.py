@@ -69,6 +69,8 @@ def resumed_settings(given: Mapping[str, Any], archive: Archive) -> Settings:
     if stored["from"] and len(archive):
         stored |= {"length": archive[0].code.n, "lift": archive[0]._graph.lift}
         code = with_lift(code, stored["lift"]) if code else archive[0].code
+    elif stored["rate"] and len(archive):
+        stored["lift"] = archive[0]._graph.lift
     elif stored["from"] and code and stored["lift"]:
         code = with_lift(code, stored["lift"])
     own = {name: given.get(name) for name in ("objective", "decoder")}

@@ -27,8 +27,8 @@ class Run(Outcome):
     """A finished run and its best code. `Archive(path)` has every candidate.
 
     `distance` is None if no stopping set was found, as when the start could not be searched in
-    time. `stopped` is "moves", "time", "target", "interrupt", "no sets", "no move" or "frozen",
-    which means that the floor lies in frozen columns. `unmet` says
+    time. `stopped` is "moves", "time", "target", "interrupt", "no sets", "no move", "frozen" (the
+    floor lies in frozen columns) or "waterfall" (no small set causes the failures). `unmet` says
     what the code lacks of the girth and the rank that were asked for. `floor` compares the start
     with the best code, if the objective was a decoder's floor.
     """

@@ -5,29 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any
 
 from anneal._chain.budget import Budget
-from anneal._curve import WATERFALL_RATE, simulated_above, waterfall_point
+from anneal._curve import WATERFALL_RATE, grid_from_top
 from anneal._problem.problem import Problem
 from anneal._settings.parts import DEFAULT_SECONDS
-from objectives import (
-    Code,
-    Decoder,
-    FloorPoint,
-    InputError,
-    Link,
-    SimulatedPoint,
-    error_floor,
-    simulate,
-)
-from objectives.internal import derived_seed
+from objectives import Code, Decoder, FloorPoint, Link, SimulatedPoint, error_floor, simulate
+from objectives.internal import Clock, derived_seed
 
-EDGE_FRAMES_PER_SECOND = 5e7  # frames times edges, of an estimate on two cores
-LEAST_FRAMES = 3000
+EDGE_FRAMES_PER_SECOND = 1e8  # frames times edges, of an estimate on two cores
+LEAST_FRAMES = 8000
 ERRORS_TIMES_LENGTH = 1e6  # a long code's waterfall is steep, so fewer errors place it
-LEAST_ERRORS, MOST_ERRORS = 100, 2000
-SECONDS_TO_FIND_WATERFALL = 600  # only a user's decoder could take so long
+FEW_ERRORS, LEAST_ERRORS, MOST_ERRORS = 12, 25, 2000
+OWN_ERRORS_PER_SECOND = 100  # a user's decoder gets the time for so many
+MOST_STEPS = 20  # towards the waterfall, each by its usual slope
+FLATTENING = 1.15  # a good code's curve takes so much longer to fall than a pure waterfall
 
 # Measurements for different purposes share no samples.
 CALIBRATING, STEERING, DESIGNING, CHOOSING, CHECKING = range(5)
@@ -54,27 +48,18 @@ class ErrorRateMeter:
         """The keywords that `simulate` and `error_floor` share."""
         return {"seed": self.seed, "threads": self.budget.threads, "progress": self.budget.check}
 
-    def required(self, code: Code, target: Mapping[str, Any], seconds: float) -> float:
-        """The point at which the code has the error rate of `Scenario.target`."""
-        for longer in (1, 6, 36):
-            effort = self._effort(code, longer * seconds)
-            if found := error_floor(code, self.link, **target, **effort, **self.options).required:
-                return found.at
-        raise InputError(
-            f"the start was not followed down to an error rate of {min(target.values()):g};"
-            " `anneal floor` shows its curve, and --at gives the run a point to begin with"
-        )
-
     def estimate(self, code: Code, at: float, seconds: float) -> FloorPoint | None:
         floor = error_floor(code, self.link, at, **self._effort(code, seconds), **self.options)
         return floor.points[0] if floor.points else None
 
     def waterfall(self, code: Code) -> float:
         """The point at which the code has a FER of 0.01."""
-        curve = simulated_above(
-            code, self.link, SECONDS_TO_FIND_WATERFALL, WATERFALL_RATE, **self.options
-        )
-        at = waterfall_point(curve) or curve.points[-1].at
+        at = grid_from_top(code, self.link, Clock(None), **self.options)[0]
+        for _ in range(MOST_STEPS):
+            point = self.simulated(code, at, FEW_ERRORS)
+            at = self.waterfall_near(code, point)
+            if WATERFALL_RATE / 3 < point.fer < 3 * WATERFALL_RATE:
+                break
         for errors in (errors_for(code) // 4, errors_for(code)):
             at = self.waterfall_near(code, self.simulated(code, at, errors))
         return at
@@ -87,15 +72,16 @@ class ErrorRateMeter:
     def margin(self, code: Code, at: float) -> float:
         """About by how many dB `at` is quieter than the point where the code's FER is 0.01. It
         takes only as many errors as the sign needs."""
-        rough = _margin(code, self.simulated(code, at, LEAST_ERRORS))
-        is_clear = abs(rough) * waterfall_slope(code) > 3 / math.sqrt(LEAST_ERRORS)
+        errors = max(errors_for(code) // 16, FEW_ERRORS)
+        rough = _margin(code, self.simulated(code, at, errors))
+        is_clear = abs(rough) * waterfall_slope(code) > 3 / math.sqrt(errors)
         return rough if is_clear else _margin(code, self.simulated(code, at, errors_for(code)))
 
     def simulated(
         self, code: Code, at: float, errors: int, seconds: float | None = None
     ) -> SimulatedPoint:
         if seconds is None and not isinstance(self.link.decoder, Decoder):
-            seconds = self._shortened(errors / LEAST_ERRORS)
+            seconds = self._shortened(errors / OWN_ERRORS_PER_SECOND)
         frames = int(2 * errors / WATERFALL_RATE)
         limits: dict[str, Any] = {"errors": errors, "frames": frames, "time_limit": seconds}
         return simulate(code, self.link, at, **limits, **self.options).points[0]
@@ -118,6 +104,16 @@ def errors_for(code: Code) -> int:
 def waterfall_slope(code: Code) -> float:
     """The usual fall of the FER near 0.01, in nats for each dB."""
     return math.sqrt(code.n) / 4.5
+
+
+def tail_decibels(code: Code, target: Mapping[str, float]) -> float:
+    """About how far past a FER of 0.01 a good code reaches the error rate of `Scenario.target`. The
+    FER is taken as Q(x), with x linear in dB, and a failure as a few dozen wrong bits."""
+    fer = target.get("fer") or min(target["ber"] * max(code.n / 30, 1), WATERFALL_RATE)
+    normal = NormalDist()
+    first, last = normal.inv_cdf(WATERFALL_RATE), normal.inv_cdf(min(fer, WATERFALL_RATE))
+    nats_per_unit = normal.pdf(first) / WATERFALL_RATE
+    return FLATTENING * (first - last) * nats_per_unit / waterfall_slope(code)
 
 
 def floor_slope(rate: float) -> float:

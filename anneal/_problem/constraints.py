@@ -26,6 +26,8 @@ class Constraints:
     parity_rank: int
     keep_base: bool
     max_ones: int | None
+    max_row_weight: int
+    max_column_weight: int
     copies: int
     """If a protograph is kept, the base graph's nodes for each of its nodes. Otherwise 0."""
 
@@ -63,6 +65,8 @@ class Constraints:
             parity_rank=own_rank,
             keep_base=keep_base,
             max_ones=settings.max_ones,
+            max_row_weight=settings.max_row_weight or start.n,
+            max_column_weight=settings.max_column_weight or start.m,
             copies=0 if settings.max_ones else copies,
         )
 

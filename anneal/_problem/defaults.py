@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from anneal._problem.encoding import encodes_by_substitution
+from anneal._problem.ensemble import base_degrees, checks_for, lift_of
 from anneal._problem.starts import first_graph, with_lift
 from anneal._settings.declaration import DECODER_FLOOR, ERASURE_FLOOR
 from anneal._settings.objective import link_in, objective_kind, objective_of
@@ -20,6 +21,7 @@ from objectives.internal import code_of, graph_of, lifted_form, validate
 
 USUAL_COLUMN_WEIGHT = 4  # the mean that a design from a rate may reach
 LONGEST_GIRTH = 64
+ROOMY = 0.25  # the share of the pairs of checks that a bit joins
 
 
 def with_defaults(settings: Settings) -> Settings:
@@ -30,6 +32,8 @@ def with_defaults(settings: Settings) -> Settings:
         settings = _keeping_structure(settings, settings.code)
     if settings.rate and kind == DECODER_FLOOR and not settings.keep_base:
         settings = _filled(settings, max_ones=USUAL_COLUMN_WEIGHT * (settings.length or 0))
+    if settings.rate:
+        settings = _for_rate(settings, settings.rate)
     if settings.rate or settings.max_ones:
         settings = _filled(settings, full_rank=True)
     settings = _filled(settings, frozen=(), keep_base=False, girth=4)
@@ -53,6 +57,17 @@ def _keeping_structure(settings: Settings, code: Code) -> Settings:
         girth = code_of(first_graph(settings, settings)).girth() or LONGEST_GIRTH
         settings = replace(settings, girth=min(girth, LONGEST_GIRTH))
     return settings
+
+
+def _for_rate(settings: Settings, rate: float) -> Settings:
+    """A long code has room to do without cycles of length 4."""
+    n, lift = settings.length or 0, lift_of(settings)
+    m = len(base_degrees(settings)[1]) * lift
+    if m != checks_for(n, rate):
+        chosen = f"the lift {lift} takes {m:,} checks, so the code rate is {1 - m / n:.4f}"
+        warnings.warn(chosen, InputWarning, 2)
+    pairs = n * USUAL_COLUMN_WEIGHT * (USUAL_COLUMN_WEIGHT - 1)
+    return _filled(settings, girth=6 if pairs < ROOMY * m * (m - 1) else 4)
 
 
 def _for_floor(settings: Settings) -> Settings:

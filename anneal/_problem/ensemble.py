@@ -20,6 +20,8 @@ ROUNDINGS_TRIED = 1000
 NOTABLE_FRACTION = 0.03
 SHUFFLES = 100
 FIRST_DEGREE = 3  # of each column of a start that is made from a rate
+HIGH_RATE = 0.8  # above it, the information columns have one edge more
+COST_OF_ROUNDING = 20  # giving up 3.5% of the checks is as bad as half the lift
 LEAST_ROWS, USUAL_ROWS, USUAL_COLUMNS = 4, 6, 16  # of the base graph of such a start
 
 
@@ -41,10 +43,13 @@ def checks_for(n: int, rate: float) -> int:
 
 
 def lifts_for(n: int, rate: float) -> list[int]:
-    """Those that leave a base graph room for a good design, the largest first."""
+    """Those that leave a base graph room for a good design, the largest first. The number of checks
+    is rounded down to suit the first, and the others suit it too."""
     m = checks_for(n, rate)
     most = max(min(m // USUAL_ROWS, n // USUAL_COLUMNS), 1)
-    return [lift for lift in range(most, 0, -1) if not n % lift and not m % lift]
+    lifts = [lift for lift in range(most, 0, -1) if not n % lift]
+    best = max(lifts, key=lambda lift: lift * (1 - m % lift / m) ** COST_OF_ROUNDING)
+    return [lift for lift in lifts if lift <= best and m % lift == m % best]
 
 
 def base_degrees(source: Source) -> tuple[Degrees, Degrees]:
@@ -55,10 +60,10 @@ def base_degrees(source: Source) -> tuple[Degrees, Degrees]:
         variables, checks = (np.sort(counts.sum(axis))[::-1].repeat(copies) for axis in (0, 1))
         return variables, checks
     assert n is not None
+    if n % lift:
+        raise InputError(f"the lift {lift} does not divide the length {n}")
     if source.rate:
         variables, checks = _of_rate(n, lift, source.rate)
-    elif n % lift:
-        raise InputError(f"the lift {lift} does not divide the length {n}")
     elif source.regular:
         variables, checks = _regular(n, lift, *source.regular)
     else:
@@ -85,15 +90,17 @@ def _check_size(n: int, m: int, edges: int) -> None:
 
 def _of_rate(n: int, lift: int, rate: float) -> tuple[Degrees, Degrees]:
     m = checks_for(n, rate)
-    if n % lift or m % lift:
-        raise InputError(f"the lift {lift} must divide both n = {n} and the {m} checks")
-    rows, edges = m // lift, FIRST_DEGREE * n // lift
+    rows = m // lift
     if rows < LEAST_ROWS:
         raise InputError(
             f"a base graph needs {LEAST_ROWS} rows or more, and {m} checks with the lift {lift}"
             f" give {rows}; take a smaller lift, or a longer code"
         )
-    return np.full(n // lift, FIRST_DEGREE), edges // rows + (np.arange(rows) < edges % rows)
+    variables = np.full(n // lift, FIRST_DEGREE)
+    if rate > HIGH_RATE and rows > LEAST_ROWS:
+        variables[:-rows] += 1
+    edges = variables.sum()
+    return variables, edges // rows + (np.arange(rows) < edges % rows)
 
 
 def _regular(n: int, lift: int, j: int, k: int) -> tuple[Degrees, Degrees]:
@@ -199,10 +206,10 @@ def code_of_rate(source: Source, random: np.random.RandomState) -> Graph:
     variables, checks = base_degrees(source)
     m, k = len(checks), len(variables) - len(checks)
     room, columns = checks - FIRST_DEGREE, []
-    for _ in range(k):
-        columns.append(np.sort(np.argsort(random.random_sample(m) - room)[:FIRST_DEGREE]))
+    for degree in variables[:k]:
+        columns.append(np.sort(np.argsort(random.random_sample(m) - room)[:degree]))
         room[columns[-1]] -= 1
-    starts = FIRST_DEGREE * np.arange(k + m + 1)
+    starts = np.cumsum([0, *variables])
     for _ in range(SHUFFLES):  # the parity columns of the base graph are a circulant
         steps = random.choice(m, FIRST_DEGREE, replace=False)
         parity = np.sort((np.arange(m)[:, None] + steps) % m)

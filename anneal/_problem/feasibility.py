@@ -58,6 +58,9 @@ def check_constraints(constraints: Constraints, start: Graph, *, is_given: bool)
         rank = parity_rank(code_of(start), parity)
         if rank < constraints.parity_rank:
             raise InputError("the frozen parity columns are dependent, so try another seed")
+    for name, weights in ("row", np.bincount(start.checks)), ("column", start.degrees):
+        if (most := weights.max(initial=0)) > getattr(constraints, f"max_{name}_weight"):
+            raise InputError(f"the start has a {name} of weight {most}, above max_{name}_weight")
     if constraints.max_ones:
         if constraints.max_ones < len(start.checks):
             ones = f"{len(start.checks):,} ones, so max_ones cannot be {constraints.max_ones:,}"

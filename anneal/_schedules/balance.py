@@ -51,7 +51,9 @@ class BalanceSearch:
     @property
     def result(self) -> Design | None:
         """None if no design holds the waterfall."""
-        return self.holding[int(np.argmin(self.rates or [0]))][1] if self.holding else None
+        if not self.holding:
+            return None
+        return self.holding[int(np.argmin(self.rates)) if self.rates else -1][1]
 
     def advanced(
         self, problem: Problem, start: Design, scale: Scale, budget: Budget

@@ -35,7 +35,7 @@ class BaseGraphEditor:
     def __init__(self, problem: Problem, design: Design, seed: int) -> None:
         graph, kept = problem.graph(design), problem.constraints
         self._design, self._random = design, np.random.RandomState(seed % 2**32)
-        self._movable = np.flatnonzero(~kept.frozen)
+        self._kept, self._movable = kept, np.flatnonzero(~kept.frozen)
         self._most_edges = (kept.max_ones or 0) // graph.lift
         # The columns that must have full rank by themselves.
         self._first_parity = 0 if kept.parity is None else int(kept.parity.argmax()) // graph.lift
@@ -128,6 +128,8 @@ class BaseGraphEditor:
         columns = counts.sum(0) >= np.minimum(before.sum(0), self._least)
         rows = counts.sum(1) >= np.minimum(before.sum(1), LEAST_DEGREE)
         within = counts.sum() <= max(self._most_edges, before.sum())
+        columns &= counts.sum(0) <= self._kept.max_column_weight
+        rows &= counts.sum(1) <= self._kept.max_row_weight
         return bool(columns.all() and rows.all() and within)
 
     def _cost(self, counts: Counts, balance: float) -> float:

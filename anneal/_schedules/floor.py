@@ -18,7 +18,7 @@ from anneal._archive.records import Place, Scale
 from anneal._chain.budget import Budget
 from anneal._chain.chain import Chain, Scored
 from anneal._chain.kernel import Ending, Rules, Stage
-from anneal._chain.meter import STEERING, ErrorRateMeter, floor_slope
+from anneal._chain.meter import STEERING, ErrorRateMeter, floor_slope, waterfall_slope
 from anneal._problem.problem import Problem
 from anneal._problem.waterfall import waterfall_guide
 from anneal._schedules.balance import BalanceSearch
@@ -37,6 +37,9 @@ FIRST_ESTIMATE, ESTIMATE_GROWTH = 6, 3  # the stages after which the operating p
 # Lists whose sum is so many times below the estimated FER get at most so many times the work.
 MOST_SHORTFALL, MOST_WORK_GROWTH = 30, 16
 STAGES_WHILE_SHORT = 3  # after which such lists are measured again
+NEAR_TARGET = 5  # the operating point stays where the error rate is within this factor
+WATERFALL_BLAME = 0.9  # if no set explains this share of the failures there, the run ends
+DESIGN_SHARE = 0.35  # of the time, after which the best base graph so far is taken
 MOST_STRENGTHENED = 2  # stalled stages after which an edge goes to a column that is much to blame
 # A stage also ends once the frozen columns hold the first share of the sum. From the second share
 # on, the real failures are sampled, and if the third share of those is theirs too, the run ends.
@@ -185,7 +188,7 @@ class FloorSchedule(Schedule, frozen=True, kw_only=True, tag="floor"):
         assert self.balance
         chain = self.chain
         search = self.balance.advanced(problem, chain.design, self.scale, budget)
-        if not search.is_done:
+        if not search.is_done and chain.seconds < DESIGN_SHARE * budget.whole_seconds:
             return replace(self, balance=search)
         chain = chain.restarted(search.result or chain.design, Place(chain.trial, 0))
         return replace(self, chain=chain, balance=None, task="plan")
@@ -242,28 +245,34 @@ class FloorSchedule(Schedule, frozen=True, kw_only=True, tag="floor"):
         return schedule._from(best)
 
     def _estimate(self, problem: Problem, budget: Budget) -> FloorSchedule:
-        """The point moves only towards more noise, and not into the waterfall."""
+        """The point follows the code, but not into the waterfall."""
         scale, plan, best = self.scale, self.plan, self._fallback
         assert problem.scenario and scale.at is not None and scale.waterfall_at is not None
         meter = self._meter(problem, budget)
-        point = meter.estimate(problem.code(best.design), scale.at, ESTIMATE_SECONDS)
+        code = problem.code(best.design)
+        point = meter.estimate(code, scale.at, ESTIMATE_SECONDS)
         due = max(ESTIMATE_GROWTH * self.stages, FIRST_ESTIMATE)
         if not point or not point.fer:
             return replace(self._from(best), next_estimate=due)
 
         shortfall = point.fer / max(10**best.score.value, 1e-300)
         suffice = shortfall <= MOST_SHORTFALL
+        ((name, wanted),) = problem.scenario.target.items()
+        rate = getattr(point, name)
+        is_near = wanted / NEAR_TARGET < rate < wanted * NEAR_TARGET
+        if point.unexplained > WATERFALL_BLAME and not suffice and is_near:
+            return replace(self, ended="waterfall")
         if not suffice:
             growth = min(math.sqrt(shortfall), MOST_WORK_GROWTH)
             plan = dataclasses.replace(plan, work=growth * plan.work)
             due = self.stages + STAGES_WHILE_SHORT
 
-        ((name, wanted),) = problem.scenario.target.items()
         axis = meter.link.channel.axis
         # An annealed code's curve is steeper than a floor.
-        gain = math.log(wanted / (getattr(point, name) or wanted)) / (1.5 * floor_slope(wanted))
-        place = max(axis.decibels(scale.at) - round(gain, 1), axis.decibels(scale.waterfall_at))
-        if place < axis.decibels(scale.at):
+        slope = max(1.5 * floor_slope(wanted), point.unexplained * 2 * waterfall_slope(code))
+        gain = math.log(wanted / rate) / slope
+        place = max(axis.decibels(scale.at) - gain, axis.decibels(scale.waterfall_at))
+        if not is_near:
             scale = dataclasses.replace(scale, at=axis.rounded(place))
             plan = dataclasses.replace(plan, total_at_last_rise=0)
         schedule = replace(self, scale=scale, plan=plan, next_estimate=due, lists_suffice=suffice)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from anneal._problem.problem import Problem
 from objectives import DecoderFloorObjective
 from objectives.internal import FailureScoring, Graph, calls
 
-WORK_GROWTH = 2.5
+FIRST_WORK, WORK_GROWTH = 0.04, 2.5  # in nominal seconds; short lists lose their sets in a moment
 # A sum that falls by the first factor, while wider lists raise it by less than the second, has
 # most likely moved to sets beyond the lists.
 SUSPICIOUS_FALL, NOTABLE_RISE = 300, 1.25
@@ -52,21 +53,23 @@ def planned(
     """Sets that have gone free work for wider lists. The work also grows after a stage that
     stalled, or whose gain is suspicious."""
     scoring = scoring_at(problem, scale)
-    planner, work = scoring.planner(graph, stop), before.work or scoring.first_work(graph)
+    planner, work = scoring.planner(graph, stop), before.work or FIRST_WORK
     planner.reach(scale.sizes)
     known = planner.total
     if not any(scale.sizes) or (widen and before.total > 0):
         if stalled or known * SUSPICIOUS_FALL < before.total_at_last_rise:
             work *= WORK_GROWTH
         work = planner.widen(work, must=stalled)
+    sizes = tuple(map(max, zip_longest(planner.useful_sizes, scale.sizes, fillvalue=0)))
+    sizes = tuple(map(min, sizes, planner.sizes))
 
     frozen, frozen_total = problem.constraints.frozen_bits(graph.lift), 0.0
     if frozen.any():
         among_frozen = scoring.planner(graph, stop, without=np.flatnonzero(~frozen).tolist())
-        among_frozen.reach(planner.sizes)
+        among_frozen.reach(sizes)
         frozen_total = among_frozen.total
     has_risen = planner.total > NOTABLE_RISE * known
-    return replace(scale, sizes=tuple(planner.sizes)), ListPlan(
+    return replace(scale, sizes=sizes), ListPlan(
         work=work,
         total=planner.total,
         frozen=frozen_total,

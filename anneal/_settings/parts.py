@@ -178,6 +178,10 @@ class ConstraintSettings:
         None, whole(1, limits.MAX_EDGES), "N",
         "For a decoder's floor, add and remove edges too, while H has at most N ones.",
         objectives=_FLOOR)
+    max_row_weight: Setting[int | None] = Setting(
+        None, whole(1, limits.MAX_NODES), "W", "The most ones in a row.")
+    max_column_weight: Setting[int | None] = Setting(
+        None, whole(1, limits.MAX_NODES), "W", "The most ones in a column.")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -29,6 +29,8 @@ _ENDINGS: dict[Stopped, str] = {
     "no sets": "the best code has no set within the size limit, so nothing is left to improve",
     "no move": "no move was found that keeps the degrees, the frozen columns, the girth and the"
     " rank; --frozen none, --girth 4 and --no-full-rank release the last three",
+    "waterfall": "the waterfall's tail makes the failures, and no shift changes that; a better base"
+    " graph (--max-ones) or more iterations might",
     "frozen": "the floor lies in the frozen columns, where no move reaches it; --frozen none lets"
     " them change, but the encoder may then lose its structure",
     "interrupt": "interrupted; continue with --resume",

@@ -1,9 +1,9 @@
 /* A candidate's sum of failure chances. The small sets that the move makes are listed and rated
- * first, since they often lose it. One that survives has the parent's sets near the move rated
- * afresh as well. */
+ * first, since they often lose it. One that survives has the parent's harmful sets near the move
+ * rated afresh as well. */
 #include "evaluate/evaluator.h"
 
-enum { FIRST_PASS = 3 };   /* sizes short of the ranges */
+static const int32_t SHORT_BY[] = {3, 1, 0}; /* each pass's sizes, beside the ranges */
 enum { WORTH_RATING = 8 }; /* sets; fewer would leave the decoder's lanes idle */
 #define SHARE_PER_UNIT 0.3 /* a unit of energy, as a share of the chance that the move removes */
 
@@ -74,7 +74,7 @@ static bool is_near(const la_evaluator *evaluator, const la_orbit *set) {
     return false;
 }
 
-/* Rates the kept sets near the move again. Those whose chance changes count as added. */
+/* Rates the harmful sets near the move again. Those whose chance changes count as added. */
 static la_status rate_near_move(trial *t) {
     la_evaluation *result = t->result;
     la_orbits *before = t->evaluator->found;
@@ -84,7 +84,7 @@ static la_status rate_near_move(trial *t) {
         la_orbits_extend(before + f, result->lists + f);
         int64_t added = la_orbits_count(result->added + f);
         for (la_orbit o = la_orbits_first(result->lists + f); o.left > added; la_orbit_next(&o))
-            if (is_near(t->evaluator, &o)) *o.chance = NAN;
+            if (*o.chance > 0 && is_near(t->evaluator, &o)) *o.chance = NAN;
     }
     flag_near(t->evaluator, 0);
     t->sum = sum_of(t, result->lists, NULL);
@@ -128,8 +128,9 @@ la_status la_evaluate_by_failure(la_evaluator *evaluator, double allowance, la_e
     }
     if (!evaluator->move->count) t.sum = before;
 
-    la_status status = list_and_rate(&t, FIRST_PASS);
-    if (status == LA_DONE) status = list_and_rate(&t, 0);
+    la_status status = LA_DONE;
+    for (size_t pass = 0; status == LA_DONE && pass < sizeof SHORT_BY / sizeof *SHORT_BY; pass++)
+        status = list_and_rate(&t, SHORT_BY[pass]);
     if (la_join_lists(evaluator, result)) note_smallest(&t);
     else status = LA_NO_MEMORY;
     if (status == LA_DONE && t.sum <= t.most) status = rate_near_move(&t);

@@ -77,6 +77,6 @@ uint64_t la_exhauster_nodes(const la_exhauster *exhauster);
  * has max_size + 1: the open checks, then the transmitted variables, rising and padded with -1. */
 const int32_t *la_exhauster_rows(const la_exhauster *exhauster, int32_t thread, int64_t *count);
 
-/* Writes the variables that are not shortened in the order in which they make the cheapest roots,
- * and returns their number, or -1 if memory ran out. */
-int32_t la_root_order(const la_graph *graph, const uint8_t *roles, int32_t *order);
+/* Writes the first variable of each block that is not shortened, in the order in which they make
+ * the cheapest roots, and returns their number, or -1 if memory ran out. */
+int32_t la_root_order(const la_graph *graph, const uint8_t *roles, int32_t lift, int32_t *order);

@@ -182,7 +182,9 @@ LA_INLINE void end_borrowing(la_walker *walker, int32_t branch, int32_t slack, i
     const la_row row = la_row_of(walker->layout, la_most(branch, 0), width);
     for (int32_t i = 0; branch >= 0 && slack <= MOST_PROBED_SLACK && i < row.length; i++) {
         const int32_t v = (int32_t)walker->layout->slots[row.start + i];
-        if (la_is_free(walker, v) && is_too_costly(walker, v, slack, width)) la_rule_out(walker, v);
+        if (!la_is_free(walker, v) || !is_too_costly(walker, v, slack, width)) continue;
+        la_rule_out(walker, v);
+        walker->nodes[la_least(walker->member_count + 1, LA_MAX_SIZE)]++; /* it took as long as one */
     }
     repay_to(walker, 0, width);
 }

@@ -15,11 +15,12 @@ enum { MOST_EDGES = 1 << 19 };
 
 typedef struct {
     const la_graph *graph;
-    int32_t *heap, *position, *crowding, size;
+    int32_t lift;
+    int32_t *heap, *position, *crowding, size; /* of blocks */
 } queue;
 
 static bool precedes(const queue *q, int32_t u, int32_t v) {
-    int32_t higher = la_variable_degree(q->graph, u) - la_variable_degree(q->graph, v);
+    int32_t higher = la_variable_degree(q->graph, u * q->lift) - la_variable_degree(q->graph, v * q->lift);
     if (higher) return higher > 0;
     return q->crowding[u] != q->crowding[v] ? q->crowding[u] < q->crowding[v] : u < v;
 }
@@ -43,36 +44,34 @@ static int32_t take_first(queue *q) {
     return first;
 }
 
-int32_t la_root_order(const la_graph *graph, const uint8_t *roles, int32_t *order) {
-    size_t n = (size_t)graph->n;
+int32_t la_root_order(const la_graph *graph, const uint8_t *roles, int32_t lift, int32_t *order) {
+    size_t n = (size_t)(graph->n / lift);
     int32_t *block = calloc(3 * n + (size_t)graph->m, sizeof *block), count = 0;
     if (!block) return -1;
-    queue q = {graph, block, block + n, block + 2 * n, 0};
+    queue q = {graph, lift, block, block + n, block + 2 * n, 0};
     int32_t *left = block + 3 * n, logarithm[MANY + 1] = {0};
     for (int32_t i = 1; i <= MANY; i++) logarithm[i] = (int32_t)lround(64 * log(2 * i - 1));
 
-    for (int32_t v = 0; v < graph->n; v++)
+    for (int32_t v = 0; v < graph->n; v += lift)
         for (int32_t i = 0; roles[v] != LA_SHORTENED && i < la_variable_degree(graph, v); i++)
-            left[la_checks_of(graph, v)[i]]++;
-    for (int32_t v = 0; v < graph->n; v++) {
-        q.position[v] = TAKEN;
+            left[la_checks_of(graph, v)[i] / lift]++;
+    for (int32_t v = 0, b = 0; v < graph->n; v += lift, b++) {
+        q.position[b] = TAKEN;
         if (roles[v] == LA_SHORTENED) continue;
-        for (int32_t i = 0; i < la_variable_degree(graph, v); i++) {
-            int32_t others = left[la_checks_of(graph, v)[i]];
-            q.crowding[v] += logarithm[others < MANY ? others : MANY];
-        }
-        rise(&q, q.size++, v);
+        for (int32_t i = 0; i < la_variable_degree(graph, v); i++)
+            q.crowding[b] += logarithm[la_least(left[la_checks_of(graph, v)[i] / lift], MANY)];
+        rise(&q, q.size++, b);
     }
     while (q.size) {
-        int32_t v = order[count++] = take_first(&q);
-        if (graph->variable_start[graph->n] > MOST_EDGES) continue;
+        int32_t v = order[count++] = take_first(&q) * lift;
+        if (graph->variable_start[graph->n] / lift > MOST_EDGES) continue;
         for (int32_t i = 0; i < la_variable_degree(graph, v); i++) {
-            int32_t c = la_checks_of(graph, v)[i], now = --left[c];
+            int32_t c = la_checks_of(graph, v)[i], now = --left[c / lift];
             for (int32_t j = 0; now < MANY && j < la_check_degree(graph, c); j++) {
-                int32_t u = la_variables_of(graph, c)[j];
-                if (q.position[u] == TAKEN) continue;
-                q.crowding[u] -= logarithm[now + 1] - logarithm[now];
-                rise(&q, q.position[u], u);
+                int32_t b = la_variables_of(graph, c)[j] / lift;
+                if (q.position[b] == TAKEN) continue;
+                q.crowding[b] -= logarithm[now + 1] - logarithm[now];
+                rise(&q, q.position[b], b);
             }
         }
     }

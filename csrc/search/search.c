@@ -31,14 +31,14 @@ struct la_search {
 static bool list_heavy(la_search *search) {
     const la_graph *graph = search->graph;
     int32_t *heavy = search->heavy = malloc((size_t)graph->n * sizeof *heavy);
-    if (heavy && search->layout.max_variable_degree < LA_HEAVY_DEGREE) return true;
-    int32_t count = heavy ? la_root_order(graph, search->layout.roles, heavy) : -1;
-    for (int32_t i = 0; i < count; i++)
-        if (search->layout.roles[heavy[i]] == LA_TRANSMITTED &&
-            la_variable_degree(graph, heavy[i]) >= LA_HEAVY_DEGREE)
-            heavy[search->heavy_count++] = heavy[i];
-    if (2 * search->heavy_count > count) search->heavy_count = 0;
-    return count >= 0;
+    const int32_t most = la_least(search->layout.max_variable_degree, LA_MAX_SIZE);
+    for (int32_t degree = most; heavy && degree >= LA_HEAVY_DEGREE; degree--)
+        for (int32_t v = 0; v < graph->n; v++)
+            if (search->layout.roles[v] == LA_TRANSMITTED &&
+                la_least(la_variable_degree(graph, v), most) == degree)
+                heavy[search->heavy_count++] = v;
+    if (2 * search->heavy_count > graph->n) search->heavy_count = 0;
+    return heavy;
 }
 
 static bool lay_out(la_search *search, const uint8_t *roles, int32_t lift, bool vector) {
@@ -197,7 +197,7 @@ static int32_t largest_possible(const la_search *search, const la_query *query) 
 static int32_t choose_roots(la_search *search) {
     const la_query *query = search->query;
     int32_t *roots = search->roots;
-    if (search->whole) return la_root_order(search->graph, search->layout.roles, roots);
+    if (search->whole) return la_root_order(search->graph, search->layout.roles, query->lift, roots);
     for (int32_t i = 0; i < query->block_count; i++) {
         int32_t v = query->blocks[i] * query->lift, degree = la_variable_degree(search->graph, v);
         int32_t j = i;

@@ -50,7 +50,7 @@ class Exhauster:
 
     def root_order(self) -> Numbers:
         order = np.empty(len(self._roles), np.int32)
-        count = lib.la_root_order(self._graph, pointer(self._roles), pointer(order))
+        count = lib.la_root_order(self._graph, pointer(self._roles), 1, pointer(order))
         checked(lib.LA_NO_MEMORY if count < 0 else lib.LA_DONE)
         return order[:count]
 

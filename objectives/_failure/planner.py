@@ -101,6 +101,14 @@ class Planner:
         return [len(each.chances) for each in self._ranges]
 
     @property
+    def useful_sizes(self) -> list[int]:
+        """With 0 for a range whose many sets are all harmless."""
+        return [
+            len(each.chances) if any(each.chances) or each.orbits < FEW_ORBITS else 0
+            for each in self._ranges
+        ]
+
+    @property
     def least_chance(self) -> float:
         """Of one set that still counts."""
         return NEGLIGIBLE * self.total / self._graph.lift
