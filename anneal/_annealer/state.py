@@ -21,7 +21,7 @@ from anneal._problem.problem import Problem
 from anneal._schedules import AnySchedule, first_schedule
 from objectives import InputError
 
-VERSION = b"state 1\n"
+VERSION = b"state 2\n"
 
 
 class RunState(msgspec.Struct):

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -134,13 +135,16 @@ class FloorSchedule(Schedule, frozen=True, kw_only=True, tag="floor"):
         patience = max(
             LEAST_PATIENCE, len(design.checks), tuning.period if tuning.cooling < 1 else 0
         )
+        goal = Ending(patience=patience, value=math.log10(aim) if aim else -math.inf)
+        if plan.may_widen:  # small gains on short lists are worth little
+            goal = dataclasses.replace(goal, steps=2 * patience)
         return Stage(
             graph=graph,
             scoring=scoring,
             families=len(scoring.families),
             rules=rules,
             tuning=tuning,
-            goal=Ending(patience=patience, value=math.log10(aim) if aim else -math.inf),
+            goal=goal,
             scale=self.scale,
             to_beat=self._fallback.score if self.on_trial else None,
             objective=scoring.stage_fields(
@@ -150,12 +154,12 @@ class FloorSchedule(Schedule, frozen=True, kw_only=True, tag="floor"):
         )
 
     def after_stage(self, problem: Problem, ending: Stopped) -> Schedule | Stopped:
-        if ending != "target":
+        if ending not in ("target", "moves"):
             return ending
         if not self.plan.total:
             return "no sets"
         position, best = self.chain.position, self._stage_best
-        stalled = position["steps"] - position["best"] > LEAST_PATIENCE
+        stalled = ending == "moves" or position["steps"] - position["best"] > LEAST_PATIENCE
         schedule = replace(self, stages=self.stages + 1, stalled=stalled)
         if self.on_trial and not stalled:  # a new base graph is first annealed in full
             return schedule._from(best)
@@ -197,10 +201,9 @@ class FloorSchedule(Schedule, frozen=True, kw_only=True, tag="floor"):
         assert problem.scenario
         chain, graph = self.chain, problem.graph(self.chain.design)
         widen = problem.scenario.floor.widen and not self.on_trial  # whose values must compare
+        plan_lists = partial(planned, problem, graph, self.scale, self.plan)
         scale, plan = budget.run(
-            lambda stop: planned(
-                problem, graph, self.scale, self.plan, stop, widen=widen, stalled=self.stalled
-            )
+            partial(plan_lists, seconds=budget.whole_seconds, widen=widen, stalled=self.stalled)
         )
         first = self.first or Scored(Place(chain.trial, chain.candidates), chain.design)
         is_suspect = plan.frozen >= FROZEN_SUSPECT * plan.total > 0 and not self.on_trial

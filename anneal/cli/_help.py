@@ -25,7 +25,10 @@ RUN_HEADINGS = {
     "A first run": "output from regular length rate lift objective channel fer time",
     "Other starts": "lambda rho protograph punctured shortened",
     "Objectives": "kind max-size max-odd eps terms ber at max-loss check",
-    "What may change": "keep-base frozen max-ones max-row-weight max-column-weight girth full-rank keep-information",
+    "What may change": (
+        "keep-base frozen max-ones max-row-weight max-column-weight girth full-rank"
+        " keep-information"
+    ),
     "The study": "trials lifts workers storage pareto prune",
 }
 

@@ -35,6 +35,7 @@ class FailureModel:
         counted[transmission.names] = transmission.counted
         reliability = np.sort(reliability.reshape(-1, lift))[:, lift // 2].repeat(lift)
         decoder, outer = transmission.built_in or Decoder(), transmission.link.outer
+        self.is_fixed_point = bool(decoder.bits)
         self._fields = {
             "decoder": decoder_fields(decoder, self._graph, reliability == 0, counted, outer),
             "decode": ffi.NULL if transmission.built_in else lib.la_python_decode_frames,

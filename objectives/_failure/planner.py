@@ -19,9 +19,13 @@ from objectives._native.matrix import girth
 
 # The cost of each member of a search's node and each edge near it, of each edge in an iteration of
 # the decoder, and of keeping an orbit. The bound for codewords is dearer by a factor.
-MEMBER_SECONDS, EDGE_SECONDS, ORBIT_SECONDS, CODEWORD_FACTOR = 5e-9, 2e-9, 5e-6, 3
+MEMBER_SECONDS, EDGE_SECONDS, ORBIT_SECONDS, CODEWORD_FACTOR = 5e-9, 7e-10, 3e-5, 3
+FIXED_POINT_FACTOR = 0.35  # on the cost of an edge
 # The parts of the work that a range may take: while it has no set, and at the least.
-EMPTY_SHARE, LEAST_SHARE = 0.12, 0.05
+EMPTY_SHARE, LEAST_SHARE = 0.12, 0.03
+# And beside a range with one odd check fewer or more, whose part it is. A harmful set that is not
+# listed yet is most likely there.
+NEIGHBOUR_SHARE = 0.4
 # A range may always decode so many orbits, at so many iterations each. Otherwise the failures that
 # begin a size further on would stay unseen.
 FEW_ORBITS, ORBIT_ITERATIONS = 60, 150
@@ -65,11 +69,14 @@ class _Range:
         """Sizes of one parity may hold no set, and then cost nothing."""
         return max(self.searching[-2:])
 
-    def allowance(self, work: float, total: float) -> float:
-        """For its next size: more, the more of the total chance its last sizes hold."""
-        share = math.sqrt(sum(self.chances[-2:]) / total) if total else 0
-        spent = self.decoding * (self.orbits > FEW_ORBITS)
-        return work * max(share, LEAST_SHARE if self.orbits else EMPTY_SHARE) - spent
+    def share(self, total: float) -> float:
+        """Of the work: more, the more of the total chance its last sizes hold."""
+        own = math.sqrt(sum(self.chances[-2:]) / total) if total else 0
+        return max(own, LEAST_SHARE if self.orbits else EMPTY_SHARE)
+
+    @property
+    def spent(self) -> float:
+        return self.decoding if self.orbits > FEW_ORBITS else 0
 
 
 class Planner:
@@ -94,6 +101,8 @@ class Planner:
         edges = len(graph.checks)
         self._member_seconds = MEMBER_SECONDS * max(edges**2 / (graph.n * graph.m), 1)
         self._iteration_seconds = EDGE_SECONDS * max(edges, 1)
+        if model.is_fixed_point:
+            self._iteration_seconds *= FIXED_POINT_FACTOR
         self.total = 0.0  # the failure chances of all the listed sets
 
     @property
@@ -151,7 +160,7 @@ class Planner:
         """
         before = sum(each.orbits for each in self._ranges)
         while (ranges := self._open()) and work > 0:
-            allowed = {each: each.allowance(work, self.total) for each in ranges}
+            allowed = {each: work * self._share(each) - each.spent for each in ranges}
             if able := [r for r in ranges if allowed[r] > max(r.too_dear, r.last_search)]:
                 cheapest = min(able, key=lambda each: each.last_search + each.decoding)
                 self._extend(cheapest, allowed[cheapest])
@@ -160,6 +169,13 @@ class Planner:
             else:
                 break
         return work
+
+    def _share(self, own: _Range) -> float:
+        return max(
+            each.share(self.total)
+            * NEIGHBOUR_SHARE ** abs(each.family.most_open - own.family.most_open)
+            for each in self._ranges
+        )
 
     def _open(self) -> list[_Range]:
         some_odd = bool((self._graph.degrees % 2).any())

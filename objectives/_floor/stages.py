@@ -140,9 +140,9 @@ class Estimator:
         if not allowance.left:
             return
         transmission, seconds = self._transmission, allowance.seconds
-        if allowance.counted:  # as long as the frames would take, with a third of their iterations
+        if allowance.counted:  # about as long as the frames would take
             iterations = (transmission.built_in or Decoder()).iterations
-            seconds = allowance.frames * transmission.code.edges * iterations * EDGE_SECONDS / 3
+            seconds = allowance.frames * transmission.code.edges * iterations * EDGE_SECONDS
         together = allowance.part(0.75)
         listing = together.part(0.5) if self._executors.threads == 1 else together.part(1)
         work = constants.LIST_WORK * seconds
