@@ -13,6 +13,10 @@ T = TypeVar("T")
 DECODER_FLOOR, ERASURE_FLOOR, CLASSES = "floor with --channel", "floor with --eps", "classes"
 ON_STOPPING_SETS = ("ss", "ts+ss", ERASURE_FLOOR, "your own")
 
+# Keys that say how to read the code that `from` names.
+NUMBER_KEYS = ("empty", "first_shift", "scaled_from", "columns", "group")
+CODE_KEYS = ("format", "matrix", "punctured", "shortened", "modulo", "as_written", *NUMBER_KEYS)
+
 
 @dataclass
 class Setting(Generic[T]):

@@ -8,15 +8,12 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from anneal._settings.declaration import Setting
+from anneal._settings.declaration import CODE_KEYS, NUMBER_KEYS, Setting
 from anneal._settings.objective_file import load_objective
 from anneal._settings.values import switch
 from objectives import Code, Decoder, InputError
 from objectives.internal import LOOKALIKES, blaming, limits, read_text, readers
 
-# Keys that say how to read the code that `from` names.
-_NUMBER_KEYS = ("empty", "first_shift", "scaled_from", "columns", "group")
-CODE_KEYS = ("format", "matrix", "punctured", "shortened", "modulo", "as_written", *_NUMBER_KEYS)
 # Keys that go with `decoder`: the other fields of a Decoder.
 DECODER_KEYS = tuple(field.name for field in fields(Decoder)[1:])
 # Tables that belong to other commands.
@@ -69,7 +66,7 @@ def _checked(key: str, value: Any, folder: Path, setting: Setting[Any] | None) -
         return value  # checked together, as a Decoder
     if key == "protograph" and isinstance(value, str):
         value = folder / Path(value).expanduser()
-    if key in _NUMBER_KEYS or (key == "matrix" and type(value) is int):
+    if key in NUMBER_KEYS or (key == "matrix" and type(value) is int):
         return readers.whole(-(2**31), 2**31)(value, key)
     if setting and key not in ("from", "objective", "decoder"):
         return setting.read(value, key)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from anneal._settings.run_file import CODE_KEYS
+from anneal._settings.declaration import CODE_KEYS
 from anneal.cli._options import Command, stacked
 from objectives import Code, InputError
 from objectives.internal import FORMATS, validate

@@ -6,10 +6,12 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
-from typing import Any, NoReturn, TextIO
+from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 
 import click
-from tqdm import tqdm
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 INTERRUPTED = 130
 PROGRESS_DELAY_SECONDS = 1.0
@@ -22,6 +24,8 @@ def exit_status(stopped: str | None) -> int:
 
 
 def note(text: str) -> None:
+    from tqdm import tqdm  # which takes longer to import than a short command to run
+
     tqdm.write(f"note: {text}", file=sys.stderr)
 
 
@@ -65,4 +69,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 def progress_bar(**settings: Any) -> "tqdm[NoReturn]":
     """A tqdm bar that shows only on a terminal, and only once the work has taken a while."""
+    from tqdm import tqdm
+
     return tqdm(disable=None, delay=PROGRESS_DELAY_SECONDS, leave=False, miniters=0, **settings)

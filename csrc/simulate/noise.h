@@ -87,8 +87,8 @@ STEP floats logarithm(floats x) {
 STEP floats power_of_two(floats x) {
     ints e = __builtin_convertvector(x + 127.5f, ints) - 127;
     floats t = (x - to_floats(e)) * LN_2;
-    floats tail = 1.f / 6 + t * (1.f / 24 + t * (1.f / 120 + t * (1.f / 720)));
-    return times_power_of_two(1.f + t * (1.f + t * (0.5f + t * tail)), e);
+    floats square = t * t, tail = 1.f / 24 + t * (1.f / 120) + square * (1.f / 720);
+    return times_power_of_two(1.f + t + square * (0.5f + t * (1.f / 6) + square * tail), e);
 }
 
 /* For |x| <= pi / 2. */

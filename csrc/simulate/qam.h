@@ -4,10 +4,12 @@
 
 #include "simulate/noise.h"
 
-enum { MOST_DEPTH = 5, RUN = 16 * LANES };
+enum { MOST_DEPTH = 5, VECTORS = 16, RUN = VECTORS * LANES };
 
-/* Below it a sum of likelihoods may have underflowed, and is as good as its largest term. */
-#define FAINT -60.f
+/* A smaller sum of likelihoods may have underflowed, and is as good as its largest term. */
+#define FAINT 0x1p-86f
+
+#define EACH_LABEL(label, depth) LA_UNROLL(16) for (int32_t label = 0; label < 1 << (depth); label++)
 
 /* TS 38.211, 5.1: with s = 1 - 2b for each bit, the level is s0 (4 - s1 (2 - s2)) and so on. Bit i
  * of `label` is bit i of the dimension. */
@@ -18,62 +20,68 @@ static inline float level_of(int32_t label, int32_t depth) {
     return (float)level;
 }
 
-/* The logarithm of sums[0] / sums[1]. `largest` has the logarithm of each one's largest term. */
-STEP floats log_ratio(const floats *sums, const floats *largest) {
-    const flags first = below(largest[0], all(FAINT)), second = below(largest[1], all(FAINT));
-    return logarithm(pick(first, all(1), sums[0]) / pick(second, all(1), sums[1])) +
-           pick(first, largest[0], all(0)) - pick(second, largest[1], all(0));
+/* Of the labels whose bit i has this value. */
+STEP floats largest_of(const floats *logs, int32_t depth, int32_t i, int32_t value) {
+    floats largest = logs[value << i];
+    EACH_LABEL(label, depth) if ((label >> i & 1) == value) largest = larger(largest, logs[label]);
+    return largest;
 }
 
-/* `received` has noise of variance 1, and `unit` is where the level 1 arrives. */
+/* `received` has noise of variance 1, and `unit` is where the level 1 arrives. The LLR of bit i
+ * is log(ratios[i]) + offsets[i]. */
 STEP void demap(floats received, floats unit, const float *levels, int32_t depth, bool exact,
-                floats *llrs) {
+                floats *ratios, floats *offsets) {
     floats logs[1 << MOST_DEPTH], likelihoods[1 << MOST_DEPTH], top = all(-0x1p100f);
-    for (int32_t label = 0; label < 1 << depth; label++) {
-        floats distance = received - unit * levels[label];
-        top = larger(top, logs[label] = -0.5f * distance * distance);
+    received *= sqrtf(0.5f / LN_2), unit *= sqrtf(0.5f / LN_2); /* for logarithms to the base 2 */
+    EACH_LABEL(label, depth) {
+        const floats distance = received - unit * levels[label];
+        top = larger(top, logs[label] = -distance * distance);
     }
-    for (int32_t label = 0; label < 1 << depth; label++) {
-        logs[label] -= top;
-        if (exact) likelihoods[label] = power_of_two(larger(logs[label] * (1 / LN_2), all(-120)));
-    }
+    EACH_LABEL(label, depth) likelihoods[label] = larger(logs[label] - top, all(-120));
+    if (exact) EACH_LABEL(label, depth) likelihoods[label] = power_of_two(likelihoods[label]);
+    LA_UNROLL(5)
     for (int32_t i = 0; i < depth; i++) {
-        floats largest[2] = {all(-0x1p100f), all(-0x1p100f)}, sums[2] = {all(0), all(0)};
-        for (int32_t label = 0; label < 1 << depth; label++) {
-            largest[label >> i & 1] = larger(largest[label >> i & 1], logs[label]);
-            if (exact) sums[label >> i & 1] += likelihoods[label];
+        flags faint = ~(flags){0};
+        ratios[i] = all(1), offsets[i] = all(0);
+        if (exact) {
+            floats sums[2] = {all(0), all(0)};
+            EACH_LABEL(label, depth) sums[label >> i & 1] += likelihoods[label];
+            faint = below(smaller(sums[0], sums[1]), all(FAINT));
+            ratios[i] = sums[0] / sums[1];
         }
-        llrs[i] = exact ? log_ratio(sums, largest) : largest[0] - largest[1];
+        if (!pack(faint)) continue;
+        const floats difference = largest_of(logs, depth, i, 0) - largest_of(logs, depth, i, 1);
+        ratios[i] = pick(faint, all(1), ratios[i]), offsets[i] = pick(faint, difference * LN_2, all(0));
     }
 }
 
-/* Whole runs are mapped, demapped and stored in turn, since a vector that is filled lane by lane
- * cannot be read at once without a stall. */
+/* Each step is taken for a whole run. A vector that is filled lane by lane cannot be read at once
+ * without a stall, and the CPU can overlap only short chains of operations. */
 STEP void send_symbols(const la_qam *q, int32_t depth, bool exact) {
     float levels[1 << MOST_DEPTH];
     for (int32_t label = 0; label < 1 << depth; label++) levels[label] = level_of(label, depth);
+    union { floats all[VECTORS]; float at[RUN]; } units = {0}, sent = {0}, noise = {0};
     for (int64_t first = 0; first < q->count; first += RUN / 2) {
         const int count = q->count - first < RUN / 2 ? 2 * (int)(q->count - first) : RUN;
         const uint8_t *bits = q->bits + 2 * depth * first;
-        float units[RUN] = {0}, received[RUN] = {0}, found[MOST_DEPTH][RUN];
-        for (int j = 0; j < count; j += 2, bits += 2 * depth)
-            for (int side = 0; side < 2; side++) {
-                int32_t label = 0;
-                for (int32_t i = 0; i < depth; i++) label |= bits[2 * i + side] << i;
-                const float unit = q->gains ? q->amplitude * q->gains[first + j / 2] : q->amplitude;
-                units[j + side] = unit;
-                received[j + side] = levels[label] * unit + q->noise[2 * first + j + side];
-            }
-        for (int j = 0; j < RUN; j += LANES) {
-            floats values, unit, llrs[MOST_DEPTH];
-            memcpy(&values, received + j, sizeof values);
-            memcpy(&unit, units + j, sizeof unit);
-            demap(values, unit, levels, depth, exact, llrs);
-            for (int32_t i = 0; i < depth; i++) memcpy(found[i] + j, llrs + i, sizeof *llrs);
+        memcpy(noise.at, q->noise + 2 * first, (size_t)count * sizeof(float));
+        for (int j = 0; q->gains && j < count; j++) units.at[j] = q->gains[first + j / 2];
+        for (int j = 0; j < count; j += 2, bits += 2 * depth) {
+            uint32_t labels = 0; /* of the two dimensions, a byte for each */
+            for (int32_t i = 0; i < depth; i++) labels |= (uint32_t)(bits[2 * i] | bits[2 * i + 1] << 8) << i;
+            sent.at[j] = levels[labels & 255], sent.at[j + 1] = levels[labels >> 8];
         }
+        floats ratios[VECTORS * MOST_DEPTH], llrs[VECTORS * MOST_DEPTH];
+        for (int j = 0; j < VECTORS; j++) {
+            const floats unit = q->gains ? q->amplitude * units.all[j] : all(q->amplitude);
+            demap(sent.all[j] * unit + noise.all[j], unit, levels, depth, exact, ratios + j * depth,
+                  llrs + j * depth);
+        }
+        for (int j = 0; exact && j < VECTORS * depth; j++) llrs[j] += logarithm(ratios[j]);
         float *out = q->llrs + 2 * depth * first;
         for (int j = 0; j < count; j += 2)
-            for (int32_t i = 0; i < depth; i++, out += 2) memcpy(out, found[i] + j, 2 * sizeof *out);
+            for (int32_t i = 0; i < depth; i++, out += 2)
+                memcpy(out, (const float *)(llrs + j / LANES * depth + i) + j % LANES, 2 * sizeof *out);
     }
 }
 

@@ -85,14 +85,13 @@ STEP void receive_levels(const decoder *d, const receiver *r, source *from, uint
 /* The LLRs of BLOCK variables, which take theirs from four rows of eight in turn. */
 STEP void draw_block(const receiver *r, generator *g, float *llrs) {
     const la_simulation *s = r->settings;
-    enum { VECTORS = BLOCK / LANES };
-    floats y[VECTORS];
+    floats y[BLOCK / LANES];
     if (s->channel == LA_AWGN) {
-        for (int j = 0; j < VECTORS; j += 2) normal_pair(g, y + j);
-        for (int j = 0; j < VECTORS; j++) y[j] = (1.f + (float)s->noise * y[j]) * r->strength;
+        for (int j = 0; j < BLOCK / LANES; j += 2) normal_pair(g, y + j);
+        for (int j = 0; j < BLOCK / LANES; j++) y[j] = (1.f + (float)s->noise * y[j]) * r->strength;
     } else {
         const floats crossover = all((float)la_crossover(s));
-        for (int j = 0; j < VECTORS; j++) {
+        for (int j = 0; j < BLOCK / LANES; j++) {
             words bits[2];
             random_words(g, bits, 2);
             y[j] = negate_if(below(uniform(bits), crossover), all(r->strength));

@@ -15,6 +15,7 @@ from objectives._simulation.transmission import Transmission
 
 # A batch has about so many bits, which stay in the cache, and enough frames to fill a vector.
 BATCH_BITS, LEAST_FRAMES = 2**17, 64
+CHANNEL_BITS = 2**16  # pass the channel together; larger temporary arrays need fresh memory
 
 
 def simulated_frames(
@@ -70,6 +71,9 @@ def transmitted(
     """The signed LLRs and the codewords of these frames, unless the kernel draws them itself."""
     draws, bits = random_draws(seed, frames, transmission.draw_count, transmission.code.n)
     words = transmission.codewords(bits)
-    return transmission.gathered(
-        transmission.on_channel(draws, transmission.placed(words), at)
-    ), words
+    llrs, step = np.empty(words.shape, np.float32), max(CHANNEL_BITS // words.shape[1], 1)
+    for first in range(0, len(words), step):
+        part = slice(first, first + step)
+        arrived = transmission.on_channel(draws[part], transmission.placed(words[part]), at)
+        llrs[part] = transmission.gathered(arrived)
+    return llrs, words

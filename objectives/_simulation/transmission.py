@@ -126,7 +126,9 @@ class Transmission(Shared):
         llrs = channel.llrs(
             draws.reshape(-1, channel.draws_per_symbol), symbols, at, self.rate or 1
         )
-        return llrs.reshape(bits.shape) * signs(bits)
+        llrs = llrs.reshape(bits.shape)
+        llrs *= 1 - 2 * bits.view(np.int8)
+        return llrs
 
     @cached_property
     def _in_order(self) -> bool:
