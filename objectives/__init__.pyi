@@ -1,10 +1,5 @@
 from ._bounds._error_bounds import ErrorBounds, error_bounds
-from ._built_in import (
-    ClassesObjective,
-    FloorObjective,
-    StoppingObjective,
-    TrappingObjective,
-)
+from ._built_in import ClassesObjective, FloorObjective, StoppingObjective, TrappingObjective
 from ._code import Code
 from ._errors import InputError, InputWarning
 from ._exhaustion.each_bit import bit_distances
@@ -15,13 +10,7 @@ from ._exhaustion.queries import (
     trapping_sets,
     uniform_distance,
 )
-from ._exhaustion.results import (
-    BitDistances,
-    ClassList,
-    Distance,
-    SearchProgress,
-    SetList,
-)
+from ._exhaustion.results import BitDistances, ClassList, Distance, SearchProgress, SetList
 from ._exhaustion.symmetry import find_lift
 from ._family import ClassKind, Family
 from ._floor.objective import DecoderFloorObjective

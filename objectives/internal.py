@@ -2,9 +2,11 @@
 
 import lazy_loader
 
-from objectives import _arguments as validate  # noqa: F401
-from objectives import _limits as limits  # noqa: F401
-from objectives import _values as readers  # noqa: F401
+from objectives import (
+    _arguments as validate,  # noqa: F401
+    _limits as limits,  # noqa: F401
+    _values as readers,  # noqa: F401
+)
 from objectives._native import calls  # noqa: F401
 
 # The stub beside this file has the names. Each is imported when it is first used.

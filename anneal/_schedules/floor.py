@@ -263,7 +263,8 @@ class FloorSchedule(Schedule, frozen=True, kw_only=True, tag="floor"):
         ((name, wanted),) = problem.scenario.target.items()
         rate = getattr(point, name)
         is_near = wanted / NEAR_TARGET < rate < wanted * NEAR_TARGET
-        if point.unexplained > WATERFALL_BLAME and not suffice and is_near:
+        in_waterfall = point.unexplained > WATERFALL_BLAME and not suffice and is_near
+        if in_waterfall and not problem.constraints.max_ones:
             return replace(self, ended="waterfall")
         if not suffice:
             growth = min(math.sqrt(shortfall), MOST_WORK_GROWTH)

@@ -1,6 +1,7 @@
 """The `anneal` command. Each public module here is one subcommand, loaded only when it is run."""
 
 import ast
+import gc
 import importlib
 import io
 import os
@@ -27,7 +28,10 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
+        gc.disable()  # imports make no garbage, and looking for it takes a tenth of their time
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        gc.freeze()
+        gc.enable()
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from anneal._settings.declaration import Setting
+from anneal._settings.declaration import CODE_KEYS, Setting
 from anneal._settings.objective import objective_kind
-from anneal._settings.run_file import CODE_KEYS, DECODER_KEYS, read_run_file, resolved
+from anneal._settings.run_file import DECODER_KEYS, read_run_file, resolved
 from anneal._settings.settings import SETTINGS, SOURCES
 from anneal._settings.values import switch
 from anneal.cli._channel import channel_options

@@ -41,17 +41,17 @@ STEP void demap(floats received, floats unit, const float *levels, int32_t depth
     if (exact) EACH_LABEL(label, depth) likelihoods[label] = power_of_two(likelihoods[label]);
     LA_UNROLL(5)
     for (int32_t i = 0; i < depth; i++) {
-        flags faint = ~(flags){0};
-        ratios[i] = all(1), offsets[i] = all(0);
-        if (exact) {
-            floats sums[2] = {all(0), all(0)};
-            EACH_LABEL(label, depth) sums[label >> i & 1] += likelihoods[label];
-            faint = below(smaller(sums[0], sums[1]), all(FAINT));
-            ratios[i] = sums[0] / sums[1];
-        }
-        if (!pack(faint)) continue;
-        const floats difference = largest_of(logs, depth, i, 0) - largest_of(logs, depth, i, 1);
-        ratios[i] = pick(faint, all(1), ratios[i]), offsets[i] = pick(faint, difference * LN_2, all(0));
+        floats sums[2] = {all(0), all(0)};
+        if (exact) EACH_LABEL(label, depth) sums[label >> i & 1] += likelihoods[label];
+        offsets[i] = all(0);
+        if (pack(below(smaller(sums[0], sums[1]), all(FAINT))))
+            for (int32_t value = 0; value < 2; value++) {
+                const flags faint = below(sums[value], all(FAINT));
+                const floats largest = (largest_of(logs, depth, i, value) - top) * LN_2;
+                offsets[i] += pick(faint, value ? -largest : largest, all(0));
+                sums[value] = pick(faint, all(1), sums[value]);
+            }
+        ratios[i] = sums[0] / sums[1];
     }
 }
 

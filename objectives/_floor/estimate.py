@@ -27,7 +27,7 @@ class PointSamples:
     """So many times the mixture's rate may be in sets that were not found."""
 
 
-class Estimate:
+class PointEstimate:
     """`bits` count in a frame. It is `whole` if some population got far enough."""
 
     def __init__(self, samples: PointSamples, bits: int, confidence: float) -> None:

@@ -17,7 +17,7 @@ from objectives._failure.planner import usual_sets
 from objectives._floor import constants
 from objectives._floor.noise import SLOPES, Frames, Reals
 from objectives._floor.orbits import Orbit
-from objectives._floor.population import Run
+from objectives._floor.population import Descent
 from objectives._floor.tilt import Tilt
 from objectives._floor.weights import WEIGHED, Example, Lessons, Sample
 from objectives._graph import Integers
@@ -80,7 +80,7 @@ class Mixture(Shared):
                 lessons.add(replace(learned, frames=len(frames)))
         return sample, lessons
 
-    def weighed(self, run: Run, frames: float, examples: int) -> tuple[Sample, Lessons]:
+    def weighed(self, run: Descent, frames: float, examples: int) -> tuple[Sample, Lessons]:
         """A finished run, as a sample of so many frames."""
         population = run.population
         if not population:

@@ -26,8 +26,8 @@ from objectives._simulation.link import Link, link_of
 from objectives._simulation.transmission import Transmission
 from objectives._stops import pass_on_interrupt
 
-# The work that one range may take at first, in nominal seconds, over the root of the code's edges.
-FIRST_WORK = 0.0025
+# The work that one range may take, in nominal seconds, over the root of the code's edges.
+LIST_WORK = 0.0025
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class DecoderFloorObjective(Objective):
         return math.log10(total) if total else -math.inf
 
     def planned_for(self, code: Code) -> Self:
-        """The same objective, with the sets that a run from `code` would begin with.
+        """The same objective, with the sizes that it would take for `code`.
 
         >>> planned = DecoderFloorObjective("awgn", 6, max_size=5).planned_for(Code.load("golay"))
         >>> planned.kind, planned.max_odd, len(planned.sizes)
@@ -110,7 +110,7 @@ class DecoderFloorObjective(Objective):
         return replace(objective, sizes=objective._listed(graph, clock).sizes)
 
     def _listed(self, graph: Graph, clock: Clock) -> Planner:
-        """A planner that has listed the sets of a run's first stage."""
+        """A planner that has listed the sets."""
         scoring = FailureScoring(self)
 
         def plan(stop: Stop) -> tuple[Planner, bool]:
@@ -119,7 +119,7 @@ class DecoderFloorObjective(Objective):
                 if any(self.sizes):
                     planner.reach(self.sizes)
                 else:
-                    planner.widen(scoring.first_work(graph))
+                    planner.widen(LIST_WORK * math.sqrt(len(graph.checks)))
                 return planner, True
             return planner, False
 
@@ -149,9 +149,6 @@ class FailureScoring(Scoring):
 
     def searched(self, graph: Graph) -> Graph:
         return graph.unpunctured()
-
-    def first_work(self, graph: Graph) -> float:
-        return FIRST_WORK * math.sqrt(len(graph.checks))
 
     def planner(self, graph: Graph, stop: Stop, without: Iterable[int] = ()) -> Planner:
         """It lists the sets that have no bit in the whole blocks `without`."""

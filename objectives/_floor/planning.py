@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from objectives._floor import constants
-from objectives._floor.population import Plan, Run
+from objectives._floor.population import Descent, DescentPlan
 from objectives._simulation.transmission import Transmission
 
 
@@ -23,7 +23,7 @@ class Levels:
         self._moves: dict[int, float] = {}
         self.are_known = False
 
-    def learn(self, run: Run) -> None:
+    def learn(self, run: Descent) -> None:
         self._rates |= run.rates
         self._moves |= run.moves
         self.are_known |= run.finished and bool(run.rates)
@@ -44,10 +44,10 @@ class Levels:
         slope = (depths[1] - depths[0] + constants.LEVEL_DEVIATIONS) / (first - last + 1)
         return max(float(ndtr(-depths[1] - last * slope)), 1e-300)
 
-    def first_plan(self, lowest: float, most_frames: float) -> Plan:
-        return Plan(self._least, constants.RENEWALS[0], None, lowest, most_frames)
+    def first_plan(self, lowest: float, most_frames: float) -> DescentPlan:
+        return DescentPlan(self._least, constants.RENEWALS[0], None, lowest, most_frames)
 
-    def plans(self, frames: float, pieces: int, lowest: float) -> list[tuple[Plan, float]]:
+    def plans(self, frames: float, pieces: int, lowest: float) -> list[tuple[DescentPlan, float]]:
         """Runs for about so many frames in all, each with its own number. More frames go to larger
         populations, more moves and a weaker first tilt alike."""
         least_cost = self._least * self._start(constants.RENEWALS[0])[1]
@@ -59,7 +59,7 @@ class Levels:
         level, cost = self._start(renewal)
         size = min(frames / pieces / cost, self._most)
         size = self._least * max(round(size / self._least), 1)
-        plan = Plan(size, renewal, level, lowest, constants.OVERRUN * size * cost)
+        plan = DescentPlan(size, renewal, level, lowest, constants.OVERRUN * size * cost)
         return [(plan, size * cost)] * max(round(frames / (size * cost)), 1)
 
     def _start(self, renewal: float) -> tuple[int, float]:

@@ -20,7 +20,7 @@ from objectives._simulation.failures import Failures
 
 
 @dataclass(frozen=True)
-class Plan:
+class DescentPlan:
     size: int
     """Of the population."""
     renewal: float
@@ -44,16 +44,21 @@ class Population:
 
     def chosen(self, numbers: Integers) -> "Population":
         """These share the whole weight equally."""
-        arrays = (each[numbers] for each in (self.frames, self.harms, self.failures, self.families))
-        return Population(*arrays, np.full(len(numbers), self.weights.sum() / len(numbers)))
+        return Population(
+            self.frames[numbers],
+            self.harms[numbers],
+            self.failures[numbers],
+            self.families[numbers],
+            np.full(len(numbers), self.weights.sum() / len(numbers)),
+        )
 
 
 @dataclass
-class Run:
+class Descent:
     """`rates` and `moves` have an entry for each level that it reached. It is `finished` if it has
     its `population` on the real channel, or if the rate fell below the lowest on the way."""
 
-    plan: Plan
+    plan: DescentPlan
     rates: dict[int, float] = field(default_factory=dict)
     moves: dict[int, float] = field(default_factory=dict)
     """That would renew each symbol once."""
@@ -64,7 +69,7 @@ class Run:
     """Of each of its frames: the mean over the last level's moves."""
 
 
-def carry(tilt: Tilt, plan: Plan, seed: int, stop: Stop | None = None) -> Run:
+def carry(tilt: Tilt, plan: DescentPlan, seed: int, stop: Stop | None = None) -> Descent:
     carrier = _Carrier(tilt, plan, seed, stop)
     with suppress(InterruptedError):
         carrier.descend()
@@ -75,9 +80,9 @@ def carry(tilt: Tilt, plan: Plan, seed: int, stop: Stop | None = None) -> Run:
 class _Carrier:
     """Raises InterruptedError when it has decoded the most frames, or is asked to stop."""
 
-    def __init__(self, tilt: Tilt, plan: Plan, seed: int, stop: Stop | None) -> None:
+    def __init__(self, tilt: Tilt, plan: DescentPlan, seed: int, stop: Stop | None) -> None:
         self._tilt, self._plan, self._stop = tilt, plan, stop
-        self._random, self.run = np.random.default_rng(seed), Run(plan)
+        self._random, self.run = np.random.default_rng(seed), Descent(plan)
         self._share = constants.FIRST_SHARE_REDRAWN  # of a frame's symbols, in one move
         self._renewal_due = 0.0
 

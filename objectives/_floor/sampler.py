@@ -7,11 +7,11 @@ from functools import partial
 
 from objectives._floor import constants
 from objectives._floor.allowance import Allowance, Task
-from objectives._floor.estimate import Estimate, PointSamples
+from objectives._floor.estimate import PointEstimate, PointSamples
 from objectives._floor.mixture import NO_SETS, Mixture
 from objectives._floor.noise import Noise
 from objectives._floor.planning import Levels
-from objectives._floor.population import Plan, Run, carry
+from objectives._floor.population import Descent, DescentPlan, carry
 from objectives._floor.results import FloorPoint
 from objectives._floor.set_mixture import SetMixture
 from objectives._floor.tilt import Tilt
@@ -27,13 +27,13 @@ class PointSampler:
         self.noise, self.sets, self.levels = noise, sets, Levels(noise.transmission)
         self.quantiser: float | None = None
         self._tilt, self._examples = Tilt(noise), examples
-        self._estimated: Callable[[PointSamples], Estimate] = partial(
-            Estimate, bits=int(noise.transmission.counted.sum()), confidence=confidence
+        self._estimated: Callable[[PointSamples], PointEstimate] = partial(
+            PointEstimate, bits=int(noise.transmission.counted.sum()), confidence=confidence
         )
         self._mixture = Mixture(self._tilt, *(sets.parts() if sets else NO_SETS))
         self._samples, self._lessons = PointSamples(), Lessons()
         self.estimate = self._estimated(self._samples)
-        self._runs: list[tuple[Run, float]] = []  # kept until the mixture is final
+        self._runs: list[tuple[Descent, float]] = []  # kept until the mixture is final
         self._is_fitting = bool(sets and sets.suspects.orbits)
         self._pushed_frames = self._carried_frames = 0
         self._unspent = 0.0  # frames that were too few for a run
@@ -91,7 +91,9 @@ class PointSampler:
         if self._mixture.has_sets and not self._pushed_frames:
             return []
         lowest = max(lowest, constants.NEGLIGIBLE * self.estimate.parts()[0].middle)
-        plans: list[tuple[Plan, float]] = [(self.levels.first_plan(lowest, allowance.frames), 0)]
+        plans: list[tuple[DescentPlan, float]] = [
+            (self.levels.first_plan(lowest, allowance.frames), 0)
+        ]
         if self.levels.are_known:
             self._unspent += frames
             plans = self.levels.plans(self._unspent, pieces, lowest)
@@ -125,7 +127,7 @@ class PointSampler:
         self._pushed_frames += int(sample.frames)
         return int(sample.frames)
 
-    def _take_run(self, cost: float, run: Run) -> int:
+    def _take_run(self, cost: float, run: Descent) -> int:
         """It counts in proportion to the frames that were planned for it."""
         self.levels.learn(run)
         self._carried_frames += run.decoded
@@ -136,7 +138,7 @@ class PointSampler:
                 self._runs.append((run, cost))
         return run.decoded
 
-    def _weigh(self, run: Run, cost: float) -> None:
+    def _weigh(self, run: Descent, cost: float) -> None:
         sample, lessons = self._mixture.weighed(run, cost, self._examples)
         self._samples.carried.add(sample, self._examples)
         self._lessons.add(lessons)

@@ -172,10 +172,11 @@ class Estimator:
         """It starts from what the nearest point has learned about the sets."""
         noise, place = Noise(self._transmission, at), self._axis.decibels(at)
         nearest = min(self.points, key=lambda x: abs(self._axis.decibels(x) - place), default=None)
-        known = None if nearest is None else self.points[nearest].sets
-        sets = (
-            known.copy_for(noise) if known else self._suspects and SetMixture(self._suspects, noise)
-        )
+        sets = None if nearest is None else self.points[nearest].sets
+        if sets:
+            sets = sets.copy_for(noise)
+        elif self._suspects:
+            sets = SetMixture(self._suspects, noise)
         return PointSampler(noise, sets, self._examples, self._confidence)
 
     def _sample(

@@ -15,7 +15,7 @@ from objectives._native.calls import ffi, lib, pointer
 from objectives._simulation.remote import Shared
 
 
-class _Table(NamedTuple):
+class _LevelTable(NamedTuple):
     columns: Reals
     """Room for an `la_alias` is that of a double."""
     normaliser: float
@@ -59,9 +59,9 @@ class Tilt(Shared):
 
 
 @lru_cache(128)
-def _table(tilt: Tilt, level: int) -> _Table:
+def _table(tilt: Tilt, level: int) -> _LevelTable:
     exponents = tilt.noise.logs + tilt.strengths[level] * tilt.harms.astype(float)
     chances, normaliser = normalised(exponents)
     columns = np.empty_like(chances)
     lib.la_alias_columns(len(chances), pointer(chances), ffi.from_buffer("la_alias[]", columns))
-    return _Table(columns, tilt.noise.symbols * float(normaliser))
+    return _LevelTable(columns, tilt.noise.symbols * float(normaliser))

@@ -15,8 +15,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from objectives._family import Family, Kind
 from objectives._graph import Graph
-from objectives._native._kernel import ffi as ffi
-from objectives._native._kernel import lib as lib
+from objectives._native._kernel import ffi as ffi, lib as lib
 from objectives._stops import Stopped, pass_on_interrupt
 
 T = TypeVar("T")

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 from brute_force import k_out_sets, matrices
 from chains import FREE, batches, current_graph, problem_of
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from anneal import Archive, Settings, run
 from objectives import Code, FloorObjective, InputError, Objective, trapping_sets

@@ -250,7 +250,7 @@ def test_a_study_chooses_the_lift_and_the_balance(tmp_path, small_effort, on_clu
         ({"code": weak_code(), "at": 5, "max_ones": 200, "keep_base": True}, "keep_base"),
         ({"code": weak_code()}, "--fer"),
         ({"code": weak_code(), "fer": 1e-5, "channel": "bec"}, "--eps"),
-        ({"length": 96, "rate": 0.5, "lift": 5, "at": 5}, "must divide"),
+        ({"length": 96, "rate": 0.5, "lift": 5, "at": 5}, "does not divide"),
         ({"length": 96, "rate": 0.5, "lift": 24, "at": 5}, "smaller lift"),
         ({"length": 96, "rate": 0.5, "regular": (3, 6), "at": 5}, "exactly one"),
     ],

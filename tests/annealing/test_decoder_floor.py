@@ -26,7 +26,7 @@ SMALL = Settings(
 @pytest.fixture(autouse=True)
 def short_stages(monkeypatch):
     monkeypatch.setattr("anneal._schedules.floor.LEAST_PATIENCE", 5)
-    monkeypatch.setattr("objectives._floor.objective.FIRST_WORK", 0.0005)
+    monkeypatch.setattr("anneal._schedules.lists.FIRST_WORK", 0.008)
     monkeypatch.setattr("anneal._chain.meter.MOST_ERRORS", 200)
 
 

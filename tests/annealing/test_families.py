@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from brute_force import classes, codes, k_out_sets
 from chains import FREE, batches, current_graph
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from anneal import Archive, Settings, run
 from objectives import Code, Family, InputError, Objective, find_lift, trapping_classes

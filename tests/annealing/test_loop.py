@@ -50,21 +50,20 @@ def test_a_frame_error_rate_alone_means_the_floor_on_awgn(cli):
 
 
 def test_the_time_limit_ends_the_calibration_and_the_run_says_so_and_goes_on(monkeypatch):
-    """The clock jumps while the waterfall is sought, after the operating point has been found."""
-    wanted, phases = replace(FLOOR, at=None, fer=1e-3, time_limit=600, check=0), []
+    """The clock jumps while the waterfall is sought."""
+    wanted = replace(FLOOR, at=None, fer=1e-3, time_limit=600, check=0)
 
     def watch(now):
-        phases.append(now.phase)
         if "waterfall" in now.phase:
             monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: 1e18))
 
     with pytest.warns(InputWarning, match="while finding the start's waterfall.*--time"):
         result = run(wanted, "a.h5", progress=watch)
     assert (result.stopped, result.code, result.candidates) == ("time", WEAK, 1)
-    assert "finding the operating point" in phases
     monkeypatch.setattr(budget, "time", time)
-    monkeypatch.setattr(ErrorRateMeter, "required", lambda *_: pytest.fail("it was saved"))
     assert run(wanted, "a.h5", resume=True).stopped == "moves"
+    monkeypatch.setattr(ErrorRateMeter, "waterfall", lambda *_: pytest.fail("it was saved"))
+    assert run(replace(wanted, moves=wanted.moves + 1), "a.h5", resume=True).stopped == "moves"
 
 
 def judged(archive):
@@ -176,7 +175,7 @@ def test_an_added_edge_stays_only_if_it_lowers_the_sum(monkeypatch, pays):
     monkeypatch.setattr("anneal._schedules.balance.MOVES", 0)
     link = {"channel": "awgn", "at": 7, "decoder": QUICK, "max_loss": 3, "check": 0, "seed": 1}
     lists = {"sizes": (5, 5, 5, 5, 4), "widen": False, "balance": 0.5, "max_ones": 400}
-    run(Settings(length=96, rate=0.5, lift=8, moves=200, **link, **lists), "a.h5")
+    run(Settings(length=96, rate=0.5, lift=8, moves=300, **link, **lists), "a.h5")
     ((before, after),) = tried
     assert len(after.checks) == len(before.checks) + 1
     with Archive("a.h5") as archive:

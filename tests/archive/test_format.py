@@ -59,7 +59,7 @@ def test_the_last_candidate_marked_best_is_the_best(name):
 
 
 def test_each_whole_value_of_a_floor_run_is_the_sum_of_its_stored_chances(monkeypatch, tmp_path):
-    monkeypatch.setattr("objectives._floor.objective.FIRST_WORK", 0.0003)
+    monkeypatch.setattr("anneal._schedules.lists.FIRST_WORK", 0.004)
     monkeypatch.setattr("anneal._archive.encoder.BYTES_BETWEEN_SNAPSHOTS", 0)
     link = {"channel": "awgn", "at": 7, "decoder": Decoder("min-sum", iterations=10)}
     start = {"regular": (3, 6), "length": 72, "start": "plain", "seed": 2}

@@ -9,12 +9,12 @@ from scipy.special import bdtrc, ndtr
 from objectives import Code, Decoder, Link, trapping_classes
 from objectives._floor.allowance import Allowance
 from objectives._floor.curve import crossing
-from objectives._floor.estimate import Estimate, PointSamples
+from objectives._floor.estimate import PointEstimate, PointSamples
 from objectives._floor.hunt import hunt
 from objectives._floor.mixture import Mixture
 from objectives._floor.noise import Noise
 from objectives._floor.orbits import Orbit, Orbits
-from objectives._floor.population import Plan, carry
+from objectives._floor.population import DescentPlan, carry
 from objectives._floor.suspects import Suspects
 from objectives._floor.tilt import Tilt
 from objectives._floor.weights import WEIGHED, Sample
@@ -41,12 +41,12 @@ def test_the_two_methods_count_each_failure_once(channel, at):
     mixture = Mixture(tilt, orbits, np.array([0.7, 0.3]), np.array([0.5, 0.3]))
     rate = bdtrc(2, 5, at) if channel == "bsc" else ndtr(-(5**0.5) / 0.9)
     for seed in range(10):
-        run = carry(tilt, Plan(256, 1, 3, 0, math.inf), seed)
+        run = carry(tilt, DescentPlan(256, 1, 3, 0, math.inf), seed)
         samples.carried.add(mixture.weighed(run, 1, 0)[0], 0)
     shares = []
     for frames in 400_000, 30_000, 40:
         samples.pushed = mixture.sample(0, frames, 2)[0]
-        estimate = Estimate(samples, 1, 0.95)
+        estimate = PointEstimate(samples, 1, 0.95)
         assert estimate.rate().middle == pytest.approx(rate, rel=0.07, abs=0)
         shares.append(estimate.parts()[0].middle / rate)
     assert shares[0] > 0.95 and 0.2 < shares[1] < 0.95 and shares[2] < 0.1
@@ -55,7 +55,7 @@ def test_the_two_methods_count_each_failure_once(channel, at):
 def test_small_runs_are_unbiased():
     """Without checks, a frame fails if the outer code gets too many wrong bits."""
     link = Transmission.of(Code(np.zeros((1, 100), int)), Link("bsc", "min-sum", outer=14))
-    tilt, plan = Tilt(Noise(link, 0.02)), Plan(16, 0.35, None, 0, math.inf)
+    tilt, plan = Tilt(Noise(link, 0.02)), DescentPlan(16, 0.35, None, 0, math.inf)
     rates = [carry(tilt, plan, seed).population.weights.sum() for seed in range(150)]
     assert np.mean(rates) == pytest.approx(bdtrc(14, 100, 0.02), rel=0.1, abs=0)
 
@@ -107,7 +107,7 @@ def sample_of(frames, *failures):
 
 
 def point_of(pushed, carried):
-    return Estimate(PointSamples(pushed, carried), 1, 0.95).point(5, 1, 1e-3)
+    return PointEstimate(PointSamples(pushed, carried), 1, 0.95).point(5, 1, 1e-3)
 
 
 LIGHT = sample_of(10_000, *[(1e-8, 1e-8)] * 1000)

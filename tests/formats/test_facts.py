@@ -6,8 +6,7 @@ import threading
 import numpy as np
 import pytest
 from brute_force import matrices, subsets
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 

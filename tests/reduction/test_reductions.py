@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from brute_force import C1, k_out_sets, matrices
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from objectives import Code, InputError, stopping_sets, trapping_sets
 from objectives.reductions import (

@@ -5,8 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from brute_force import classes, codes, k_out_sets, lifted_matrices, matrices
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from objectives import (
     Code,

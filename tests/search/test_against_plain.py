@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from brute_force import classes, codes, k_out_sets
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from anneal._verification.plain import plain_sets
 from experiments import crosscheck

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from brute_force import classes, k_out_sets, lifted_matrices
 from chains import FREE, batches, current_graph
-from hypothesis import assume, given
-from hypothesis import strategies as st
+from hypothesis import assume, given, strategies as st
 
 from anneal import Settings
 from objectives import Code, trapping_classes, trapping_sets

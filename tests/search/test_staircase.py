@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from brute_force import classes, k_out_sets
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 from objectives import Code, InputError, trapping_classes, trapping_sets
 from objectives._code import graph_of

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from brute_force import C1, k_out_sets, matrices
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.stats import binom, norm
 
 from objectives import Code, Decoder, simulate

@@ -3,8 +3,7 @@
 import brute_force
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from objectives import Code, stopping_distance
 from objectives._native.calls import Stop
