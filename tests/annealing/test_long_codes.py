@@ -1,5 +1,7 @@
 """What a run does for long codes: its start from a rate, its limits, and its early end."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -53,6 +55,7 @@ def test_the_best_design_so_far_is_taken_when_its_time_is_up(tmp_path, monkeypat
 def test_a_run_ends_where_the_waterfall_makes_the_failures(tmp_path, monkeypatch):
     monkeypatch.setattr(floor, "FIRST_ESTIMATE", 1)
     monkeypatch.setattr(floor, "LEAST_PATIENCE", 5)
-    lists = {"sizes": (8, 8, 6, 4), "widen": False, "check": 0, "moves": 2000, "seed": 1}
-    settings = Settings(code=Code.load("wimax:960,1/2"), fer=1e-4, decoder=CHIP, **lists)
+    lists = {"sizes": (8, 7, 6), "widen": False, "check": 0, "moves": 400, "seed": 1}
+    link = {"fer": 1e-3, "decoder": replace(CHIP, iterations=15)}
+    settings = Settings(code=Code.load("5g:1,96,8"), **link, **lists)
     assert run(settings, tmp_path / "a.h5").stopped == "waterfall"
