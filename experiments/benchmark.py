@@ -40,11 +40,11 @@ COMMANDS = {
     "sets": "sets {code} --max-size 6 --threads 1",
     "classes": "classes {code} --kind leafless --max-size 5 --max-odd 2 --threads 1",
     "distance": "distance {code} --max-size 6 --threads 1",
-    "bound": "bound {code} --at 0.05 --bit 0 --time 0.5",
+    "bound": "bound {code} --eps 0.05 --bit 0 --time 0.5",
     "threshold": "threshold {code} --channel awgn --decoder min-sum",
     "simulate": "simulate {code} --at {at} --frames 1024 --errors 1024 " + CHIP_FLAGS,
     "floor": "floor {code} --at {at} --samples 3000 " + CHIP_FLAGS,
-    "compare": "compare {code} code.npz --max-size 4 --time 0.5",
+    "compare": "compare {code} code.npz --at {at} --time 1 " + CHIP_FLAGS,
     "run": "run --from {code} --objective classes --kind leafless --max-size 6 --max-odd 3"
     " --moves 10 --seed 1 --threads 1 -o run.h5 --force",
     "study": "study --from {code} --objective classes --kind leafless --max-size 6 --max-odd 3"

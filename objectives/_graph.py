@@ -142,6 +142,9 @@ def is_lifted(matrix: sparse.csc_array[Any], lift: int) -> bool:
         return True
     if matrix.shape[0] % lift or matrix.shape[1] % lift:
         return False
+    first, second = np.split(matrix.indices[: matrix.indptr[2]], matrix.indptr[1:2])
+    if set(rotated(first, 1, lift).tolist()) != set(second.tolist()):
+        return False  # at once, for most lifts that are only tried
     rows, columns = (rotated(np.arange(size), 1, lift) for size in matrix.shape)
     return not (matrix[:, columns][rows, :] - matrix).count_nonzero()
 

@@ -138,7 +138,9 @@ class _Lists:
             size, key = candidate.exhausted_to(family), (family, candidate.auxiliary)
             steps = QUICK_STEPS * (size < self._too_dear.get(key, size + 1))
             if is_best:  # under a time limit, leave most of it for the fast search
-                steps = int(min(PATIENT_STEPS, self._clock.left * QUICK_STEPS))
+                steps = int(
+                    min(PATIENT_STEPS / len(candidate._lists), self._clock.left * QUICK_STEPS)
+                )
             stored = candidate.sets(family)
             claimed = {(family.least_open, members) for members in stored}
             options = self._options | {"time_limit": self._clock.limit()}

@@ -153,13 +153,14 @@ class Planner:
                 if due and not self._extend(each, math.inf):
                     raise InputError(f"the {each.family.name} sets are too many to list")
 
-    def widen(self, work: float, *, must: bool = False) -> float:
+    def widen(self, work: float, *, must: bool = False, most: float = math.inf) -> float:
         """Widen the ranges, the cheapest first, as far as their allowances go, and return the work.
 
-        That grows until some set can make the decoder fail, and with `must` until a set is added.
+        That grows, up to `most`, until some set can make the decoder fail, and with `must` until a
+        set is added.
         """
         before = sum(each.orbits for each in self._ranges)
-        while (ranges := self._open()) and work > 0:
+        while (ranges := self._open()) and 0 < work <= most:
             allowed = {each: work * self._share(each) - each.spent for each in ranges}
             if able := [r for r in ranges if allowed[r] > max(r.too_dear, r.last_search)]:
                 cheapest = min(able, key=lambda each: each.last_search + each.decoding)

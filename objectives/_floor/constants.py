@@ -47,6 +47,7 @@ LEAST_FAMILIES = 5  # populations with fewer effective families among the sets' 
 
 # The search for sets.
 LIST_WORK = 0.12  # of the search's allowance, for one number of odd checks
+MOST_LIST_GROWTH = 2.5  # of that, while no set is harmful; a good long code may have none
 MISSING_EDGE_SHARE = 0.15  # of that, for the few sets that a code's lifted form does not have
 MARGIN = 12.0  # nats by which a listed orbit may fall short of all the others together
 NEAR = 8.0  # and a set that was met by chance, of the worst one

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from objectives._code import graph_of
-from objectives._exhaustion.symmetry import generators, orbit_labels
+from objectives._exhaustion.symmetry import generators, lift_group, orbit_labels
 from objectives._floor.constants import MOST_IMAGES
 from objectives._graph import Integers
 from objectives._lifted import lifted_form
@@ -34,7 +34,8 @@ class Orbits:
         self._places, self._width = transmission.places, transmission.channel.bits_per_symbol
         code, form = transmission.code, lifted_form(graph_of(transmission.code))
         colours = (2 * (self._places[0] < 0) + transmission.counted).astype(np.uint8)
-        self._group = [form.rotation] if form.missing else generators(code, colours)
+        self._group = [form.rotation] if form.missing else lift_group(code, colours)
+        self._group = self._group or generators(code, colours)
         self._keys = np.random.default_rng(0).integers(2**64, size=code.n, dtype=np.uint64)
         self._seen: set[int] = set()
 

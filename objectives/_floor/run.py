@@ -80,7 +80,8 @@ def error_floor(
         frames = whole_number(samples, "samples", 1, 2**53)
     elif time_limit is None:
         time_limit = FLOOR_SECONDS
-    load_libraries()  # before the clock starts, or it would use up a short limit
+    if code.lift == 1 or code.shortened:
+        load_libraries()  # before the clock starts, or it would use up a short limit
     estimator: Estimator | None = None
 
     def report(seconds: float) -> None:
