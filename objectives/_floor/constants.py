@@ -48,9 +48,11 @@ LEAST_FAMILIES = 5  # populations with fewer effective families among the sets' 
 # The search for sets.
 LIST_WORK = 0.12  # of the search's allowance, for one number of odd checks
 MOST_LIST_GROWTH = 2.5  # of that, while no set is harmful; a good long code may have none
-MISSING_EDGE_SHARE = 0.15  # of that, for the few sets that a code's lifted form does not have
+SLIGHT_WORK = 0.02  # in nominal seconds, to which it may always grow
+MISSING_EDGE_SHARE = 0.15  # of the work, for the few sets that a code's lifted form does not have
 MARGIN = 12.0  # nats by which a listed orbit may fall short of all the others together
 NEAR = 8.0  # and a set that was met by chance, of the worst one
+MOST_EDGES_FOR_GROUP = 5000  # a larger code takes only its lift; the whole group is slow to find
 MOST_IMAGES = 4096  # of one set under the automorphisms, since a group can be vast
 # The hunt draws these at random, as no one value suits every code. LLRs are in units of the usual.
 BACKGROUNDS = (0.3, 0.75)  # the LLR outside the set

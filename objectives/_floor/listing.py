@@ -63,7 +63,7 @@ def _listed(transmission: Transmission, at: float, work: float, allowance: Allow
     def plan(stop: Stop) -> tuple[list[int], bool]:
         planner = Planner(graph, most, model, stop, found.append)
         with suppress(InterruptedError):
-            planner.widen(work, most=constants.MOST_LIST_GROWTH * work)
+            planner.widen(work, most=max(constants.MOST_LIST_GROWTH * work, constants.SLIGHT_WORK))
         return planner.sizes, stop.requested()
 
     sizes, were_cut = allowance.run(plan)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from objectives._code import graph_of
 from objectives._exhaustion.symmetry import generators, lift_group, orbit_labels
-from objectives._floor.constants import MOST_IMAGES
+from objectives._floor.constants import MOST_EDGES_FOR_GROUP, MOST_IMAGES
 from objectives._graph import Integers
 from objectives._lifted import lifted_form
 from objectives._simulation.transmission import Transmission
@@ -35,7 +35,8 @@ class Orbits:
         code, form = transmission.code, lifted_form(graph_of(transmission.code))
         colours = (2 * (self._places[0] < 0) + transmission.counted).astype(np.uint8)
         self._group = [form.rotation] if form.missing else lift_group(code, colours)
-        self._group = self._group or generators(code, colours)
+        if not self._group or code.edges <= MOST_EDGES_FOR_GROUP:
+            self._group = generators(code, colours) or self._group
         self._keys = np.random.default_rng(0).integers(2**64, size=code.n, dtype=np.uint64)
         self._seen: set[int] = set()
 

@@ -80,7 +80,7 @@ def error_floor(
         frames = whole_number(samples, "samples", 1, 2**53)
     elif time_limit is None:
         time_limit = FLOOR_SECONDS
-    if code.lift == 1 or code.shortened:
+    if code.lift == 1 or code.shortened or code.edges <= constants.MOST_EDGES_FOR_GROUP:
         load_libraries()  # before the clock starts, or it would use up a short limit
     estimator: Estimator | None = None
 

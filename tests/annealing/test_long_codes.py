@@ -56,6 +56,6 @@ def test_a_run_ends_where_the_waterfall_makes_the_failures(tmp_path, monkeypatch
     monkeypatch.setattr(floor, "FIRST_ESTIMATE", 1)
     monkeypatch.setattr(floor, "LEAST_PATIENCE", 5)
     lists = {"sizes": (8, 7, 6), "widen": False, "check": 0, "moves": 400, "seed": 1}
-    link = {"fer": 1e-3, "decoder": replace(CHIP, iterations=15)}
+    link = {"fer": 1e-3, "decoder": replace(CHIP, iterations=9)}
     settings = Settings(code=Code.load("5g:1,96,8"), **link, **lists)
     assert run(settings, tmp_path / "a.h5").stopped == "waterfall"
