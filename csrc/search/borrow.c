@@ -137,9 +137,7 @@ LA_INLINE int32_t slack_by_borrowing(la_walker *walker, int32_t room, int32_t wi
     int32_t spare = walker->walk.family.most_open - (walker->open_count - live);
     if (spare < 0) return -1;
     int32_t slack = room * LA_UNIT, forgiven = spare * LA_UNIT;
-    /* With little room, the tree below is too small to repay a long chain. */
-    const int32_t most_debts = la_least(debts_that_fit(walker), 2 + 2 * room);
-    const int32_t nobody = walker->layout->graph->n;
+    const int32_t most_debts = debts_that_fit(walker), nobody = walker->layout->graph->n;
     walker->most_lent = spare ? LA_UNIT : INT32_MAX;
     for (int32_t j = 0; j < live; j++) claims[j] = 0;
     for (int32_t round = 0, gained = 1; gained && slack + forgiven >= 0; round += COIN) {
