@@ -12,6 +12,8 @@ import warnings
 from typing import Any
 
 import click
+import numpy as np
+from scipy.stats import binom, norm
 
 from anneal.cli._floor import blamed
 from experiments.floor_cases import (
@@ -25,7 +27,7 @@ from experiments.floor_cases import (
     UNKNOWN,
     Case,
 )
-from objectives import Code, FloorPoint, InputWarning, Link, error_floor, simulate
+from objectives import Code, FloorPoint, InputWarning, Link, decode, error_floor, simulate
 
 KNOWN = PUBLISHED | SIMULATED | LONG | UNKNOWN
 SIMULATED_AGAIN = COVERAGE | LONG_COVERAGE | SIMULATED
@@ -135,6 +137,28 @@ def deep(names: tuple[str, ...], seconds: float, seed: int, threads: int | None)
         click.echo(f"{name} | {needed} | {blamed(result.points[-1], 2)} | {seconds_used:.0f} CPU s")
         missed |= not needed or max(abs(end - needed.at) for end in needed.interval) > reach
     sys.exit(missed)
+
+
+@main.command("by-weight")
+@click.option("--frames", default=30_000, help="For the fewest wrong bits; more bits take fewer.")
+def by_weight(frames: int) -> None:
+    """The PON code's rate without the estimator: the share of the frames with k wrong bits that
+    fail is measured, fitted by a parabola on the normal scale, and summed over the binomial k."""
+    case, random = LONG["pon-0.0125"], np.random.default_rng(1)
+    code, weights, shares, failures = case.load(), np.arange(280, 329, 8), [], []
+    for step, weight in enumerate(weights):
+        batches, failed = max(frames // 200 >> step, 1), 0
+        for _ in range(batches):
+            llrs = np.ones((200, code.n), np.float32)
+            for row in llrs:
+                row[random.choice(code.n, weight, replace=False)] = -1
+            failed += (decode(code, llrs, case.link.decoder).llrs <= 0).any(axis=1).sum()
+        click.echo(f"{weight} wrong bits | {failed} of {200 * batches} fail")
+        failures.append(max(failed, 0.5))
+        shares.append(failures[-1] / (200 * batches))
+    parabola, k = np.polyfit(weights, norm.ppf(shares), 2, w=np.sqrt(failures)), np.arange(240, 400)
+    for p in (0.0145, case.at):
+        click.echo(f"p = {p} | {binom.pmf(k, code.n, p) @ norm.cdf(np.polyval(parabola, k)):.1e}")
 
 
 @main.command("simulate")

@@ -235,7 +235,9 @@ class Deepening:
         covering = self._starts.covers(self._state.usual_start)
         early = not (self._enough or covering) and edges <= EDGES_FOR_EARLY_SYMMETRY
         ahead = self._state.forecast.nodes(self._last_size if early else size)
-        worth = bool(self._groups) or ahead >= NODES_PER_EDGE_FOR_SYMMETRY * edges
+        # A cover has its lift already, and gains only seeds for the pairs of bits on each check.
+        planning = edges**2 / self._question.code.m if covering else edges
+        worth = bool(self._groups) or ahead >= NODES_PER_EDGE_FOR_SYMMETRY * planning
         return worth and covering not in self._refined
 
     def _adopt_symmetry(self, size: int) -> bool:
