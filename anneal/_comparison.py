@@ -43,11 +43,11 @@ def judged(
     floor = error_floor(code, time_limit=limit, progress=progress, **settings)
     pass_on_interrupt(floor.stopped)
     clock = Clock((1 - FLOOR_SHARE) * seconds)
-    progress("simulating", floor.seconds)
+    progress("simulating the waterfall", floor.seconds)
     limit = clock.limit(CURVE_SHARE) or seconds
     simulation = simulated_above(code, time_limit=limit, threads=threads, **as_for(floor))
     pass_on_interrupt(simulation.points[-1].ended_by)
-    progress("distances", floor.seconds + clock.elapsed)
+    progress("searching for the distances", floor.seconds + clock.elapsed)
     stopping = stopping_distance(
         code, count_only=True, time_limit=clock.limit(0.5), threads=threads
     )

@@ -21,6 +21,7 @@ class _Guard:
     outputs: Mapping[str, FileName]
     prints_result: bool
     failures: list[OSError | InputError] = field(default_factory=list)
+    written: list[Path] = field(default_factory=list)
 
 
 # Of the running command. It is not a context variable, since the command's threads write too.
@@ -30,8 +31,8 @@ _guard: _Guard | None = None
 @contextmanager
 def guarded_outputs(
     outputs: Mapping[str, FileName], inputs: Iterable[FileName], prints_result: bool
-) -> Iterator[None]:
-    """Run a command that writes `outputs`, which are given by their flags.
+) -> Iterator[list[Path]]:
+    """Run a command that writes `outputs`, given by their flags. It yields the files written.
 
     Files that it opens later, as a run file's code, are checked then. If it `prints_result`, a
     failed write is raised only after the block, so that the result is not lost with the file.
@@ -45,7 +46,7 @@ def guarded_outputs(
         for path in inputs:
             if os.path.exists(path):  # noqa: PTH110  # Path.exists raises on a name that is too long
                 check_input(path)
-        yield
+        yield guard.written
     finally:
         _guard = None
     if guard.failures:
@@ -97,6 +98,8 @@ def new_file(path: FileName, force: bool) -> Iterator[Path]:
             with scratch.open("rb") as written:
                 os.fsync(written.fileno())
             scratch.replace(check_output(target, force))
+            if _guard:
+                _guard.written.append(target)
         except OSError as error:
             if error.errno is None:
                 raise

@@ -47,8 +47,9 @@ class Outcome:
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, monkeypatch):
     """Runs the command in this process: cli("sets", "golay", "--max-size", 4)."""
+    monkeypatch.setattr("anneal.cli._printing.QUIET_SECONDS", 1e9)  # whatever the machine's speed
 
     def run(*arguments):
         with pytest.raises(SystemExit) as ended:

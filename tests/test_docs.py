@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 
+from anneal._settings.settings import SETTINGS
 from anneal.cli import group
 
 ROOT = Path(__file__).parent.parent
@@ -58,6 +59,14 @@ def test_help_ends_with_an_example(command, cli):
     examples = commands(textwrap.dedent(examples))
     assert examples and all(words[0] == command and parsed(words) for words in examples)
     assert max(section.count("\n  -") for section in flags.split("\n\n")) <= 18
+
+
+@pytest.mark.parametrize("command", ["run", "study"])
+def test_the_help_of_a_run_fits_in_80_lines_and_the_reference_has_every_setting(command, cli):
+    shown = cli(command, "--help").out
+    assert len(shown.splitlines()) <= 80 and "--iterations=50" in shown
+    reference = (ROOT / "docs/run-files.md").read_text(encoding="utf-8")
+    assert [each.key for each in SETTINGS.values() if f"`{each.key}`" not in reference] == []
 
 
 @pytest.mark.slow

@@ -72,3 +72,24 @@ def test_a_result_outlives_a_full_disk(cli, folder, monkeypatch, command, key):
 def test_an_output_must_be_a_name():
     with pytest.raises(InputError, match="by its name, not as 5"):
         Code.load("golay").save(5)
+
+
+def test_a_command_names_each_file_that_it_writes(cli, tmp_path):
+    path = tmp_path / "golay.alist"
+    assert cli("convert", "golay", "-o", path).err == f"wrote {path}\n"
+    assert cli("convert", "golay", "-o", path, "--force", "--json").err == ""
+
+
+@pytest.mark.parametrize(
+    ("line", "phase"),
+    [
+        ("floor tanner155 --channel awgn --at 5 --time 1", "sampling at 5"),
+        ("simulate tanner155 --channel awgn --at 9 --time 0.5", "simulating at 9"),
+        ("sets margulis:11 --max-size 60 --time 0.5", "searching size"),
+    ],
+)
+def test_a_pipe_is_told_of_each_long_phase_once(cli, monkeypatch, line, phase):
+    monkeypatch.setattr("anneal.cli._printing.QUIET_SECONDS", 0)
+    phases = [told.partition(" s: ")[2] for told in cli(*line.split()).err.splitlines()]
+    phases = list(filter(None, phases))
+    assert any(phase in each for each in phases) and len(set(phases)) == len(phases)

@@ -90,8 +90,7 @@ class LinkSettings:
 
     channel: Setting[str | None] = Setting(
         None, partial(validate.one_of, choices=Link.choices["channel"]), "NAME",
-        f"Lower a decoder's floor on this channel: {', '.join(Link.choices['channel'])}."
-        " Default: awgn.", objectives=_FLOOR)
+        "Lower a decoder's floor on awgn, bsc or rayleigh. Default: awgn.", objectives=_FLOOR)
     modulation: Setting[str | None] = Setting(None, values.word, "", "", objectives=_FLOOR)
     demapper: Setting[str | None] = Setting(None, values.word, "", "", objectives=_FLOOR)
     interleaver: Setting[str | None] = Setting(None, values.word, "", "", objectives=_FLOOR)
@@ -167,7 +166,7 @@ class ConstraintSettings:
         "Change only the shifts of a lifted code. This is the default where its parity part is"
         " frozen by default.")
     girth: Setting[int | None] = Setting(
-        None, whole(4, 64), "G", "The least girth. Default: that of a given code, or else 4.")
+        None, whole(4, 64), "G", "The least girth. Default: that of a given code, 4 or 6.")
     full_rank: Setting[bool | None] = Setting(
         None, values.switch, "",
         "Require independent checks, or let the rank change. By default a given code keeps its"

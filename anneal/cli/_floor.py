@@ -1,5 +1,6 @@
 """What `floor` and `compare` share."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -7,7 +8,7 @@ import click
 
 from anneal._doubts import DOUBTS
 from anneal.cli._options import numbers, stacked
-from anneal.cli._printing import note, progress_bar
+from anneal.cli._printing import note, progress
 from objectives import Decoder, ErrorFloor, FloorPoint, Link
 from objectives.internal import limits
 
@@ -54,15 +55,9 @@ def staged_bar(
     time_limit: float | None, samples: int | None
 ) -> Iterator[Callable[[str, float], None]]:
     """Yield a `progress` callback that takes a stage, and the seconds spent."""
-    seconds = time_limit or (None if samples else limits.FLOOR_SECONDS)
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}" if seconds else "{desc} {elapsed}"
-    with progress_bar(total=1.0, bar_format=layout) as bar:
-
-        def show(stage: str, spent: float) -> None:
-            bar.set_description_str(stage, refresh=False)
-            bar.update(min(spent / seconds, 1) - bar.n if seconds else 0)
-
-        yield show
+    seconds = time_limit or (math.inf if samples else limits.FLOOR_SECONDS)
+    with progress() as show:
+        yield lambda stage, spent: show(stage, spent / seconds)
 
 
 def point_facts(point: FloorPoint) -> dict[str, object]:

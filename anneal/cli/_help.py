@@ -1,5 +1,7 @@
 """The layout of --help: a long list of flags stands under headings, and an example comes last."""
 
+import re
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +10,7 @@ import click
 from anneal.cli._options import GuardedCommand
 
 MOST_WITHOUT_HEADINGS = 10
-# Flags by their names. A command's own headings come first, and take their flags from these.
+# Flags by their names.
 SHARED_HEADINGS = {
     "The channel": "modulation demapper interleaver reads",
     "The decoder": (
@@ -23,18 +25,20 @@ SHARED_HEADINGS = {
 }
 RUN_HEADINGS = {
     "A first run": "output from regular length rate lift objective channel fer time",
-    "Other starts": "lambda rho protograph punctured shortened",
-    "Objectives": "kind max-size max-odd eps terms ber at max-loss check",
-    "What may change": (
-        "keep-base frozen max-ones max-row-weight max-column-weight girth full-rank"
-        " keep-information"
-    ),
-    "The study": "trials lifts workers storage pareto prune",
+    "Other starts and objectives": "lambda rho protograph ber at max-loss kind max-size max-odd",
+    "What may change": "frozen max-ones max-row-weight max-column-weight girth",
+    "Running": "check moves target seed resume threads force json",
 }
+STUDY_HEADINGS = {
+    "A first run": RUN_HEADINGS["A first run"],
+    "The study": "trials lifts workers threads scheduler storage pareto prune resume force json",
+}
+RARER_FLAGS = "eps terms keep-base full-rank keep-information"
 
 
 class HelpfulCommand(GuardedCommand):
-    """The flags that no heading names come first, or last if the command has its own `headings`."""
+    """The flags that no heading names come first. A command with its own `headings` has too many
+    flags to describe, so it describes only those, and names the usual others."""
 
     def __init__(
         self, *arguments: Any, examples: list[str], headings: Mapping[str, str] = {}, **more: Any
@@ -51,19 +55,34 @@ class HelpfulCommand(GuardedCommand):
         is_long = len(flags) > MOST_WITHOUT_HEADINGS
         sections = {
             title: [flags.pop(name) for name in names.split() if name in flags]
-            for title, names in {**self._headings, **SHARED_HEADINGS}.items()
+            for title, names in (self._headings or SHARED_HEADINGS).items()
             if is_long
         }
-        if self._headings:
-            sections["Tuning the annealer"] = list(flags.values())
-        else:
+        if not self._headings:
             sections = {"Options": list(flags.values())} | sections
         for title, records in sections.items():
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records, col_max=24)
+        if self._headings:
+            _name_the_others(flags, formatter)
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Example" + "s" * (len(self.examples) > 1)):
             for example in self.examples:
                 formatter.write("  " + example.replace("\n", " \\\n      ") + "\n")
+
+
+def _name_the_others(flags: Mapping[str, tuple[str, str]], formatter: click.HelpFormatter) -> None:
+    link = f"{SHARED_HEADINGS['The channel']} {SHARED_HEADINGS['The decoder']}"
+    for title, names in (
+        ("The channel and the decoder, as in `anneal simulate --help`", link),
+        ("Described in docs/run-files.md", " ".join([*RUN_HEADINGS.values(), RARER_FLAGS])),
+    ):
+        words = []
+        for name in filter(flags.__contains__, names.split()):
+            default = re.search(r"Default: ([\w.-]*\w)\.$", flags[name][1])
+            words.append(f"--{name}={default[1]}" if default else f"--{name}")
+        text = textwrap.fill(" ".join(words), formatter.width - 2, break_on_hyphens=False)
+        formatter.write(f"\n{title}:\n{textwrap.indent(text, '  ')}\n")
+    formatter.write("  That page also has the settings that tune the annealer and read a file.\n")

@@ -33,11 +33,14 @@ class GuardedCommand(click.Command):
             for word in value if isinstance(value, tuple) else [value]:
                 if isinstance(word, str | os.PathLike):
                     inputs += [word, str(word).rpartition(":")[0]]  # the latter for FILE.py:NAME
-        with guarded_outputs(outputs, inputs, prints_result):
+        with guarded_outputs(outputs, inputs, prints_result) as written:
             if prints_result:
                 for flag, path in outputs.items():
                     check_output(path, flag == "--checkpoint" or ctx.params.get("force", False))
-            return super().invoke(ctx)
+            status = super().invoke(ctx)
+        for path in dict.fromkeys(written) if not ctx.params.get("as_json") else ():
+            click.echo(f"wrote {path}", err=True)
+        return status
 
 
 def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:

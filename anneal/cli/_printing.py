@@ -3,18 +3,16 @@
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any, NoReturn, TextIO
+from typing import Any, TextIO
 
 import click
 
-if TYPE_CHECKING:
-    from tqdm import tqdm
-
 INTERRUPTED = 130
-PROGRESS_DELAY_SECONDS = 1.0
+QUIET_SECONDS = 2.0
 
 _json_stream: ContextVar[TextIO | None] = ContextVar("json_stream", default=None)
 
@@ -67,8 +65,26 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         click.echo("  ".join(cells))
 
 
-def progress_bar(**settings: Any) -> "tqdm[NoReturn]":
-    """A tqdm bar that shows only on a terminal, and only once the work has taken a while."""
+@contextmanager
+def progress() -> Iterator[Callable[..., None]]:
+    """Yield a function that takes the phase, the share of the work that is done, and any details.
+
+    Once the work has taken a while, a terminal shows a bar, and a pipe gets a line for each phase.
+    """
     from tqdm import tqdm
 
-    return tqdm(disable=None, delay=PROGRESS_DELAY_SECONDS, leave=False, miniters=0, **settings)
+    began, named = time.monotonic(), set()
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+    style: dict[str, Any] = {"bar_format": layout, "leave": False, "miniters": 0}
+    with tqdm(total=1.0, disable=None, delay=QUIET_SECONDS, **style) as bar:
+
+        def show(phase: str, done: float, details: str = "") -> None:
+            if not bar.disable:
+                bar.set_description_str(phase, refresh=False)
+                bar.set_postfix_str(details, refresh=False)
+                bar.update(min(done, 1) - bar.n)
+            elif phase not in named and (seconds := time.monotonic() - began) > QUIET_SECONDS:
+                named.add(phase)
+                print(f"{seconds:.0f} s: {phase}", file=sys.stderr)
+
+        yield show

@@ -9,7 +9,7 @@ import click
 
 from anneal.cli._code import BITS
 from anneal.cli._options import stacked, symmetry_option, threads_option, time_option
-from anneal.cli._printing import exit_status, note, progress_bar
+from anneal.cli._printing import exit_status, note, progress
 from anneal.cli._scheduler import scheduler_option
 from objectives import SearchProgress, Stopped
 
@@ -50,16 +50,10 @@ _REASONS = {
 @contextmanager
 def watched() -> Iterator[Callable[[SearchProgress], None]]:
     """Yield a `progress` callback that draws a bar, which is gone before the result is printed."""
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-    with _without_matplotlib(), progress_bar(total=1.0, bar_format=layout) as bar:
-
-        def show(now: SearchProgress) -> None:
-            bar.set_description_str(f"exhausted to {now.exhausted_to}; size {now.size}", False)
-            bar.set_postfix_str(f"about {_duration(now.seconds_left)} left", refresh=False)
-            bar.n = now.fraction
-            bar.update(0)
-
-        yield show
+    with _without_matplotlib(), progress() as show:
+        yield lambda now: show(
+            f"searching size {now.size}", now.fraction, f"about {_duration(now.seconds_left)} left"
+        )
 
 
 @contextmanager

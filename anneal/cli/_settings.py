@@ -63,7 +63,8 @@ def _option(about: Setting[Any]) -> Command:
     name, flag = about.name, about.key.replace("_", "-")
     if about.read is switch:
         return click.option(f"--{flag}/--no-{flag}", name, default=None, help=about.help)
-    help = f"{about.help} Default: {about.default}." if about.default else about.help
+    has_default = about.default not in (None, ())
+    help = f"{about.help} Default: {about.default}." if has_default else about.help
     once: dict[str, Any] = {"multiple": True, "callback": _only_one} if name == "code" else {}
     return click.option(f"--{flag}", name, metavar=about.metavar, help=help, **once)
 

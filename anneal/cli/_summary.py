@@ -1,7 +1,6 @@
 """How `run`, `study` and `show` describe an archive."""
 
 import math
-import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +8,7 @@ from dataclasses import asdict
 
 import click
 
-from anneal._annealer.session import Progress, RunProgress
+from anneal._annealer.session import Progress
 from anneal._archive import Archive, Candidate, FloorCheck
 from anneal._archive.floor_check import blamed_classes
 from anneal._archive.records import class_level
@@ -18,12 +17,11 @@ from anneal._link_words import described, fer_in_words
 from anneal._problem.encoding import encodes_by_substitution, shares_information_set
 from anneal._settings.record import link_of_record, own_decoder_in
 from anneal.cli._floor import point_text
-from anneal.cli._printing import note, print_facts, print_json, print_table, progress_bar
+from anneal.cli._printing import note, print_facts, print_json, print_table, progress
 from objectives import Code, Family, Stopped
 from objectives.internal import validate
 
 CLASSES_SHOWN, MOST_BLAMED = 4, 3
-QUIET_SECONDS = 2.0  # after which a run whose output is piped names its phases
 MAX_RANKED_CHECKS = 50_000
 _ENDINGS: dict[Stopped, str] = {
     "no sets": "the best code has no set within the size limit, so nothing is left to improve",
@@ -39,21 +37,10 @@ _ENDINGS: dict[Stopped, str] = {
 
 @contextmanager
 def watching() -> Iterator[Progress]:
-    """A progress bar on a terminal. Elsewhere, a line when each kind of phase first begins."""
-    named: set[str] = set()
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-    with progress_bar(total=1.0, bar_format=layout) as bar:
-
-        def show(now: RunProgress) -> None:
-            if not bar.disable:
-                bar.set_description_str(now.phase, refresh=False)
-                bar.set_postfix_str(f"{now.candidates:,} candidates, {now.standing}", refresh=False)
-                bar.update(now.done - bar.n)
-            elif now.phase not in named and now.seconds > QUIET_SECONDS:
-                named.add(now.phase)
-                print(f"{now.seconds:.0f} s: {now.phase}", file=sys.stderr)
-
-        yield show
+    with progress() as show:
+        yield lambda now: show(
+            now.phase, now.done, f"{now.candidates:,} candidates, {now.standing}"
+        )
 
 
 def note_ending(stopped: Stopped, archive: Archive) -> None:

@@ -19,7 +19,7 @@ from anneal.cli._options import (
     time_option,
 )
 from anneal.cli._plot import plot_option, write_plot
-from anneal.cli._printing import exit_status, note, print_json, print_table, progress_bar
+from anneal.cli._printing import exit_status, note, print_json, print_table, progress
 from objectives import Code, ErrorBounds, InputError, error_bounds
 from objectives.internal import blaming, limits, read_text, validate
 
@@ -92,14 +92,9 @@ def command(
         raise InputError("--plot draws against one erasure probability, so it needs --eps")
     points = _probabilities(",".join(eps), "--eps") if eps_file is None else _rows(eps_file, code.n)
     total = settings["time_limit"] or limits.BOUND_SECONDS
-    with progress_bar(total=total, bar_format="{l_bar}{bar}| {elapsed}") as bar:
-
-        def show(seconds: float) -> None:
-            bar.update(min(seconds, total) - bar.n)
-
-        result = error_bounds(
-            code, points, bit=None if frame else bits[0], progress=show, **settings
-        )
+    with progress() as show:
+        settings["progress"] = lambda seconds: show("tightening the bounds", seconds / total)
+        result = error_bounds(code, points, bit=None if frame else bits[0], **settings)
     if as_json:
         print_json({name: x for name, x in vars(result).items() if listed or name != "sets"})
     else:

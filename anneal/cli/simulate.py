@@ -15,7 +15,7 @@ from anneal.cli._decoder import link_options, note_unused
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import force_option, json_option, numbers, threads_option, time_option
 from anneal.cli._plot import plot_option, write_plot
-from anneal.cli._printing import exit_status, note, print_json, print_table, progress_bar
+from anneal.cli._printing import exit_status, note, print_json, print_table, progress
 from anneal.cli._scheduler import scheduler_option
 from objectives import Code, Link, SimulatedPoint, Simulation, simulate
 
@@ -72,15 +72,14 @@ def command(
     **settings: Any,
 ) -> int:
     """Estimate error rates by decoding random frames."""
-    with progress_bar(unit=" frames", unit_scale=True) as bar:
+    with progress() as show:
 
-        def show(value: float, frames: int, errors: int) -> None:
-            bar.set_description(f"at {value:g}, {errors} errors", refresh=False)
-            bar.update(frames - bar.n)
+        def watch(value: float, frames: int, errors: int) -> None:
+            details = f"{errors} errors in {frames:,} frames"
+            show(f"simulating at {value:g}", errors / settings["errors"], details)
 
-        result = simulate(
-            code, link, at=numbers(",".join(at), "--at"), progress=show, force=force, **settings
-        )
+        values = numbers(",".join(at), "--at")
+        result = simulate(code, link, at=values, progress=watch, force=force, **settings)
     if as_json:
         points = [_point_as_json(point, listed) for point in result.points]
         facts = link_facts(result.link) | vars(result) | {"points": points}

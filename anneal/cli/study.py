@@ -12,7 +12,7 @@ from anneal._archive.reader import lists_of
 from anneal._study.ensembles import threshold_of
 from anneal._study.plan import StudyOptions
 from anneal._study.study import Study
-from anneal.cli._help import RUN_HEADINGS, HelpfulCommand
+from anneal.cli._help import STUDY_HEADINGS, HelpfulCommand
 from anneal.cli._options import force_option, json_option
 from anneal.cli._printing import exit_status, note
 from anneal.cli._settings import settings_options
@@ -27,7 +27,7 @@ from anneal.cli._summary import describe, note_ending, print_result, watching
         "anneal study --regular 3,5 --lifts 20-40 --objective classes\n"
         "--kind leafless --max-size 8 --max-odd 3 -o study.h5",
     ],
-    headings=RUN_HEADINGS,
+    headings=STUDY_HEADINGS,
 )
 @click.option("-o", "--output", required=True, metavar="RUN.h5", help="The archive to write.")
 @click.option(

@@ -9,7 +9,7 @@ from anneal._verification.verify import verify
 from anneal.cli._candidate import archive_argument
 from anneal.cli._help import HelpfulCommand
 from anneal.cli._options import json_option, symmetry_option, threads_option, time_option
-from anneal.cli._printing import INTERRUPTED, print_json, progress_bar
+from anneal.cli._printing import INTERRUPTED, print_json, progress
 
 _WHY = {"time": "time ran out", "interrupt": "interrupted", "faults": "stopped at these faults"}
 
@@ -40,13 +40,9 @@ def command(path: str, objective: str | None, as_json: bool, **options: Any) -> 
     The exit status is 1 if a list, a value or a constraint is wrong.
     """
     own = None if objective is None else load_objective(objective)
-    with Archive(path) as archive, progress_bar(unit=" candidates") as bar:
-
-        def advance(checked: int, chosen: int) -> None:
-            bar.total = chosen
-            bar.update(checked - bar.n)
-
-        result = verify(archive, objective=own, progress=advance, **options)
+    with Archive(path) as archive, progress() as show:
+        options["progress"] = lambda done, chosen: show("checking candidates", done / chosen)
+        result = verify(archive, objective=own, **options)
     if as_json:
         print_json({"ok": result.ok, "partial": result.partial, **asdict(result)})
     else:

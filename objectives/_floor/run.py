@@ -86,7 +86,7 @@ def error_floor(
 
     def report(seconds: float) -> None:
         if progress:
-            progress(estimator.stage if estimator else "the code's rank", seconds)
+            progress(estimator.stage if estimator else "finding the code's rank", seconds)
 
     clock = Clock(time_limit, report)
     check_hooks(executor, progress)

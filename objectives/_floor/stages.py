@@ -45,7 +45,7 @@ class Estimator:
         self._random = np.random.default_rng(executors.seed)
         self.points: dict[float, PointSampler] = {}
         self.exhausted_to = {0: 0}
-        self.stage = "the waterfall"
+        self.stage = "finding the waterfall"
 
     def estimate_points(self, points: Sequence[float], allowance: Allowance) -> None:
         points = sorted(set(points), key=self._axis.decibels)
@@ -157,7 +157,7 @@ class Estimator:
             hunt(suspects, self._random, allowance)
 
     def _hunt(self, at: float, allowance: Allowance) -> Suspects | None:
-        self.stage = "sets"
+        self.stage = "searching for harmful sets"
         if allowance.left:
             noise = Noise(self._transmission, at)
             self._suspects = self._suspects or Suspects(noise)
@@ -184,7 +184,7 @@ class Estimator:
     ) -> None:
         def samplers() -> dict[PointSampler, float]:
             wanted = importances()
-            self.stage = f"at {next(iter(wanted)):g}"
+            self.stage = f"sampling at {next(iter(wanted)):g}"
             for at in wanted:
                 if at not in self.points and allowance.left:
                     self.points[at] = self._new_sampler(at)
@@ -193,7 +193,7 @@ class Estimator:
         has_quantiser = bool(examples_for_quantiser(self._transmission))
         sampling = allowance.part(1 - constants.QUANTISER_SHARE * has_quantiser)
         sample_in_rounds(samplers, lowest, self._executors, sampling)
-        self.stage = "the quantiser"
+        self.stage = "decoding the failures again in floating point"
         for at in sorted(self.points, key=self._axis.decibels, reverse=True):
             if has_quantiser and allowance.seconds and not allowance.stop.requested():
                 sampler = self.points[at]
