@@ -6,6 +6,7 @@ exclude_docs: "*.py*"
 theme:
   name: readthedocs
   highlightjs: false
+extra_css: [tables.css]
 validation:
   omitted_files: warn
   absolute_links: warn
@@ -59,7 +60,4 @@ nav:
       - threshold.md
       - bounds.md
       - architecture.md
-  - Measured figures:
-      - figures/exhaustion.md
-      - figures/simulation.md
-      - figures/annealing.md
+  - figures.md

@@ -152,7 +152,7 @@ def by_weight(frames: int) -> None:
             llrs = np.ones((200, code.n), np.float32)
             for row in llrs:
                 row[random.choice(code.n, weight, replace=False)] = -1
-            failed += (decode(code, llrs, case.link.decoder).llrs <= 0).any(axis=1).sum()
+            failed += (decode(code, llrs, LAYERED_15).llrs <= 0).any(axis=1).sum()
         click.echo(f"{weight} wrong bits | {failed} of {200 * batches} fail")
         failures.append(max(failed, 0.5))
         shares.append(failures[-1] / (200 * batches))

@@ -39,7 +39,8 @@ def shortened(words):
     """A flag that is given again replaces the first."""
     short = {"run": ["--time", 5, "--check", 2], "floor": ["--time", 2], "report": ["--time", 1]}
     short["compare"] = short["floor"]
-    return words + short.get(words[0], []) + ["--fer", 1e-4] * ("--fer" in words)
+    rates = [word for flag in ("--fer", "--ber") if flag in words for word in (flag, 1e-4)]
+    return words + short.get(words[0], []) + rates
 
 
 def parsed(words):
