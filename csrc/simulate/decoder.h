@@ -53,11 +53,7 @@ typedef struct {
 
 enum { BATCH_EDGES = 96, SCRATCH_PER_EDGE = 2, MEMORY_CELLS = 4 };
 
-#if NATIVE_BITS && defined(NDEBUG)
-#define EACH_EDGE(i, degree) LA_UNROLL(8) for (int32_t i = 0; i < (degree); i++)
-#else
-#define EACH_EDGE(i, degree) for (int32_t i = 0; i < (degree); i++)
-#endif
+#define EACH_EDGE(i, degree) UNROLLED(8) for (int32_t i = 0; i < (degree); i++)
 
 /* How a decoder keeps what it believes of each variable. */
 typedef struct {

@@ -23,6 +23,12 @@
 #define SELDOM static __attribute__((noinline)) LANES_TARGET
 #define ENTRY SELDOM __attribute__((flatten))
 
+#if NATIVE_BITS && defined(NDEBUG)
+#define UNROLLED(times) LA_UNROLL(times)
+#else
+#define UNROLLED(times) /* which only slows the build, and which a sanitizer's checks defeat */
+#endif
+
 /* A `mask` has a bit for each byte of a vector, and so for each lane in any format. */
 #if NATIVE_BITS == 512
 #define NATIVE(instruction) _mm512_##instruction

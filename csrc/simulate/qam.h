@@ -9,7 +9,7 @@ enum { MOST_DEPTH = 5, VECTORS = 16, RUN = VECTORS * LANES };
 /* A smaller sum of likelihoods may have underflowed, and is as good as its largest term. */
 #define FAINT 0x1p-86f
 
-#define EACH_LABEL(label, depth) LA_UNROLL(16) for (int32_t label = 0; label < 1 << (depth); label++)
+#define EACH_LABEL(label, depth) UNROLLED(16) for (int32_t label = 0; label < 1 << (depth); label++)
 
 /* TS 38.211, 5.1: with s = 1 - 2b for each bit, the level is s0 (4 - s1 (2 - s2)) and so on. Bit i
  * of `label` is bit i of the dimension. */

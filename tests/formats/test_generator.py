@@ -73,13 +73,13 @@ def test_aff3ct_gets_the_positions_on_request(cli, tmp_path):
     G, information = Code.load("tanner155").generator()
     convert = ("convert", "tanner155", "--generator", "--force", "-o", path := tmp_path / "g.alist")
     assert "AFF3CT would take bits 0 to 63" in cli(*convert).err and "#" not in path.read_text()
-    assert not cli(*convert, "--positions").err
+    assert "note:" not in cli(*convert, "--positions").err
     comment, count, positions = path.read_text().splitlines()[-3:]
     assert comment == "# Positions of the information bits in the codewords:"
     assert (count, tuple(map(int, positions.split()))) == ("64", information)
     with pytest.warns(InputWarning, match="the rest is ignored"):
         assert Code.load(path, as_written=True) == Code(G)
-    assert not cli("convert", "wifi:648,1/2", *convert[2:]).err
+    assert "note:" not in cli("convert", "wifi:648,1/2", *convert[2:]).err
     assert cli(*convert[:-1], tmp_path / "g.mat", "--positions").refused(".alist")
 
 

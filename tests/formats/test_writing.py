@@ -65,7 +65,8 @@ def test_export_loses_nothing_unasked(tmp_path, cli):
 
 def test_an_address_table(tmp_path, cli):
     name, path = "dvbs2:16200,8/9", tmp_path / "c.dvb"
-    assert not cli("convert", name, "-o", path).err and Code.load(path) == Code.load(name)
+    assert cli("convert", name, "-o", path).err == f"wrote {path}\n"
+    assert Code.load(path) == Code.load(name)
     assert cli("info", path, "--json").json["group"] == 360
     for other in ("c.qc", "c.yml"):
         assert cli("convert", name, "-o", tmp_path / other).refused("lacks one edge", ".dvb")
