@@ -27,8 +27,5 @@ def command(
     code.save(output, force=force, matrix_only=matrix_only)
     if chosen.auxiliary:
         note(f"candidate {chosen.index} is an auxiliary graph, not a code of the ensemble")
-    facts = {"candidate": chosen.index, "n": code.n, "m": code.m, "lift": code.lift}
-    if as_json:
-        print_json(facts | {"file": output})
-    else:
-        print_facts(facts)
+    facts = {"candidate": chosen.index, "n": code.n, "m": code.m, "lift": code.lift, "file": output}
+    (print_json if as_json else print_facts)(facts)
