@@ -83,6 +83,7 @@ MOST_TAIL_FACTOR = 2  # by which that may exceed the heaviest one seen
 # one too short for its lists), and of the others at the end of a list or beyond it.
 UNFOUND = (3, 0.75)
 TELLING_WEIGHT = 0.003  # a heavier failure has too little noise on any set to be blamed on one
+MOST_TRUSTED_SIZE = 16  # a larger set that caught the decoder is often just where its swings ended
 MOST_CULPRITS = 6  # enough to draw, and to leave out when two base graphs are compared
 LEAST_BLAME = 1e-3  # a set with a smaller share of the rate is no culprit
 WIDE = 10  # an interval whose ends are further apart than this factor gets a warning

@@ -124,13 +124,15 @@ class Mixture(Shared):
         return table, Lessons(sums[0], sums[1], list(sightings))
 
     def _causes(self, caught: NDArray[Any], likeliest: Integers) -> Integers:
-        """A failure goes to the class of the small set that caught it. If the mixture has no such
-        class, as when the decoder swings widely, it goes to that of the `likeliest` orbit for its
-        noise, if there is one."""
+        """A failure goes to the class of the small set that caught it. If that is unlike a
+        trapping set and the mixture has no such class, as when the decoder swings widely, it goes
+        to that of the `likeliest` orbit for its noise, if there is one."""
         small = (caught["size"] <= FAILURE_BITS) & (caught["odd"] <= self._most_odd)
         causes = np.where(small[:, None], np.column_stack([caught["size"], caught["odd"]]), 0)
         is_new = ~np.isin(causes @ [2**16, 1], self._known)
-        by_noise = is_new & (likeliest < len(self._kinds))
+        size, odd = causes.T
+        is_trapping_set = (odd < size) & (size <= constants.MOST_TRUSTED_SIZE)
+        by_noise = is_new & ~is_trapping_set & (likeliest < len(self._kinds))
         causes[by_noise] = self._kinds[likeliest[by_noise]]
         return causes
 
